@@ -1,0 +1,1 @@
+"""Compiled kernels on plain arrays: no validation and no labels."""

@@ -1,0 +1,21 @@
+# Row-major faces of the two BLAS products that the kernels use.
+
+from scipy.linalg.cython_blas cimport dgemm, dsyrk
+
+
+cdef inline void product(bint flip_left, bint flip_right, int rows, int columns, int inner,
+                         double scale, const double *left, int left_stride, const double *right,
+                         int right_stride, double keep, double *out) noexcept nogil:
+    """out = keep * out + scale * left @ right, each factor transposed first if it is flipped."""
+    cdef char left_code = c"T" if flip_left else c"N"
+    cdef char right_code = c"T" if flip_right else c"N"
+    dgemm(&right_code, &left_code, &columns, &rows, &inner, &scale, <double *>right,
+          &right_stride, <double *>left, &left_stride, &keep, out, &columns)
+
+
+cdef inline void self_product(bint flip, int size, int inner, double scale, const double *matrix,
+                              double keep, double *out) noexcept nogil:
+    """The lower triangle of keep * out + scale * A @ A.T, or of A.T @ A if flipped."""
+    cdef char code = c"N" if flip else c"T"
+    cdef int stride = size if flip else inner
+    dsyrk("U", &code, &size, &inner, &scale, <double *>matrix, &stride, &keep, out, &size)

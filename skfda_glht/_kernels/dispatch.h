@@ -1,0 +1,31 @@
+/* Run-time choice of instruction set for the innermost loops.
+ *
+ * A function marked WIDE is compiled twice, for the baseline and for AVX2, and the loader picks
+ * the one that the processor can run. That needs GCC and glibc on x86-64. Elsewhere the baseline
+ * version is the only one.
+ */
+#ifndef GLHT_DISPATCH_H
+#define GLHT_DISPATCH_H
+
+#include <stddef.h>
+#include <stdlib.h>
+
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#if __GNUC__ >= 12
+#define WIDE static __attribute__((unused, target_clones("arch=x86-64-v3", "default")))
+#else
+#define WIDE static __attribute__((unused, target_clones("avx2", "default")))
+#endif
+#else
+#define WIDE static
+#endif
+
+#if defined(_MSC_VER)
+#define INLINE static __forceinline
+#define RESTRICT __restrict
+#else
+#define INLINE static inline __attribute__((always_inline))
+#define RESTRICT __restrict__
+#endif
+
+#endif

@@ -1,0 +1,251 @@
+"""The large product behind the degrees of freedom, by two routes.
+
+With z the whitened residual curves and A[j, l] the integral of z_j(t) z_l(t)', both routes give,
+for each two groups, the sum over their curves of ||A + A'||^2 / 2. That is a + b in the manual.
+
+With ``keep_channels`` they give the sum of v v' instead, where v lists the lower triangle of
+A + A' by rows, its diagonal divided by sqrt(2). The trace of this is a + b, and a + b for any
+other whitening follows from it without another look at the curves.
+
+Residuals are made a tile at a time, so neither they nor their Gram matrix ever exist whole.
+"""
+
+import numpy as np
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport sqrt
+
+from .blas cimport product, self_product
+from .curve_loops cimport inner, mix_channels, split_channels
+
+cdef enum:
+    DEPTH = 512  # length of the inner dimension in one BLAS call
+    BATCH = 256  # blocks of the Gram matrix reduced at a time
+
+
+cdef class Residuals:
+    """The whitened residuals of some groups, numbered group by group."""
+
+    cdef const double[:, :, ::1] values
+    cdef const double[:, :, ::1] means
+    cdef const double[:, ::1] whitener
+    cdef const double[::1] root_weights
+    cdef const Py_ssize_t[::1] groups
+    cdef Py_ssize_t[::1] rows, member, starts
+    cdef Py_ssize_t n_curves, n_points, n_channels, n_groups
+
+    def __init__(self, const double[:, :, ::1] values, const Py_ssize_t[::1] order,
+                 const Py_ssize_t[::1] starts, const double[:, :, ::1] means,
+                 const double[::1] root_weights, const Py_ssize_t[::1] groups,
+                 const double[:, ::1] whitener):
+        cdef Py_ssize_t i, j, n = 0
+        self.values, self.means, self.whitener = values, means, whitener
+        self.root_weights, self.groups = root_weights, groups
+        self.n_points, self.n_channels = values.shape[1], values.shape[2]
+        self.n_groups = groups.shape[0]
+        self.rows = np.empty(order.shape[0], dtype=np.intp)
+        self.member = np.empty(order.shape[0], dtype=np.intp)
+        self.starts = np.zeros(self.n_groups + 1, dtype=np.intp)
+        for i in range(self.n_groups):
+            for j in range(starts[groups[i]], starts[groups[i] + 1]):
+                self.rows[n], self.member[n] = order[j], i
+                n += 1
+            self.starts[i + 1] = n
+        self.n_curves = n
+
+    cdef void pack(self, Py_ssize_t first, Py_ssize_t count, Py_ssize_t t, Py_ssize_t points,
+                   double[::1] out) noexcept nogil:
+        """Write ``count`` curves at ``points`` grid points as out[curve][channel][point]."""
+        cdef Py_ssize_t j, p = self.n_channels
+        cdef double *row
+        for j in range(first, first + count):
+            row = &out[(j - first) * p * points]
+            split_channels(row, &self.values[self.rows[j], t, 0],
+                           &self.means[self.groups[self.member[j]], t, 0], &self.root_weights[t],
+                           points, p)
+            mix_channels(row, &self.whitener[0, 0], points, p)
+
+
+def by_curves(Residuals z, bint keep_channels, Py_ssize_t tile):
+    """Go through the Gram matrix of the curves, ``tile`` curves a side: O(n^2 p^2 M).
+
+    Returns an array (k, k, P, P) with P = p (p + 1) / 2, or P = 1 without ``keep_channels``.
+    """
+    cdef Py_ssize_t p = z.n_channels, pairs = p * (p + 1) // 2
+    cdef Py_ssize_t side = pairs if keep_channels else 1, depth = min(z.n_points, DEPTH)
+    cdef Py_ssize_t top, left, height, width, t, points, chunk
+    sums_array = np.zeros((z.n_groups, z.n_groups, side, side))
+    cdef double[:, :, :, ::1] sums = sums_array
+    cdef double[::1] upper = np.empty(tile * p * depth)
+    cdef double[::1] lower = np.empty(tile * p * depth if tile < z.n_curves else 1)
+    cdef double[::1] gram = np.empty((tile * p) ** 2)
+    cdef double[:, ::1] blocks = np.empty((BATCH if keep_channels else 1, pairs))
+
+    for top in range(0, z.n_curves, tile):
+        for left in range(0, top + 1, tile):
+            height, width = min(tile, z.n_curves - top), min(tile, z.n_curves - left)
+            with nogil:
+                for chunk in range((z.n_points - 1) // DEPTH + 1):
+                    t = chunk * DEPTH
+                    points = min(DEPTH, z.n_points - t)
+                    z.pack(top, height, t, points, upper)
+                    if top == left:
+                        self_product(False, height * p, points, 1, &upper[0], t > 0, &gram[0])
+                    else:
+                        z.pack(left, width, t, points, lower)
+                        product(False, True, height * p, width * p, points, 1, &upper[0], points,
+                                &lower[0], points, t > 0, &gram[0])
+                _reduce_gram(z, gram, top, height, left, width, keep_channels, blocks, sums)
+            PyErr_CheckSignals()
+    _mirror(sums)
+    return sums_array
+
+
+cdef void _reduce_gram(Residuals z, double[::1] gram, Py_ssize_t top, Py_ssize_t height,
+                       Py_ssize_t left, Py_ssize_t width, bint keep_channels,
+                       double[:, ::1] blocks, double[:, :, :, ::1] sums) noexcept nogil:
+    """Add a tile's blocks with l <= j to the lower triangles of ``sums``."""
+    cdef Py_ssize_t p = z.n_channels, stride = width * p, pairs = blocks.shape[1]
+    cdef Py_ssize_t g, h, j, other, a, b, corner, entry, count
+    cdef double scale, total, value, root_two = sqrt(2.0)
+    if top == left:
+        for j in range(height):
+            corner = j * p * stride + j * p
+            for a in range(p):
+                for b in range(a):
+                    gram[corner + b * stride + a] = gram[corner + a * stride + b]
+
+    for g in range(z.member[top], z.member[top + height - 1] + 1):
+        for h in range(z.member[left], min(g, z.member[left + width - 1]) + 1):
+            count, total = 0, 0
+            for j in range(max(top, z.starts[g]), min(top + height, z.starts[g + 1])):
+                for other in range(max(left, z.starts[h]),
+                                   min(left + width, z.starts[h + 1], j + 1)):
+                    corner = (j - top) * p * stride + (other - left) * p
+                    # Inside a group, a block off the diagonal stands for its mirror image too.
+                    if keep_channels:
+                        scale = root_two if g == h and other != j else 1.0
+                        entry = 0
+                        for a in range(p):
+                            for b in range(a):
+                                blocks[count, entry + b] = scale * (
+                                    gram[corner + a * stride + b] + gram[corner + b * stride + a])
+                            blocks[count, entry + a] = (
+                                scale * root_two * gram[corner + a * stride + a])
+                            entry += a + 1
+                        count += 1
+                        if count == BATCH:
+                            self_product(True, pairs, count, 1, &blocks[0, 0], 1, &sums[g, h, 0, 0])
+                            count = 0
+                    else:
+                        value = 0
+                        for a in range(p):
+                            scale = 2 * gram[corner + a * stride + a] ** 2
+                            for b in range(a):
+                                scale += (gram[corner + a * stride + b]
+                                          + gram[corner + b * stride + a]) ** 2
+                            value += scale
+                        total += 2 * value if g == h and other != j else value
+            if count:
+                self_product(True, pairs, count, 1, &blocks[0, 0], 1, &sums[g, h, 0, 0])
+            sums[g, h, 0, 0] += total
+
+
+cdef void _mirror(double[:, :, :, ::1] sums) noexcept nogil:
+    cdef Py_ssize_t g, h, a, b
+    for g in range(sums.shape[0]):
+        for h in range(g + 1):
+            for a in range(sums.shape[2]):
+                for b in range(a + 1):
+                    sums[g, h, b, a] = sums[h, g, a, b] = sums[h, g, b, a] = sums[g, h, a, b]
+
+
+def by_points(Residuals z, bint keep_channels, Py_ssize_t tile):
+    """Go through the groups' covariances, ``tile`` grid points a side: O(n p^2 M^2).
+
+    Returns the same array as `by_curves`.
+    """
+    cdef Py_ssize_t p = z.n_channels, k = z.n_groups, depth = min(z.n_curves, DEPTH)
+    cdef Py_ssize_t side = k * p * p if keep_channels else k
+    cdef Py_ssize_t top, left, height, width, g, j, count, area
+    cdef double scale
+    products_array = np.zeros((side, side))
+    cdef double[:, ::1] products = products_array
+    cdef double[::1] upper = np.empty(depth * p * tile)
+    cdef double[::1] lower = np.empty(depth * p * tile if tile < z.n_points else 1)
+    cdef double[::1] square = np.empty((tile * p) ** 2)
+    cdef double[::1] blocks = np.empty(k * (tile * p) ** 2)
+
+    for top in range(0, z.n_points, tile):
+        for left in range(0, top + 1, tile):
+            height, width = min(tile, z.n_points - top), min(tile, z.n_points - left)
+            area, scale = height * width, 1 if top == left else 2
+            with nogil:
+                for g in range(k):
+                    j = z.starts[g]
+                    while j < z.starts[g + 1]:
+                        count = min(DEPTH, z.starts[g + 1] - j)
+                        z.pack(j, count, top, height, upper)
+                        if top == left:
+                            self_product(True, p * height, count, 1, &upper[0], j > z.starts[g],
+                                         &square[0])
+                        else:
+                            z.pack(j, count, left, width, lower)
+                            product(True, False, p * height, p * width, count, 1, &upper[0],
+                                    p * height, &lower[0], p * width, j > z.starts[g], &square[0])
+                        j += count
+                    _gather_channels(square, p, height, width, top == left,
+                                     blocks[g * p * p * area:])
+                if keep_channels:
+                    self_product(False, side, area, scale, &blocks[0], 1, &products[0, 0])
+                else:
+                    _add_traces(blocks, k, p, area, scale, square, products)
+            PyErr_CheckSignals()
+    if keep_channels:
+        return _fold_channels(products_array, k, p)
+    return products_array.reshape(k, k, 1, 1)
+
+
+cdef void _gather_channels(const double[::1] square, Py_ssize_t p, Py_ssize_t height,
+                           Py_ssize_t width, bint triangular, double[::1] out) noexcept nogil:
+    """Reorder square[a, s, c, t] to out[a, c, s, t], completing a lower triangle."""
+    cdef Py_ssize_t a, c, s, t, row, column, entry = 0, stride = p * width
+    for a in range(p):
+        for c in range(p):
+            for s in range(height):
+                row = a * height + s
+                for t in range(width):
+                    column = c * width + t
+                    if triangular and column > row:
+                        out[entry + t] = square[column * stride + row]
+                    else:
+                        out[entry + t] = square[row * stride + column]
+                entry += width
+
+
+cdef void _add_traces(const double[::1] blocks, Py_ssize_t k, Py_ssize_t p, Py_ssize_t area,
+                      double scale, double[::1] work, double[:, ::1] out) noexcept nogil:
+    """Add the sum over a tile of tr S_g tr S_h + tr(S_g S_h) to out[h, g]."""
+    cdef Py_ssize_t h, a, c, b, i, size = p * p * area
+    for h in range(k):
+        for a in range(p):
+            for c in range(p):
+                for i in range(area):
+                    work[(a * p + c) * area + i] = blocks[h * size + (c * p + a) * area + i]
+            for b in range(p):
+                for i in range(area):
+                    work[a * (p + 1) * area + i] += blocks[h * size + b * (p + 1) * area + i]
+        for c in range(h + 1):
+            out[h, c] += scale * inner(&work[0], &blocks[c * size], size)
+            out[c, h] = out[h, c]
+
+
+cdef _fold_channels(lower, Py_ssize_t k, Py_ssize_t p):
+    """Turn the sums of S_g[a, c] S_h[b, d] into those of (A + A')[a, b] (A + A')[c, d]."""
+    full = (lower + np.tril(lower, -1).T).reshape(k, p, p, k, p, p).transpose(0, 3, 1, 4, 2, 5)
+    a, b = np.tril_indices(p)
+    half = full[:, :, a, b] + full[:, :, b, a]
+    sums = half[..., a, b] + half[..., b, a]
+    scale = np.where(a == b, sqrt(0.5), 1.0)
+    # Each tile above the diagonal was counted as its mirror image, which transposes its sums.
+    return np.ascontiguousarray((sums + sums.swapaxes(2, 3)) * np.outer(scale, scale / 2))

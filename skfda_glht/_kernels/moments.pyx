@@ -1,0 +1,170 @@
+"""First and second moments of grouped curves, and the variation matrices of a hypothesis."""
+
+import numpy as np
+
+from libc.math cimport sqrt
+from scipy.linalg.cython_lapack cimport dsyev
+
+from .curve_loops cimport add_difference, add_outer, split_channels
+
+cdef enum:
+    CHUNK = 512  # grid points handled at a time
+
+# A channel is redundant when the others leave less than this share of its variance.
+cdef double RANK_TOLERANCE = 1e-11
+# Below this, a variance has lost digits to underflow.
+cdef double SMALLEST_VARIANCE = 1e-290
+
+
+def group_moments(const double[:, :, ::1] values, const Py_ssize_t[::1] order,
+                  const Py_ssize_t[::1] starts, const double[::1] root_weights):
+    """Return group means, each residual's integrated square, their group sums, and mean sizes.
+
+    Group g holds the curves ``order[starts[g]:starts[g + 1]]``. The squares follow ``order``.
+    """
+    cdef Py_ssize_t n_points = values.shape[1], p = values.shape[2], k = starts.shape[0] - 1
+    cdef Py_ssize_t g, j, t, a, b, first, count, chunk
+    means_array = np.zeros((k, n_points, p))
+    squares_array = np.zeros((order.shape[0], p, p))
+    scatter_array = np.zeros((k, p, p))
+    magnitude_array = np.zeros((k, p))
+    cdef double[:, :, ::1] means = means_array, squares = squares_array, scatter = scatter_array
+    cdef double[:, ::1] magnitude = magnitude_array
+    cdef double[::1] rows = np.empty(p * min(n_points, CHUNK))
+
+    with nogil:
+        for g in range(k):
+            # Summing departures from the first curve is exact where nothing varies, and loses no
+            # digits to an offset.
+            first = order[starts[g]]
+            for j in range(starts[g] + 1, starts[g + 1]):
+                add_difference(&means[g, 0, 0], 1.0, &values[order[j], 0, 0],
+                               &values[first, 0, 0], n_points * p)
+            count = starts[g + 1] - starts[g]
+            for t in range(n_points):
+                for a in range(p):
+                    means[g, t, a] = values[first, t, a] + means[g, t, a] / count
+                    magnitude[g, a] += (means[g, t, a] * root_weights[t]) ** 2
+            for j in range(starts[g], starts[g + 1]):
+                for chunk in range((n_points - 1) // CHUNK + 1):
+                    t = chunk * CHUNK
+                    count = min(CHUNK, n_points - t)
+                    split_channels(&rows[0], &values[order[j], t, 0], &means[g, t, 0],
+                                   &root_weights[t], count, p)
+                    add_outer(&squares[j, 0, 0], &rows[0], count, p)
+                for a in range(p):
+                    for b in range(p):
+                        scatter[g, a, b] += squares[j, a, b]
+    return means_array, squares_array, scatter_array, magnitude_array
+
+
+def variation(const double[:, :, ::1] means, const double[:, :, ::1] scatter,
+              const double[:, ::1] noise, const Py_ssize_t[::1] starts,
+              const double[::1] root_weights, const Py_ssize_t[::1] groups,
+              const double[:, ::1] mixing, const double[:, :, ::1] target):
+    """Return the departure curves, (B, E, whitener), the eigenvalues of inv(E) B, and a flag.
+
+    The departure is ``mixing @ means[groups] - target``; ``target`` may be None. The flag is the
+    first channel that adds nothing to those before it, or -1.
+    """
+    cdef Py_ssize_t n_points = means.shape[1], p = means.shape[2], q = mixing.shape[0]
+    cdef Py_ssize_t row, i, t, a, b, g, count, chunk, redundant
+    cdef double total, size, weight, n
+    departure_array = np.zeros((q, n_points, p))
+    matrices_array = np.zeros((3, p, p))
+    eigenvalues_array = np.zeros(p)
+    cdef double[:, :, ::1] departure = departure_array, matrices = matrices_array
+    cdef double[::1] eigenvalues = eigenvalues_array
+    # Rows: channel-major curves or LAPACK's workspace; zeros; the noise floor, then W B W'.
+    cdef double[:, ::1] work = np.zeros((3, p * max(min(n_points, CHUNK), p, 3)))
+    cdef bint has_target = target is not None
+
+    with nogil:
+        for row in range(q):
+            # Differences from one mean make a common offset cancel exactly.
+            total = mixing[row, 0]
+            size = abs(total)
+            for i in range(1, groups.shape[0]):
+                total += mixing[row, i]
+                size += abs(mixing[row, i])
+                add_difference(&departure[row, 0, 0], mixing[row, i], &means[groups[i], 0, 0],
+                               &means[groups[0], 0, 0], n_points * p)
+            if abs(total) <= 1e-12 * size:
+                total = 0
+            if total != 0 or has_target:
+                for t in range(n_points):
+                    for a in range(p):
+                        departure[row, t, a] += total * means[groups[0], t, a]
+                        if has_target:
+                            departure[row, t, a] -= target[row, t, a]
+            for chunk in range((n_points - 1) // CHUNK + 1):
+                t = chunk * CHUNK
+                count = min(CHUNK, n_points - t)
+                split_channels(&work[0, 0], &departure[row, t, 0], &work[1, 0], &root_weights[t],
+                               count, p)
+                add_outer(&matrices[0, 0, 0], &work[0, 0], count, p)
+
+        for i in range(groups.shape[0]):
+            g = groups[i]
+            n = starts[g + 1] - starts[g]
+            weight = 0
+            for row in range(q):
+                weight += mixing[row, i] ** 2 / n
+            for a in range(p):
+                work[2, a] += weight * noise[g, a]
+                for b in range(p):
+                    matrices[1, a, b] += weight * scatter[g, a, b] / (n - 1)
+
+        redundant = _invert_cholesky(matrices[1], work[2], matrices[2])
+        if redundant < 0:
+            _whitened_eigenvalues(matrices[0], matrices[2], work[2], work[0], eigenvalues)
+    return departure_array, matrices_array, eigenvalues_array, redundant
+
+
+cdef Py_ssize_t _invert_cholesky(const double[:, ::1] matrix, const double[::1] noise,
+                                 double[:, ::1] out) noexcept nogil:
+    """Fill ``out``, which is zero, so that out @ matrix @ out.T = I; return a failing row or -1.
+
+    Row a of ``out`` is the regression of channel a on the earlier ones, scaled to unit variance.
+    It fails when rounding in the channels that it combines could explain what is left.
+    """
+    cdef Py_ssize_t p = matrix.shape[0], a, b, c
+    cdef double pivot, loading, floor
+    for a in range(p):
+        pivot = matrix[a, a]
+        out[a, a] = 1
+        for b in range(a):
+            loading = 0
+            for c in range(b + 1):
+                loading += out[b, c] * matrix[c, a]
+            pivot -= loading * loading
+            for c in range(b + 1):
+                out[a, c] -= loading * out[b, c]
+        floor = SMALLEST_VARIANCE
+        for b in range(a + 1):
+            floor += out[a, b] ** 2 * (RANK_TOLERANCE * matrix[b, b] + noise[b])
+        if not pivot > floor:
+            return a
+        for b in range(a + 1):
+            out[a, b] /= sqrt(pivot)
+    return -1
+
+
+cdef void _whitened_eigenvalues(const double[:, ::1] matrix, const double[:, ::1] whitener,
+                                double[::1] square, double[::1] work,
+                                double[::1] out) noexcept nogil:
+    cdef int p = <int>matrix.shape[0], length = <int>work.shape[0], info
+    cdef Py_ssize_t a, b, c
+    for a in range(p):
+        for b in range(p):
+            work[b] = 0
+            for c in range(a + 1):
+                work[b] += whitener[a, c] * matrix[c, b]
+        for b in range(a + 1):
+            square[a * p + b] = 0
+            for c in range(b + 1):
+                square[a * p + b] += work[c] * whitener[b, c]
+    dsyev("N", "U", &p, &square[0], &p, &out[0], &work[0], &length, &info)
+    for a in range(p):
+        if out[a] < 0:
+            out[a] = 0

@@ -1,0 +1,123 @@
+"""Zhu's U-statistic estimates of the degrees of freedom of B_n and E_n."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._kernels.fourth_moments import Residuals, by_curves, by_points
+from .._kernels.u_statistics import rewhiten, total_variations
+from .problem import GroupedCurves, Problem
+
+_TILE_SIDE = 768  # rows of one tile of the large product
+_WORKSPACE = 4_000_000  # numbers held for all groups at once
+_SCALAR_COST = 30  # one pass of a scalar loop, in BLAS operations
+# Changing the whitening multiplies rounding errors by the fourth power of its condition number.
+_LARGEST_CONDITION = 20.0
+_ROUNDING = 1e-13  # the denominators are free of units; below this they are zero
+
+
+@dataclass(frozen=True)
+class DegreesOfFreedom:
+    """The estimates d_B and d_E; NaN where even bounded fourth moments give none."""
+
+    hypothesis: float
+    error: float
+    bounded: bool  # whether the fourth moments K4 had to be raised to their bound
+    welch: float  # Welch-Satterthwaite count of the curves that E_n rests on
+
+
+def estimate(problems: Sequence[Problem]) -> list[DegreesOfFreedom]:
+    """Estimate the degrees of freedom; problems on the same curves share the large product."""
+    families: dict[GroupedCurves, list[Problem]] = {}
+    for problem in problems:
+        families.setdefault(problem.curves, []).append(problem)
+    estimates = {
+        problem: _from_sums(problem, sums)
+        for family in families.values()
+        for problem, sums in zip(family, _family_sums(family), strict=True)
+    }
+    return [estimates[problem] for problem in problems]
+
+
+def _family_sums(family: Sequence[Problem]) -> Iterator[Floats]:
+    """Yield a + b among the groups of each problem, whitened by its own E_n."""
+    curves = family[0].curves
+    groups = family[0].groups
+    if len(family) > 1:
+        groups = np.unique(np.concatenate([problem.groups for problem in family]))
+    if len(family) == 1 or len(groups) ** 2 * curves.values.shape[2] ** 4 > _WORKSPACE:
+        yield from map(_own_sums, family)
+        return
+
+    errors = np.array([problem.error_variation for problem in family])
+    whiteners = np.array([problem.whitener for problem in family])
+    # Each E_n is scaled to the first one's size, so that no noisy group sets the reference.
+    sizes = ((whiteners[0] @ errors) * whiteners[0]).sum(axis=(1, 2), keepdims=True)
+    root = np.linalg.cholesky((errors / sizes).mean(axis=0))
+    shared = _large_product(curves, groups, np.tril(np.linalg.inv(root)), keep_channels=True)
+    changes = whiteners @ root
+    safe = np.linalg.cond(changes) < _LARGEST_CONDITION
+    for problem, change, is_safe in zip(family, changes, safe, strict=True):
+        if is_safe:
+            yield rewhiten(shared, groups.searchsorted(problem.groups), change)
+        else:
+            yield _own_sums(problem)
+
+
+def _own_sums(problem: Problem) -> Floats:
+    sums = _large_product(problem.curves, problem.groups, problem.whitener, keep_channels=False)
+    return sums[:, :, 0, 0]
+
+
+def _large_product(
+    curves: GroupedCurves, groups: Indices, whitener: Floats, *, keep_channels: bool
+) -> Floats:
+    residuals = Residuals(
+        curves.values,
+        curves.order,
+        curves.starts,
+        curves.means,
+        curves.root_weights,
+        groups,
+        whitener,
+    )
+    n, k = sum(curves.sizes[groups].tolist()), len(groups)
+    _, n_points, p = curves.values.shape
+    if _points_are_cheaper(n, n_points, p, k, keep_channels):
+        side = min(_TILE_SIDE, math.isqrt(_WORKSPACE // k))
+        return by_points(residuals, keep_channels, _even_tile(n_points, side // p))
+    return by_curves(residuals, keep_channels, _even_tile(n, _TILE_SIDE // p))
+
+
+def _points_are_cheaper(n: int, n_points: int, p: int, k: int, keep_channels: bool) -> bool:
+    """Compare the routes' operation counts, both divided by p squared."""
+    curves_cost = n**2 * (n_points + _SCALAR_COST + keep_channels * p**2 / 4)
+    points_cost = n_points**2 * (n + 2 * _SCALAR_COST * k + k**2 * (p**2 if keep_channels else 4))
+    return points_cost < curves_cost
+
+
+def _even_tile(length: int, largest: int) -> int:
+    return math.ceil(length / math.ceil(length / max(largest, 1)))
+
+
+def _from_sums(problem: Problem, sums: Floats) -> DegreesOfFreedom:
+    curves = problem.curves
+    hypothesis, error, bounded_hypothesis, bounded_error, welch = total_variations(
+        sums,
+        curves.squares,
+        curves.scatter,
+        curves.starts,
+        problem.groups,
+        problem.mixing,
+        problem.whitener,
+    )
+    bounded = not (hypothesis > _ROUNDING and error > _ROUNDING)
+    if bounded:
+        hypothesis, error = bounded_hypothesis, bounded_error
+    if not (hypothesis > _ROUNDING and error > _ROUNDING):
+        return DegreesOfFreedom(math.nan, math.nan, bounded, welch)
+    p = len(problem.whitener)
+    return DegreesOfFreedom(p * (p + 1) / hypothesis, p * (p + 1) / error, bounded, welch)

@@ -1,0 +1,50 @@
+"""Zhu's modified Wilks, Lawley-Hotelling and Pillai tests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from .._arrays import Floats
+from .degrees_of_freedom import DegreesOfFreedom, estimate
+from .f_approximations import FTest, lawley_hotelling, pillai, wilks
+from .problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class ModifiedTests:
+    """The three tests of one hypothesis. A p-value is NaN where its F does not exist."""
+
+    names: ClassVar[tuple[str, ...]] = ("wilks", "lawley_hotelling", "pillai")
+
+    tests: tuple[FTest, ...]
+    p_values: tuple[float, ...]
+    df: DegreesOfFreedom
+    hypothesis_variation: Floats
+    error_variation: Floats
+    effect_size: float
+
+    @property
+    def statistics(self) -> tuple[float, ...]:
+        """The three statistics."""
+        return tuple(test.statistic for test in self.tests)
+
+
+def modified_tests(problems: Sequence[Problem]) -> list[ModifiedTests]:
+    """Run the three tests on each problem."""
+    results = []
+    for problem, df in zip(problems, estimate(problems), strict=True):
+        roots = [root * df.hypothesis / df.error for root in problem.eigenvalues.tolist()]
+        tests = tuple(
+            test(roots, df.hypothesis, df.error) for test in (wilks, lawley_hotelling, pillai)
+        )
+        results.append(
+            ModifiedTests(
+                tests=tests,
+                p_values=tuple(test.p_value for test in tests),
+                df=df,
+                hypothesis_variation=problem.hypothesis_variation,
+                error_variation=problem.error_variation,
+                effect_size=problem.effect_size,
+            )
+        )
+    return results

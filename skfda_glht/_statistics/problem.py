@@ -1,0 +1,148 @@
+"""Grouped curves and a linear hypothesis on them, in the form that every test starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._kernels.moments import group_moments, variation
+
+# Rows are redundant up to this relative error, which covers weights kept in single precision.
+_ROW_TOLERANCE = 2e-7
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedCurves:
+    """Independent curves in groups, with their first two moments.
+
+    A curve may consist of several `copies` of the domain laid end to end, one for each
+    within-subject contrast. Group g holds the rows ``order[starts[g]:starts[g + 1]]``.
+    """
+
+    values: Floats  # (n, copies * M, p)
+    order: Indices
+    starts: Indices
+    sizes: Indices
+    root_weights: Floats  # square roots of the quadrature weights
+    copies: int
+    resolution: float  # relative size of the rounding in the values
+    means: Floats  # (k, copies * M, p)
+    squares: Floats  # (n, p, p): each residual's integrated outer square, following `order`
+    scatter: Floats  # (k, p, p): their sums by group
+    noise: Floats  # (k, p): the integrated variance that rounding alone could cause
+
+    def positions(self, groups: Indices) -> Indices:
+        """Return the places in `order` of the curves in `groups`."""
+        return np.concatenate([np.arange(self.starts[g], self.starts[g + 1]) for g in groups])
+
+    def residuals(self, groups: Indices) -> Floats:
+        """Return a new array of the curves in `groups`, each less its group's mean."""
+        residuals = self.values[self.order[self.positions(groups)]]
+        for rows, g in zip(slices(self.sizes[groups]), groups, strict=True):
+            residuals[rows] -= self.means[g]
+        return residuals
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The hypothesis ``mixing @ means[groups] = target``, with its variation matrices.
+
+    The rows of `mixing` are orthonormal under the weights 1 / n_i, so the paper's H is
+    ``mixing.T @ mixing``. Only groups that the hypothesis involves are in `groups`.
+    """
+
+    curves: GroupedCurves
+    groups: Indices
+    sizes: Indices
+    mixing: Floats  # (q, groups)
+    departure: Floats  # (q, copies * M, p): the left side less the right
+    hypothesis_variation: Floats  # B_n
+    error_variation: Floats  # E_n
+    whitener: Floats  # lower triangular, with W E W' = I
+    eigenvalues: Floats  # of inv(E) B
+    redundant_channel: int  # the first channel that makes E singular, or -1
+
+    @property
+    def error_weights(self) -> Floats:
+        """The weight h_ii / (n_i (n_i - 1)) of a squared residual of each group in E."""
+        return (self.mixing**2).sum(axis=0) / (self.sizes * (self.sizes - 1))
+
+    @property
+    def effect_size(self) -> float:
+        """Omega squared."""
+        ratio = sum(self.eigenvalues.tolist()) / len(self.eigenvalues)
+        excess = max(len(self.mixing) * (ratio - 1), 0.0)
+        return excess / (excess + sum(self.sizes.tolist()))
+
+
+def slices(sizes: Indices) -> list[slice]:
+    """Return the consecutive ranges of rows that groups of these sizes take up."""
+    ends = np.cumsum(sizes).tolist()
+    return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def group_curves(
+    values: Floats, codes: Indices, root_weights: Floats, resolution: float, copies: int = 1
+) -> GroupedCurves:
+    """Group the curves by `codes`, which take every value from 0 to k - 1."""
+    sizes = np.bincount(codes)
+    starts = np.zeros(len(sizes) + 1, dtype=np.intp)
+    sizes.cumsum(out=starts[1:])
+    order = codes.astype(np.int16).argsort(kind="stable")  # a radix sort, at this width
+    means, squares, scatter, magnitude = group_moments(values, order, starts, root_weights)
+    return GroupedCurves(
+        values=values,
+        order=order,
+        starts=starts,
+        sizes=sizes,
+        root_weights=root_weights,
+        copies=copies,
+        resolution=resolution,
+        means=means,
+        squares=squares,
+        scatter=scatter,
+        noise=magnitude * resolution**2,
+    )
+
+
+def orthonormalizer(rows: Floats) -> Floats:
+    """Return R such that ``R @ rows`` is an orthonormal basis of the rows' span."""
+    if len(rows) == 1:
+        return np.array([[1 / np.hypot.reduce(rows[0], initial=0.0)]])
+    lengths = np.hypot.reduce(rows, axis=1, keepdims=True, initial=0.0)
+    lengths[lengths == 0] = 1
+    left, singular, _ = np.linalg.svd(rows / lengths, full_matrices=False)
+    rank = np.count_nonzero(singular > _ROW_TOLERANCE * singular[0])
+    return (left[:, :rank] / (singular[:rank] * lengths)).T
+
+
+def pose(
+    curves: GroupedCurves, groups: Indices, contrast: Floats, null_value: Floats | None = None
+) -> Problem:
+    """Set up ``contrast @ means[groups] = null_value``; the contrast may have redundant rows."""
+    sizes = curves.sizes[groups]
+    transform = orthonormalizer(contrast / np.sqrt(sizes))
+    mixing = transform @ contrast
+    target = None if null_value is None else np.tensordot(transform, null_value, axes=1)
+    departure, matrices, eigenvalues, redundant = variation(
+        curves.means,
+        curves.scatter,
+        curves.noise,
+        curves.starts,
+        curves.root_weights,
+        groups,
+        mixing,
+        target,
+    )
+    return Problem(
+        curves=curves,
+        groups=groups,
+        sizes=sizes,
+        mixing=mixing,
+        departure=departure,
+        hypothesis_variation=matrices[0],
+        error_variation=matrices[1],
+        whitener=matrices[2],
+        eigenvalues=eigenvalues,
+        redundant_channel=redundant,
+    )
