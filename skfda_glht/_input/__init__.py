@@ -1,0 +1,1 @@
+"""Whatever the user gave becomes one validated sample and its hypotheses."""

@@ -1,0 +1,127 @@
+"""Turn labels of any hashable type into ordered levels and codes."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Indices
+
+
+def clean(label: Any) -> Any:
+    """Return a label as a plain Python value, without blanks around text."""
+    if isinstance(label, str):
+        return label.strip()
+    if isinstance(label, tuple):
+        return tuple(map(clean, label))
+    if isinstance(label, np.datetime64):
+        return pd.Timestamp(label)
+    if isinstance(label, np.generic) and not isinstance(label, np.timedelta64):
+        return label.item()
+    return label
+
+
+def label_text(label: Hashable) -> str:
+    """Return a label as it is shown; the levels of a cell are joined by colons."""
+    return ":".join(map(label_text, label)) if isinstance(label, tuple) else str(label)
+
+
+def listing(labels: Iterable[Any], most: int = 12) -> str:
+    """List labels for a message, cut short if there are many."""
+    items = list(labels)
+    shown = ", ".join(map(repr, items[:most]))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def as_vector(labels: Any, name: str) -> Any:
+    """Return one label a curve as a one-dimensional array, or a Categorical."""
+    if isinstance(labels, pd.DataFrame):
+        if labels.shape[1] != 1:
+            raise ValueError(f"{name} must be one column, but has {labels.shape[1]}. Select one.")
+        labels = labels.iloc[:, 0]
+    if isinstance(labels, pd.MultiIndex):
+        return labels.to_numpy()
+    if isinstance(labels, pd.Series | pd.Index):
+        return labels.to_numpy() if labels.dtype.kind in "iufb" else labels.array
+    if isinstance(labels, pd.api.extensions.ExtensionArray):
+        return labels
+    if np.ma.isMaskedArray(labels):
+        labels = labels.tolist()
+    if hasattr(labels, "__array__"):
+        array = np.asarray(labels)
+        if array.ndim != 1 and array.shape[1:] != (1,):
+            raise ValueError(
+                f"{name} has shape {array.shape}, but must hold one label a curve. Several "
+                "factors go into the columns of a DataFrame."
+            )
+        return array.ravel()
+    if isinstance(labels, str | bytes | Set | Mapping) or not isinstance(labels, Iterable):
+        raise TypeError(f"{name} must hold one label a curve, as a list or array; got {labels!r}.")
+    return np.fromiter(labels, dtype=object)
+
+
+def encode(vector: Any, name: str) -> tuple[tuple[Hashable, ...], Indices]:
+    """Return the levels, sorted or in a Categorical's order, and the code of each label."""
+    try:
+        codes, distinct = pd.factorize(vector, sort=isinstance(vector, pd.Categorical))
+    except TypeError as error:
+        raise TypeError(
+            f"The labels in {name} must be hashable, such as text, numbers or tuples: {error}."
+        ) from error
+    found = [clean(label) for label in distinct]
+    blank = [code for code, label in enumerate(found) if _is_missing(label)]
+    if blank or (len(codes) and codes.min() < 0):
+        rows = np.flatnonzero(np.isin(codes, [-1, *blank])).tolist()
+        raise ValueError(
+            f"{name} has a missing label (None, NaN or blank) at curve {listing(rows)}, counting "
+            "from 0. Label those curves, or drop them from X and the labels alike."
+        )
+    levels = list(dict.fromkeys(found))
+    if not isinstance(vector, pd.Categorical):
+        levels = _sorted(levels)
+    _warn_of_case(levels, name)
+    place = {level: code for code, level in enumerate(levels)}
+    return tuple(levels), np.array([place[label] for label in found], dtype=np.intp)[codes]
+
+
+def as_array(levels: Sequence[Hashable]) -> np.ndarray:
+    """Return levels as an array that has a native dtype where they share one."""
+    if {type(level) for level in levels} in ({str}, {int}, {float}, {bool}):
+        return np.array(levels)
+    return np.fromiter(levels, dtype=object)
+
+
+def as_index(levels: Sequence[Hashable], names: Sequence[Hashable] = (None,)) -> pd.Index:
+    """Return levels as an index; the cells of several factors make a MultiIndex."""
+    if len(names) > 1:
+        return pd.MultiIndex.from_tuples(levels, names=names)
+    return pd.Index(list(levels), name=names[0], tupleize_cols=False)
+
+
+def _is_missing(label: Any) -> bool:
+    if isinstance(label, str):
+        return not label
+    if isinstance(label, tuple):
+        return any(map(_is_missing, label))
+    return label is None or label is pd.NA or bool(label != label)
+
+
+def _sorted(levels: list[Any]) -> list[Any]:
+    try:
+        return sorted(levels)
+    except TypeError:
+        return sorted(levels, key=lambda level: (type(level).__name__, repr(level)))
+
+
+def _warn_of_case(levels: Sequence[Hashable], name: str) -> None:
+    seen: dict[str, Hashable] = {}
+    for level in levels:
+        if isinstance(level, str) and seen.setdefault(level.casefold(), level) != level:
+            warnings.warn(
+                f"The labels {seen[level.casefold()]!r} and {level!r} in {name} differ only in "
+                "letter case, and are kept apart. If they mean the same, spell them alike.",
+                UserWarning,
+                stacklevel=2,
+            )

@@ -1,0 +1,7 @@
+"""The sizes past which a fit is refused at once; docs/limits.md gives the reasons."""
+
+MAX_CHANNELS = 256
+MAX_GROUPS = 1_000
+MAX_HYPOTHESES = 10_000
+MAX_RESAMPLES = 1_000_000
+MAX_FAMILY_RESAMPLES = 100_000_000  # hypotheses times resamples
