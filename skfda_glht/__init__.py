@@ -1,0 +1,35 @@
+"""Do these groups of curves differ, and where?
+
+Tests of linear hypotheses on the mean curves of multivariate functional data, for few subjects,
+unequal group sizes and unequal covariances.
+"""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from ._estimators.functional import FunctionalGLHT
+from ._reporting.summary import Summary
+
+if TYPE_CHECKING:
+    from . import contrasts, datasets
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "FunctionalGLHT",
+    "Summary",
+    "contrasts",
+    "datasets",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load a public submodule on first use."""
+    if name in __all__:
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

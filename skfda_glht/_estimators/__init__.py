@@ -1,0 +1,1 @@
+"""Thin estimators: they validate, call the statistics and name the results."""

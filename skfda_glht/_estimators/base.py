@@ -1,0 +1,195 @@
+"""What all estimators share, and what the tests of one hypothesis share."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from skfda import FDataGrid
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
+from sklearn.utils import Tags
+
+from .._input.hypothesis import Hypothesis, Statement, bind, read_statement
+from .._input.labels import as_array
+from .._input.parameters import check_choice, check_probability
+from .._input.sample import Layout, Sample, read_sample
+from .._reporting.findings import Findings, summarize
+from .._reporting.summary import Summary
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """All that a fitted test holds. Later changes of its parameters do not reach it."""
+
+    layout: Layout
+    statement: Statement
+    result: Any  # from the statistics layer: names, statistics, p_values, effect_size and more
+    statistic: str
+    alpha: float
+
+
+class CurveEstimator(BaseEstimator, ABC):
+    """An estimator whose fitted attributes are built on request from one stored outcome."""
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return "_outcome" in vars(self)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        return tags
+
+    def _forget(self) -> None:
+        """Drop the last outcome, so that a failed fit cannot leave its p-values behind."""
+        vars(self).pop("_outcome", None)
+
+    @property
+    def _fitted(self) -> Any:
+        if not self.__sklearn_is_fitted__():
+            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
+        return self._outcome
+
+    @property
+    def n_features_in_(self) -> int:
+        """The number of grid points."""
+        return self._fitted.layout.grid.size
+
+    @property
+    def classes_(self) -> np.ndarray:
+        """The labels of the groups; tuples for the cells of several factors."""
+        return as_array(self._fitted.layout.design.classes)
+
+    @property
+    def group_sizes_(self) -> np.ndarray:
+        """The number of subjects in each of `classes_`."""
+        return self._fitted.layout.design.sizes.copy()
+
+    @property
+    def means_(self) -> FDataGrid:
+        """The mean curve of each of `classes_`, on the ascending grid."""
+        layout = self._fitted.layout
+        return layout.grid.to_fdata(layout.means, layout.design.names)
+
+
+class HypothesisTest(CurveEstimator):
+    """A test of one linear hypothesis by several statistics."""
+
+    _statistic_names: ClassVar[tuple[str, ...]]
+    _least_subjects: ClassVar[int] = 2
+
+    contrast: Any
+    null_value: Any
+    statistic: str
+    alpha: float
+    quadrature: str
+
+    def fit(self, X: Any, y: Any = None, *, subjects: Any = None) -> Self:
+        """Test the hypothesis.
+
+        Parameters
+        ----------
+        X : FDataGrid, FDataBasis or array of shape (n, M) or (n, M, p)
+            The curves or surfaces. An array lies on an even grid over [0, 1].
+        y : array-like of shape (n,) or DataFrame, optional
+            One label a curve, or one column a factor, whose cells are then the groups. Without
+            it the test is the one-sample test, which needs `null_value`.
+        subjects : array-like of shape (n,), optional
+            One id a curve. The trials of a subject in one cell are averaged, and comparisons
+            of cells that share their subjects are paired.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        self._forget()
+        self._check_parameters()
+        return self._fit_sample(read_sample(X, y, subjects, self.quadrature))
+
+    def _fit_sample(self, sample: Sample) -> Self:
+        statement = read_statement(self.contrast, self.null_value, sample)
+        (self._outcome,) = self._test_all([statement], sample)
+        return self
+
+    def _test_all(self, statements: Sequence[Statement], sample: Sample) -> list[Outcome]:
+        hypotheses = [bind(statement, sample, self._least_subjects) for statement in statements]
+        return [
+            Outcome(sample.layout, statement, result, self.statistic, float(self.alpha))
+            for statement, result in zip(statements, self._test(hypotheses), strict=True)
+        ]
+
+    def _check_parameters(self) -> None:
+        check_choice("statistic", self.statistic, self._statistic_names)
+        check_probability("alpha", self.alpha)
+
+    @abstractmethod
+    def _test(self, hypotheses: Sequence[Hypothesis]) -> Sequence[Any]:
+        """Return one result for each hypothesis."""
+
+    @staticmethod
+    @abstractmethod
+    def _describe(outcome: Outcome) -> Findings:
+        """Return this kind of test's part of the summary."""
+
+    def summary(self) -> Summary:
+        """Summarise the test.
+
+        Returns
+        -------
+        Summary
+            Prints as a table, renders in a notebook, and converts to a DataFrame, LaTeX or a
+            sentence.
+        """
+        outcome = self._fitted
+        return summarize(
+            outcome.layout,
+            outcome.statement,
+            self._describe(outcome),
+            outcome.statistic,
+            outcome.alpha,
+            outcome.result.effect_size,
+        )
+
+    @property
+    def p_values_(self) -> pd.Series:
+        """The p-value of each statistic."""
+        result = self._fitted.result
+        return _series(result.p_values, result.names, "p_value")
+
+    @property
+    def statistics_(self) -> pd.Series:
+        """The value of each statistic."""
+        result = self._fitted.result
+        return _series(result.statistics, result.names, "statistic")
+
+    @property
+    def p_value_(self) -> float:
+        """The p-value of the chosen `statistic`."""
+        outcome = self._fitted
+        return outcome.result.p_values[outcome.result.names.index(outcome.statistic)]
+
+    @property
+    def effect_size_(self) -> float:
+        """Omega squared: the share of the variation that is due to the effect."""
+        return self._fitted.result.effect_size
+
+    @property
+    def contrast_matrix_(self) -> pd.DataFrame:
+        """The contrast, with named rows and one column for each of `classes_`."""
+        design, contrast = self._fitted.layout.design, self._fitted.statement.contrast
+        return pd.DataFrame(
+            contrast.weights.copy(), index=contrast.row_names(design.names), columns=design.index
+        )
+
+
+@functools.cache
+def _index(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)
+
+
+def _series(values: Sequence[float], names: tuple[str, ...], name: str) -> pd.Series:
+    return pd.Series(np.array(values), index=_index(names).view(), name=name, copy=False)

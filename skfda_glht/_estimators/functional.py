@@ -1,0 +1,120 @@
+"""The paper's three tests as an estimator."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from .._arrays import Floats
+from .._input.hypothesis import Hypothesis
+from .._reporting.findings import Findings
+from .._reporting.modified_tests import describe_modified_tests
+from .._statistics.modified_tests import ModifiedTests, modified_tests
+from .base import HypothesisTest, Outcome
+
+
+class FunctionalGLHT(HypothesisTest):
+    """Modified Wilks, Lawley-Hotelling and Pillai tests on the mean curves of groups.
+
+    Tests ``C M(t) = C0(t)`` for all t, where the rows of M(t) are the groups' mean curves. The
+    groups may differ in size and covariance. The variation due to the hypothesis and to error
+    are treated as Wishart matrices whose degrees of freedom are estimated by U-statistics, and
+    the p-values come from F approximations. Each group in the contrast needs four subjects.
+
+    Parameters
+    ----------
+    contrast : None, array-like, dict, DataFrame or str, default=None
+        The matrix C. None tests that all means are equal. An array has its columns in the order
+        of `classes_`; a dict or DataFrame is keyed by label; text reads like
+        ``"Greece = (Italy + Spain) / 2"``. Rows may be redundant and need not sum to zero.
+    null_value : float, array-like or FData, optional
+        C0(t), zero by default. An array broadcasts to (rows, grid points, channels).
+    statistic : {"pillai", "wilks", "lawley_hotelling"}, default="pillai"
+        The statistic behind `p_value_` and the summary's decision. All three are computed.
+    alpha : float, default=0.05
+        The significance level.
+    quadrature : {"trapezoid", "uniform"}, default="trapezoid"
+        The weights of the integrals. "uniform" gives every grid point the same weight.
+
+    See Also
+    --------
+    BootstrapGLHT : A truer error rate in small samples, and where the curves differ.
+
+    References
+    ----------
+    Tianming Zhu, "Modified Tests of Linear Hypotheses Under Heteroscedasticity for Multivariate
+    Functional Data with Finite Sample Sizes".
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> X, y = glht.datasets.load_coffee(return_X_y=True)
+    >>> test = glht.FunctionalGLHT("Arabica = Robusta").fit(X, y)
+    >>> test.p_value_ < 0.001
+    True
+    >>> test.group_sizes_
+    array([29, 27])
+    """
+
+    _statistic_names = ModifiedTests.names
+    _least_subjects = 4
+
+    def __init__(
+        self,
+        contrast: Any = None,
+        *,
+        null_value: Any = None,
+        statistic: str = "pillai",
+        alpha: float = 0.05,
+        quadrature: str = "trapezoid",
+    ) -> None:
+        self.contrast = contrast
+        self.null_value = null_value
+        self.statistic = statistic
+        self.alpha = alpha
+        self.quadrature = quadrature
+
+    def _test(self, hypotheses: Sequence[Hypothesis]) -> list[ModifiedTests]:
+        results = modified_tests([hypothesis.problem for hypothesis in hypotheses])
+        for hypothesis, result in zip(hypotheses, results, strict=True):
+            if any(map(math.isnan, result.p_values)):
+                raise ValueError(hypothesis.context + _no_approximation(hypothesis, result))
+        return results
+
+    @staticmethod
+    def _describe(outcome: Outcome) -> Findings:
+        return describe_modified_tests(outcome.result, outcome.statistic)
+
+    @property
+    def hypothesis_variation_(self) -> Floats:
+        """B_n, the p x p variation due to the hypothesis."""
+        return self._fitted.result.hypothesis_variation.copy()
+
+    @property
+    def error_variation_(self) -> Floats:
+        """E_n, the p x p variation due to error; under the hypothesis it has the mean of B_n."""
+        return self._fitted.result.error_variation.copy()
+
+    @property
+    def df_hypothesis_(self) -> float:
+        """d_B, the estimated degrees of freedom of B_n."""
+        return self._fitted.result.df.hypothesis
+
+    @property
+    def df_error_(self) -> float:
+        """d_E, the estimated degrees of freedom of E_n."""
+        return self._fitted.result.df.error
+
+
+def _no_approximation(hypothesis: Hypothesis, result: ModifiedTests) -> str:
+    problem, df = hypothesis.problem, result.df
+    found = "The degrees of freedom cannot be estimated from these curves"
+    if not math.isnan(df.error):
+        found = (
+            f"With estimated degrees of freedom of {df.hypothesis:.3g} for the hypothesis and "
+            f"{df.error:.3g} for the error, an F approximation has no positive degrees of freedom"
+        )
+    return (
+        f"{found}: there are too many channels ({len(problem.whitener)}) for the "
+        f"{problem.sizes.sum()} curves at hand, or a few curves dominate. Use BootstrapGLHT, "
+        "fewer channels or more curves."
+    )

@@ -1,0 +1,96 @@
+"""The sample and the hypothesis in words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._input.contrast_rows import against_last, describe_row
+from .._input.design import Design
+from .._input.grid import Grid
+from .._input.hypothesis import Statement
+from .._input.sample import Layout
+
+
+def join(items: Sequence[str], separator: str = ", ", most: int = 24) -> str:
+    """Join items, leaving out the middle of a long list."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"... ({len(items) - most:,} more)", items[-1]]
+    return separator.join(items)
+
+
+def count(number: int, noun: str) -> str:
+    """Return a number with its noun, such as "2 channels"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def hypothesis_text(statement: Statement, design: Design) -> str:
+    """State the null hypothesis in the user's labels."""
+    weights, null_value = statement.contrast.weights, statement.null_value
+    names = ["mean"] if design.classes == ("all",) else design.names
+    if null_value is None and np.array_equal(weights, against_last(len(names))):
+        return join(names, " = ")
+    if null_value is None:
+        null_value = np.zeros((1, 1, 1))
+    null_value = np.broadcast_to(null_value, (len(weights), *null_value.shape[1:]))
+    equations = []
+    for row, right in zip(weights, null_value, strict=True):
+        if not right.any() and row.min() < 0 < row.max():
+            sides = describe_row(row.clip(min=0), names), describe_row((-row).clip(min=0), names)
+        else:
+            value = f"{right.flat[0]:g}" if np.ptp(right) == 0 else "the given null value"
+            sides = describe_row(row, names), value
+        equations.append(" = ".join(sides))
+    return join(equations, "; ", most=8)
+
+
+def sample_facts(layout: Layout) -> dict[str, str]:
+    """Describe the groups, the design that was found and the curves."""
+    design = layout.design
+    sizes = [f"{name} (n = {n})" for name, n in zip(design.names, design.sizes, strict=True)]
+    facts = {"Groups" if design.table.shape[1] == 1 else "Cells": join(sizes)}
+    if len(design.factors) > 1 or design.n_subjects != design.n_curves:
+        facts["Design"] = _design_text(design)
+    facts["Curves"] = _curves_text(layout.grid)
+    return facts
+
+
+def contrast_cautions(statement: Statement, design: Design) -> list[str]:
+    """Point out weights that look like rounded fractions."""
+    weights = statement.contrast.weights
+    totals = weights.sum(axis=1)
+    share = np.abs(totals) / np.maximum(np.abs(weights).sum(axis=1), 1e-300)
+    return [
+        f"The weights of {statement.contrast.row_names(design.names)[row]} sum to "
+        f"{totals[row]:.2g}, not to 0, so a level that all groups share counts as an effect. If "
+        "they are rounded fractions, give them exactly."
+        for row in np.flatnonzero((share > 1e-12) & (share < 0.01))[:1]
+    ]
+
+
+def _design_text(design: Design) -> str:
+    parts = []
+    for kind, within in (("between", False), ("within", True)):
+        factors = [
+            f"{'y' if factor.name is None else factor.name} ({count(len(factor.levels), 'level')})"
+            for factor in design.factors
+            if factor.within == within and len(factor.levels) > 1
+        ]
+        if factors:
+            parts.append(f"{kind} subjects: {', '.join(factors)}")
+    parts.append(count(design.n_subjects, "subject"))
+    fewest, most = design.trials
+    if most > 1:
+        trials = most if fewest == most else f"{fewest} to {most}"
+        parts.append(f"{design.n_curves:,} curves, {trials} trials averaged per subject and cell")
+    return "; ".join(parts)
+
+
+def _curves_text(grid: Grid) -> str:
+    channels = count(len(grid.channel_names), "channel")
+    if any(name is not None for name in grid.channel_names):
+        channels += f" ({join(grid.channels, most=12)})"
+    ranges = " and ".join(
+        f"{name or 't'} from {axis[0]:g} to {axis[-1]:g}"
+        for name, axis in zip(grid.axis_names, grid.points, strict=True)
+    )
+    return f"{channels} at {' x '.join(map(str, grid.shape))} points, {ranges}"

@@ -1,0 +1,43 @@
+"""Findings of the modified Wilks, Lawley-Hotelling and Pillai tests."""
+
+import math
+
+from .._statistics.modified_tests import ModifiedTests
+from .findings import Findings
+
+_NAMES = {"wilks": "Wilks", "lawley_hotelling": "Lawley-Hotelling", "pillai": "Pillai"}
+
+
+def describe_modified_tests(result: ModifiedTests, statistic: str) -> Findings:
+    """Describe the three tests, with `statistic` as the chosen one."""
+    rows = {
+        name: {"statistic": t.statistic, "F": t.f, "df1": t.df1, "df2": t.df2, "p_value": p}
+        for name, t, p in zip(result.names, result.tests, result.p_values, strict=True)
+    }
+    chosen = rows[statistic]
+    return Findings(
+        title="Modified MANOVA tests for functional data",
+        method=f"the modified functional {_NAMES[statistic]} test",
+        evidence=f"F({chosen['df1']:.1f}, {chosen['df2']:.1f}) = {chosen['F']:.2f}",
+        rows=rows,
+        cautions=_cautions(result),
+        facts={
+            "Estimated df": f"hypothesis {result.df.hypothesis:.2f}, error {result.df.error:.2f}"
+        },
+    )
+
+
+def _cautions(result: ModifiedTests) -> list[str]:
+    cautions = []
+    if result.df.bounded:
+        cautions.append(
+            "A variance behind the degrees of freedom was estimated as not positive, so the "
+            "fourth moments were raised to their theoretical bound. The p-values are rough."
+        )
+    if result.tests[2].f == math.inf:
+        cautions.append(
+            "Pillai's trace reached its nominal maximum, min(channels, hypothesis df). Its F is "
+            "taken as infinite and its p-value as 0, which is a limit and not a measured tail; "
+            "quote Wilks' p-value instead."
+        )
+    return cautions

@@ -1,0 +1,212 @@
+"""The object that `summary()` returns, with its text, HTML and LaTeX forms."""
+
+import html
+import re
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from .numbers import format_cell
+
+_WIDTH = 88
+_MOST_ROWS = 12  # shown of a secondary table
+_HEADINGS = {"p_value": "p-value", "raw_p_value": "raw p-value", "mc_error": "MC error"}
+_LATEX = {
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # these would attach to a preceding line break
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "\n": " ",
+}
+# Colours are inherited, so that the summary follows light and dark themes.
+_LEFT = 'style="text-align:left;vertical-align:top;padding:0.2em 0.7em"'
+_RIGHT = 'style="text-align:right;white-space:nowrap;padding:0.2em 0.7em"'
+_TABLE = '<table style="border-collapse:collapse;table-layout:auto;width:auto;margin:0.6em 0">'
+
+
+class Summary:
+    """The result of a test, for reading and for publishing.
+
+    It prints as a text table and renders as HTML in a notebook. Get one from the ``summary()``
+    of a fitted estimator; the constructor is not public.
+
+    Attributes
+    ----------
+    cautions : tuple of str
+        What to know about these data before quoting the p-values.
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> X, y = glht.datasets.load_coffee(return_X_y=True)
+    >>> summary = glht.FunctionalGLHT().fit(X, y).summary()
+    >>> summary.to_frame().columns.tolist()
+    ['statistic', 'F', 'df1', 'df2', 'p_value']
+    >>> summary.cautions
+    ()
+    """
+
+    def __init__(
+        self,
+        title: str,
+        facts: Mapping[str, str],
+        table: pd.DataFrame,
+        sentence: str,
+        cautions: Sequence[str] = (),
+        details: Mapping[str, pd.DataFrame] | None = None,
+    ) -> None:
+        self._title = title
+        self._facts = dict(facts)
+        self._table = table
+        self._sentence = sentence
+        self._details = dict(details or {})
+        self.cautions = tuple(cautions)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the table at full precision.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each statistic, or for each hypothesis of a family.
+        """
+        return self._table.copy()
+
+    def report(self) -> str:
+        """Return the result in words, for a paper.
+
+        Returns
+        -------
+        str
+            A sentence on the chosen statistic, followed by any cautions.
+        """
+        return " ".join([self._sentence, *(f"Caution: {text}" for text in self.cautions)])
+
+    def to_latex(self) -> str:
+        """Return the table as LaTeX, with the hypothesis and cautions as its caption.
+
+        Returns
+        -------
+        str
+            A ``table`` environment, which needs the ``booktabs`` package.
+        """
+        head, *body = [" & ".join(map(_latex, row)) + r" \\" for row in _cells(self._table)]
+        caption = [f"{self._title}.", *(f"{key}: {text}." for key, text in self._facts.items())]
+        caption += [f"Caution: {text}" for text in self.cautions]
+        return "\n".join(
+            [
+                r"\begin{table}",
+                r"\centering",
+                rf"\caption{{{_latex(' '.join(caption))}}}",
+                rf"\begin{{tabular}}{{l{'r' * self._table.shape[1]}}}",
+                r"\toprule",
+                head,
+                r"\midrule",
+                *body,
+                r"\bottomrule",
+                r"\end{tabular}",
+                r"\end{table}",
+                "",
+            ]
+        )
+
+    def to_html(self) -> str:
+        """Return the summary as HTML.
+
+        Returns
+        -------
+        str
+            A fragment without scripts, in which labels are escaped.
+        """
+        facts = "".join(
+            f"<tr><th {_LEFT}>{_html(key)}</th><td {_LEFT}>{_html(text)}</td></tr>"
+            for key, text in self._facts.items()
+        )
+        parts = [
+            '<div class="skfda-glht tex2jax_ignore mathjax_ignore">',
+            f"<p><strong>{_html(self._title)}</strong></p>",
+            f"{_TABLE}<tbody>{facts}</tbody></table>",
+            _html_table(self._table),
+        ]
+        for heading, table in self._shown_details():
+            parts += [f"<p><strong>{_html(heading)}</strong></p>", _html_table(table)]
+        parts += [f"<p><strong>Caution:</strong> {_html(text)}</p>" for text in self.cautions]
+        return "\n".join([*parts, "</div>"])
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+    def __repr__(self) -> str:
+        indent = max(map(len, self._facts)) + 2
+        lines = [self._title, "=" * len(self._title)]
+        lines += [_wrap(f"{key}:".ljust(indent), text) for key, text in self._facts.items()]
+        lines += ["", *_text_table(self._table)]
+        for heading, table in self._shown_details():
+            lines += ["", heading, *_text_table(table)]
+        for text in self.cautions:
+            lines += ["", _wrap("Caution: ", text)]
+        return "\n".join(lines)
+
+    def _shown_details(self) -> list[tuple[str, pd.DataFrame]]:
+        return [
+            (f"{heading}, first {_MOST_ROWS} of {len(table)}", table.head(_MOST_ROWS))
+            if len(table) > _MOST_ROWS
+            else (heading, table)
+            for heading, table in self._details.items()
+            if len(table)
+        ]
+
+
+def _cells(table: pd.DataFrame) -> list[list[str]]:
+    """Return the formatted table, with the header first and the index in the first column."""
+    header = [table.index.name or "", *table.columns]
+    return [
+        [_HEADINGS.get(name, name.replace("_", " ")) for name in header],
+        *(
+            [str(name), *map(format_cell, table.columns, values)]
+            for name, *values in table.itertuples(name=None)
+        ),
+    ]
+
+
+def _wrap(lead: str, text: str) -> str:
+    return textwrap.fill(
+        text,
+        _WIDTH,
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _text_table(table: pd.DataFrame) -> list[str]:
+    rows = _cells(table)
+    first, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
+    return [lines[0], "-" * len(lines[0]), *lines[1:]]
+
+
+def _html(text: Any) -> str:
+    # A dollar sign in an element of its own cannot open mathematics in a notebook.
+    return html.escape(str(text)).replace("$", "<span>$</span>")
+
+
+def _html_table(table: pd.DataFrame) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        rest = "".join(f"<{tag} {_RIGHT}>{_html(cell)}</{tag}>" for cell in cells[1:])
+        return f"<tr><th {_LEFT}>{_html(cells[0])}</th>{rest}</tr>"
+
+    head, *body = _cells(table)
+    rows = "".join(row(cells, "td") for cells in body)
+    return f"{_TABLE}<thead>{row(head, 'th')}</thead><tbody>{rows}</tbody></table>"
+
+
+def _latex(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(sign, sign) for sign in text))
