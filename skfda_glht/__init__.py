@@ -8,7 +8,9 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from ._estimators.bootstrap import BootstrapGLHT
 from ._estimators.functional import FunctionalGLHT
+from ._reporting.band import ConfidenceBand
 from ._reporting.summary import Summary
 
 if TYPE_CHECKING:
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BootstrapGLHT",
+    "ConfidenceBand",
     "FunctionalGLHT",
     "Summary",
     "contrasts",

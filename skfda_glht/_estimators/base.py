@@ -13,6 +13,7 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
+from .._input.grid import Grid
 from .._input.hypothesis import Hypothesis, Statement, bind, read_statement
 from .._input.labels import as_array
 from .._input.parameters import check_choice, check_probability
@@ -30,6 +31,16 @@ class Outcome:
     result: Any  # from the statistics layer: names, statistics, p_values, effect_size and more
     statistic: str
     alpha: float
+
+    @property
+    def grid(self) -> Grid:
+        """The grid with the channels that were tested."""
+        return self.layout.grid.for_channel(self.statement.channel)
+
+    @property
+    def row_names(self) -> list[str]:
+        """The names of the contrast's rows."""
+        return self.statement.contrast.row_names(self.layout.design.names)
 
 
 class CurveEstimator(BaseEstimator, ABC):
@@ -180,10 +191,9 @@ class HypothesisTest(CurveEstimator):
     @property
     def contrast_matrix_(self) -> pd.DataFrame:
         """The contrast, with named rows and one column for each of `classes_`."""
-        design, contrast = self._fitted.layout.design, self._fitted.statement.contrast
-        return pd.DataFrame(
-            contrast.weights.copy(), index=contrast.row_names(design.names), columns=design.index
-        )
+        outcome = self._fitted
+        weights = outcome.statement.contrast.weights.copy()
+        return pd.DataFrame(weights, index=outcome.row_names, columns=outcome.layout.design.index)
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-from .._arrays import Floats, Indices
+from .._arrays import Floats, Indices, Mask
 
 def group_moments(
     values: Floats, order: Indices, starts: Indices, root_weights: Floats
@@ -13,3 +13,4 @@ def variation(
     mixing: Floats,
     target: Floats | None,
 ) -> tuple[Floats, Floats, Floats, int]: ...
+def whiteners(matrices: Floats, noise: Floats) -> tuple[Floats, Mask]: ...

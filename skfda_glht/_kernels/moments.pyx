@@ -77,6 +77,7 @@ def variation(const double[:, :, ::1] means, const double[:, :, ::1] scatter,
     cdef double[::1] eigenvalues = eigenvalues_array
     # Rows: channel-major curves or LAPACK's workspace; zeros; the noise floor, then W B W'.
     cdef double[:, ::1] work = np.zeros((3, p * max(min(n_points, CHUNK), p, 3)))
+    cdef unsigned char[::1] flags = bytearray(p)
     cdef bint has_target = target is not None
 
     with nogil:
@@ -115,39 +116,60 @@ def variation(const double[:, :, ::1] means, const double[:, :, ::1] scatter,
                 for b in range(p):
                     matrices[1, a, b] += weight * scatter[g, a, b] / (n - 1)
 
-        redundant = _invert_cholesky(matrices[1], work[2], matrices[2])
+        redundant = _invert_cholesky(p, &matrices[1, 0, 0], &work[2, 0], &matrices[2, 0, 0],
+                                     &flags[0])
         if redundant < 0:
             _whitened_eigenvalues(matrices[0], matrices[2], work[2], work[0], eigenvalues)
     return departure_array, matrices_array, eigenvalues_array, redundant
 
 
-cdef Py_ssize_t _invert_cholesky(const double[:, ::1] matrix, const double[::1] noise,
-                                 double[:, ::1] out) noexcept nogil:
-    """Fill ``out``, which is zero, so that out @ matrix @ out.T = I; return a failing row or -1.
+def whiteners(const double[:, :, ::1] matrices, const double[:, ::1] noise):
+    """Return a lower triangular whitener for each matrix, and which of its rows are redundant.
+
+    A redundant row is a combination of channels that does not vary, in units of its rounding.
+    """
+    cdef Py_ssize_t i, p = matrices.shape[1]
+    out_array = np.zeros((matrices.shape[0], p, p))
+    redundant_array = np.zeros((matrices.shape[0], p), dtype=np.uint8)
+    cdef double[:, :, ::1] out = out_array
+    cdef unsigned char[:, ::1] redundant = redundant_array
+    with nogil:
+        for i in range(matrices.shape[0]):
+            _invert_cholesky(p, &matrices[i, 0, 0], &noise[i, 0], &out[i, 0, 0], &redundant[i, 0])
+    return out_array, redundant_array.view(bool)
+
+
+cdef Py_ssize_t _invert_cholesky(Py_ssize_t p, const double *matrix, const double *noise,
+                                 double *out, unsigned char *redundant) noexcept nogil:
+    """Fill ``out``, which is zero, so that out @ matrix @ out.T = I; return the first failure.
 
     Row a of ``out`` is the regression of channel a on the earlier ones, scaled to unit variance.
-    It fails when rounding in the channels that it combines could explain what is left.
+    It is redundant when rounding in the channels that it combines could explain what is left.
     """
-    cdef Py_ssize_t p = matrix.shape[0], a, b, c
+    cdef Py_ssize_t a, b, c, first = -1
     cdef double pivot, loading, floor
     for a in range(p):
-        pivot = matrix[a, a]
-        out[a, a] = 1
+        pivot = matrix[a * p + a]
+        out[a * p + a] = 1
         for b in range(a):
+            if redundant[b]:
+                continue
             loading = 0
             for c in range(b + 1):
-                loading += out[b, c] * matrix[c, a]
+                loading += out[b * p + c] * matrix[a * p + c]
             pivot -= loading * loading
             for c in range(b + 1):
-                out[a, c] -= loading * out[b, c]
+                out[a * p + c] -= loading * out[b * p + c]
         floor = SMALLEST_VARIANCE
         for b in range(a + 1):
-            floor += out[a, b] ** 2 * (RANK_TOLERANCE * matrix[b, b] + noise[b])
-        if not pivot > floor:
-            return a
+            floor += out[a * p + b] ** 2 * (RANK_TOLERANCE * matrix[b * p + b] + noise[b])
+        redundant[a] = not pivot > floor
+        if redundant[a] and first < 0:
+            first = a
+        loading = 1 / sqrt(floor if redundant[a] else pivot)
         for b in range(a + 1):
-            out[a, b] /= sqrt(pivot)
-    return -1
+            out[a * p + b] *= loading
+    return first
 
 
 cdef void _whitened_eigenvalues(const double[:, ::1] matrix, const double[:, ::1] whitener,

@@ -1,6 +1,7 @@
 """Grouped curves and a linear hypothesis on them, in the form that every test starts from."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from .._kernels.moments import group_moments, variation
 
 # Rows are redundant up to this relative error, which covers weights kept in single precision.
 _ROW_TOLERANCE = 2e-7
+_Number = TypeVar("_Number", float, Floats)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +73,13 @@ class Problem:
     def effect_size(self) -> float:
         """Omega squared."""
         ratio = sum(self.eigenvalues.tolist()) / len(self.eigenvalues)
-        excess = max(len(self.mixing) * (ratio - 1), 0.0)
-        return excess / (excess + sum(self.sizes.tolist()))
+        return omega_squared(ratio, len(self.mixing), sum(self.sizes.tolist()))
+
+
+def omega_squared(ratio: _Number, rank: int, n_subjects: int) -> _Number:
+    """Return the effect size for F = tr(inv(E) B) / p, floored at 0."""
+    excess = rank * (ratio - 1 + abs(ratio - 1)) / 2
+    return excess / (excess + n_subjects)
 
 
 def slices(sizes: Indices) -> list[slice]:

@@ -1,0 +1,75 @@
+"""The object that `confidence_band()` returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from skfda import FDataGrid
+
+from .._arrays import Floats
+from .._input.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class ConfidenceBand:
+    """A band around each row of a contrast, simultaneous over rows, grid points and channels.
+
+    Attributes
+    ----------
+    estimate, lower, upper : FDataGrid
+        The contrast of the mean curves and its limits, with one named sample a row.
+    level : float
+        The chance that the band holds all the true curves at once.
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> X, y = glht.datasets.load_coffee(return_X_y=True)
+    >>> band = glht.BootstrapGLHT(n_resamples=999, random_state=0).fit(X, y).confidence_band()
+    >>> band.lower.sample_names
+    ('Arabica - Robusta',)
+    >>> band.to_frame().columns.tolist()
+    ['contrast', 'channel', 'position', 'estimate', 'lower', 'upper']
+    """
+
+    estimate: FDataGrid
+    lower: FDataGrid
+    upper: FDataGrid
+    level: float
+
+    def __repr__(self) -> str:
+        return f"ConfidenceBand(level={self.level:g}, rows={list(self.estimate.sample_names)})"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the band as a long table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each contrast row, channel and grid point.
+        """
+        curves = self.estimate
+        grid = Grid(curves.grid_points, curves.argument_names, curves.coordinate_names)
+        axes = [f"position_{i}" for i in range(curves.dim_domain)]
+        index = pd.MultiIndex.from_product(
+            [curves.sample_names, grid.channels, *grid.points],
+            names=["contrast", "channel", *(axes if len(axes) > 1 else ["position"])],
+        )
+        columns = {
+            name: np.moveaxis(getattr(self, name).data_matrix, -1, 1).ravel()
+            for name in ("estimate", "lower", "upper")
+        }
+        return pd.DataFrame(columns, index=index).reset_index()
+
+
+def make_band(
+    grid: Grid, names: Sequence[str], estimate: Floats, margin: Floats, level: float
+) -> ConfidenceBand:
+    """Wrap estimates and half-widths of shape (rows, M, p)."""
+    return ConfidenceBand(
+        estimate=grid.to_fdata(estimate, names),
+        lower=grid.to_fdata(estimate - margin, names),
+        upper=grid.to_fdata(estimate + margin, names),
+        level=level,
+    )

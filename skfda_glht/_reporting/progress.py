@@ -1,0 +1,38 @@
+"""A progress bar that costs nothing in short runs."""
+
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any, Self, TypeVar
+
+from tqdm import tqdm
+
+_PATIENCE = 2.0  # seconds before an automatic bar appears
+_Item = TypeVar("_Item")
+
+
+class Progress:
+    """Counts finished steps; `show` is True, False, or "auto" for long runs only."""
+
+    def __init__(self, total: int, description: str, show: bool | str) -> None:
+        self._options = {"total": total, "desc": description, "leave": False}
+        wait = _PATIENCE if isinstance(show, str) else 0.0 if show else float("inf")
+        self._due = time.monotonic() + wait
+        self._done = 0
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def track(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """Pass items on, counting each as a step."""
+        for item in items:
+            self._done += 1
+            if self._bar is not None:
+                self._bar.update()
+            elif time.monotonic() >= self._due:
+                self._bar = tqdm(initial=self._done, **self._options)
+            yield item
