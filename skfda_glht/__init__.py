@@ -14,7 +14,7 @@ from ._reporting.band import ConfidenceBand
 from ._reporting.summary import Summary
 
 if TYPE_CHECKING:
-    from . import contrasts, datasets
+    from . import contrasts, datasets, simulation
 
 __version__ = "0.1.0"
 
@@ -25,6 +25,7 @@ __all__ = [
     "Summary",
     "contrasts",
     "datasets",
+    "simulation",
 ]
 
 

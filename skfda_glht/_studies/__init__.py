@@ -1,0 +1,1 @@
+"""Simulation, planning and comparison, built on the public estimators."""
