@@ -12,28 +12,33 @@ def variation(X, codes, C, C0=0.0):
     weights = (np.diag(C.T @ middle @ C) / (n * (n - 1)))[codes]
     centred = X - means[codes]
     B = np.einsum("qcta,qr,rctb->tab", gap, middle, gap)
-    return B, np.einsum("j,jcta,jctb->tab", weights, centred, centred), weights
+    return B, np.einsum("j,jcta,jctb->tab", weights, centred, centred)
 
 
 def null_residuals(X, codes, C, C0, w):
+    """Return the residuals from the fit under the null hypothesis, and the groups' variances."""
     n = np.bincount(codes)
     means = np.array([X[codes == g].mean(axis=0) for g in range(len(n))])
-    inverse = np.linalg.inv(np.tensordot(w, variation(X, codes, C)[1], axes=1))
     centred = X - means[codes]
-    norms = np.einsum("t,jcta,ab,jctb->j", w, centred, inverse, centred)
-    V = np.diag(np.bincount(codes, norms) / (n * (n - 1)))
-    recipe = V @ C.T @ np.linalg.inv(C @ V @ C.T)
-    return X - (means - np.tensordot(recipe, np.tensordot(C, means, axes=1) - C0, axes=1))[codes]
+    squares = np.einsum("t,jcta,jctb->jab", w, centred, centred)
+    common = np.tensordot(w, variation(X, codes, C)[1], axes=1)
+    for _ in range(5):
+        v = np.bincount(codes, np.einsum("jab,ab->j", squares, np.linalg.inv(common))) / (n - 1)
+        common = np.tensordot(1 / v[codes], squares, axes=1)
+    recipe = np.diag(v / n) @ C.T @ np.linalg.inv(C @ np.diag(v / n) @ C.T)
+    fitted = means - np.tensordot(recipe, np.tensordot(C, means, axes=1) - C0, axes=1)
+    return X - fitted[codes], v
 
 
 def statistics(X, codes, C, C0, w, signs):
     """Return `integral`, `maximum` and `ridge` for each row of signs."""
-    r = null_residuals(X, codes, C, C0, w)
-    weights = variation(X, codes, C)[2]
+    r, v = null_residuals(X, codes, C, C0, w)
+    weights = 1 / np.maximum(v, np.average(v, weights=np.bincount(codes) - 1))[codes]
+    ridge = max(0.01, 15 / len(X) ** 2) if len(C) < len(v) else 0.01
     scaled = r * np.sqrt(w)[:, None]
     second = np.einsum("j,jcta,jctb->ab", weights, scaled, scaled)
     K = np.einsum("j,jcsa,ab,jctb->st", weights, scaled, np.linalg.inv(second), scaled)
-    values, vectors = np.linalg.eigh(K + 0.01 * np.trace(K) * np.eye(len(K)))
+    values, vectors = np.linalg.eigh(K + ridge * np.trace(K) * np.eye(len(K)))
     whitened = np.einsum("st,jcta->jcsa", vectors / np.sqrt(values) @ vectors.T, scaled)
 
     def trace(B, E):
@@ -41,8 +46,8 @@ def statistics(X, codes, C, C0, w, signs):
 
     rows = []
     for pattern in signs[:, :, None, None, None]:
-        B, E, _ = variation(pattern * scaled, codes, C)
-        B_ridge, E_ridge, _ = variation(pattern * whitened, codes, C)
+        B, E = variation(pattern * scaled, codes, C)
+        B_ridge, E_ridge = variation(pattern * whitened, codes, C)
         rows.append(
             [trace(B.sum(0), E.sum(0)), trace(B, E).max(), trace(B_ridge.sum(0), E_ridge.sum(0))]
         )

@@ -79,12 +79,7 @@ def _point_cautions(result: Bootstrap, grid: Grid) -> list[str]:
         cautions.append(
             f"The error at one grid point has {count(points.error_df, 'degree')} of freedom, too "
             f"few for {count(len(grid.channel_names), 'channel')}, so maximum is left out of "
-            "adaptive."
-        )
-    if points.shrunk:
-        cautions.append(
-            "For maximum and the pointwise results, the singular error at each point was shrunk "
-            "towards its average over the grid."
+            "adaptive. It and the pointwise results use a ratio of traces, which needs no inverse."
         )
     if points.constant.any():
         cautions.append(

@@ -66,7 +66,7 @@ def _row_band(
     terms /= np.where(dropped, np.inf, error.reshape(-1, 1))
 
     statistic = flipping.maximum_statistic(
-        flipping.Groups(sizes, scale[np.newaxis]), terms, 1.0 - dropped[:, :, np.newaxis], dropped
+        flipping.Groups(sizes, scale[np.newaxis]), terms, dropped
     )
     subjects = source.subjects[used.repeat(curves.sizes[source.groups])]
     return estimate, error, np.sqrt(source.signs.apply(statistic, subjects, block_map))

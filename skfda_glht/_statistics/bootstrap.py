@@ -9,11 +9,11 @@ import numpy as np
 from .._arrays import Floats, Indices, Mask
 from . import flipping, pointwise, ranks
 from .bands import BandSource
-from .problem import Problem, omega_squared, slices
+from .null_fit import NullFit, fit_null
+from .problem import Problem, omega_squared
 from .signs import BlockMap, Signs
 
 _SPARE_DF = 2  # degrees of freedom of E(t) beyond p that `maximum` needs to be of use
-_SHRINKAGE = 0.1  # of a singular E(t) towards the integrated second moment
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,7 @@ class PointwiseTest:
     constant: Mask  # nothing varies here, so the point is left out
     unexplained: Mask  # means differ here in a direction in which nothing varies
     error_df: int
-    usable: bool  # whether the maximum is part of `adaptive`
-    shrunk: bool  # whether E(t) is singular, and so was shrunk
+    usable: bool  # if not, the statistic is a ratio of traces and no part of `adaptive`
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +72,7 @@ def plan_signs(
     involved = np.zeros(len(distances), dtype=bool)
     for problem in problems:
         positions = problem.curves.positions(problem.groups)
-        whitened = _integrable(problem, _restricted_residuals(problem)[1], problem.whitener)
+        whitened = _integrable(problem, fit_null(problem).restricted)
         distances[positions] += np.einsum("jcta,jcta->j", whitened, whitened)
         involved[positions] = True
     columns = np.zeros(len(distances), dtype=np.intp)
@@ -86,10 +85,10 @@ def bootstrap(problem: Problem, source: BandSource, block_map: BlockMap) -> Boot
     """Test one problem with the signs of `source`."""
     signs = source.signs
     groups = flipping.Groups(problem.sizes, problem.mixing / np.sqrt(problem.error_weights))
-    centred, restricted = _restricted_residuals(problem)
-    ridge, integrated = _prepare_integrals(problem, groups, restricted)
-    observed, maximum = _prepare_maximum(problem, groups, centred, restricted)
-    del centred, restricted
+    fit = fit_null(problem)
+    ridge, integrated = _prepare_integrals(problem, groups, fit)
+    observed, maximum = _prepare_maximum(problem, groups, fit)
+    del fit
 
     def statistics(block: Floats) -> Floats:
         plain, whitened = integrated(block)
@@ -113,95 +112,93 @@ def bootstrap(problem: Problem, source: BandSource, block_map: BlockMap) -> Boot
     )
 
 
-def _restricted_residuals(problem: Problem) -> tuple[Floats, Floats]:
-    """Return the residuals from the group means and from the null fit, scaled as in `flipping`."""
-    curves, sizes = problem.curves, problem.sizes
-    # The null fit moves each mean in proportion to its variance.
-    scatter = problem.whitener @ curves.scatter[problem.groups] * problem.whitener
-    variances = scatter.sum(axis=(1, 2)) / (sizes * (sizes - 1))
-    spread = np.sqrt(np.maximum(variances / variances.max(), 1e-14))
-    recipe = spread[:, np.newaxis] * np.linalg.pinv(problem.mixing * spread, rcond=1e-15)
-    shifts = np.tensordot(recipe, problem.departure, axes=1)
-
-    centred = curves.residuals(problem.groups)
-    restricted = np.empty_like(centred)
-    for rows, shift, weight in zip(slices(sizes), shifts, problem.error_weights, strict=True):
-        centred[rows] *= np.sqrt(weight)
-        np.add(centred[rows], np.sqrt(weight) * shift, out=restricted[rows])
-    return pointwise.by_copy(centred, curves.copies), pointwise.by_copy(restricted, curves.copies)
-
-
-def _integrable(problem: Problem, curves: Floats, whitener: Floats) -> Floats:
-    """Whiten the channels and weight the points, so that sums over points are integrals."""
-    p = curves.shape[-1]
-    whitened = curves * whitener if p == 1 else curves.reshape(-1, p) @ whitener.T
-    whitened = whitened.reshape(len(curves), -1)
-    whitened *= problem.curves.root_weights.repeat(p)
+def _integrable(problem: Problem, curves: Floats) -> Floats:
+    """Whiten the channels by E and weight the points, so that sums over points are integrals."""
+    whitened = _mix(curves, problem.whitener.T).reshape(len(curves), -1)
+    whitened *= problem.curves.root_weights.repeat(curves.shape[-1])
     return whitened.reshape(curves.shape)
 
 
+def _mix(curves: Floats, matrix: Floats) -> Floats:
+    if len(matrix) == 1:
+        return curves * matrix
+    return (curves.reshape(-1, len(matrix)) @ matrix).reshape(curves.shape)
+
+
+def _sphering(curves: Floats) -> Floats:
+    """Return a matrix that whitens the channels by their second moment, which signs leave alone."""
+    flat = curves.reshape(-1, curves.shape[-1])
+    scales, axes = np.linalg.eigh(flat.T @ flat)
+    return axes / np.sqrt(np.maximum(scales, 1e-13 * scales[-1]))
+
+
+def _ridge(problem: Problem) -> float:
+    """Return the ridge as a share of tr K.
+
+    A small ridge makes few curves nearly orthonormal. What is then left to tell the sign patterns
+    apart is the imprint of the null fit, not the data. Without a fit there is no such imprint.
+    """
+    fitted = len(problem.mixing) < len(problem.sizes)
+    return max(0.01, 15 / int(problem.sizes.sum()) ** 2 if fitted else 0)
+
+
 def _prepare_integrals(
-    problem: Problem, groups: flipping.Groups, restricted: Floats
+    problem: Problem, groups: flipping.Groups, fit: NullFit
 ) -> tuple[float, Callable[[Floats], Floats]]:
     """Return the observed `ridge`, and the function from signs to `integral` and `ridge`."""
-    # K must not depend on the signs, so the channels are whitened by the second moment, not by E.
-    flat = _integrable(problem, restricted, problem.whitener).reshape(-1, restricted.shape[-1])
-    scales, axes = np.linalg.eigh(flat.T @ flat)
-    rotation = axes / np.sqrt(np.maximum(scales, max(1, 1e-13 * scales[-1])))
-    scores, eigenvalues = flipping.principal_scores((flat @ rotation).reshape(restricted.shape))
-    weights = flipping.ridge_weights(eigenvalues)
+    # In K all subjects count alike, except that a noisy group counts as if it were average.
+    pooled = np.average(fit.variances, weights=problem.sizes - 1)
+    scale = np.sqrt(problem.error_weights * np.maximum(fit.variances, pooled))
+    scale = scale.repeat(problem.sizes).reshape(-1, 1, 1, 1)
+    curves = _integrable(problem, fit.restricted)
+    curves /= scale
+    sphering = _sphering(curves)
+    scores, eigenvalues = flipping.principal_scores(_mix(curves, sphering))
+    scores = scores * scale
+    weights = 1 / (1 + eigenvalues / (_ridge(problem) * eigenvalues.sum()))
 
     # Taking what the ridge removes from the known B and E keeps the digits of a huge effect.
     means = groups.means(scores)
     departure = np.tensordot(groups.mixing, means, axes=1)
-    whitener = rotation.T @ problem.whitener
+    whitener = sphering.T @ problem.whitener
     hypothesis = whitener @ problem.hypothesis_variation @ whitener.T
     hypothesis -= flipping.summed_squares(departure, 1 - weights)
-    error = rotation.T @ rotation
+    error = sphering.T @ sphering
     error -= flipping.summed_squares(scores - means.repeat(groups.sizes, axis=0), 1 - weights)
     ridge = max(float(np.trace(np.linalg.solve(error, hypothesis))), 0.0)
     return ridge, flipping.integral_statistics(groups, scores, weights)
 
 
 def _prepare_maximum(
-    problem: Problem, groups: flipping.Groups, centred: Floats, restricted: Floats
+    problem: Problem, groups: flipping.Groups, fit: NullFit
 ) -> tuple[PointwiseTest, Callable[[Floats], Floats]]:
     """Return the observed pointwise test, and the function from signs to its maximum."""
-    copies, p = centred.shape[1], centred.shape[3]
-    error = pointwise.second_moment(centred)
+    n, copies, _, p = fit.centred.shape
+    restricted, departure = fit.restricted, pointwise.by_copy(problem.departure, copies)
+    error = pointwise.second_moment(fit.centred)
     floor = pointwise.rounding_floor(problem, error, problem.error_weights * (problem.sizes - 1))
-    error_df = copies * int((problem.sizes - 1).sum())
-    shrinkage = np.zeros_like(error)
-    if error_df < p:
-        varies = np.einsum("taa->ta", error) > floor
-        shrinkage = _shrinkage(problem, restricted) * (varies[:, None] & varies[:, :, None])
-    whitening = pointwise.whiten(error + shrinkage, floor)
+    error_df = copies * (n - len(problem.sizes))
+    usable = error_df >= p + _SPARE_DF
+    if not usable:
+        # Sphered channels are summed like copies of one channel, which gives a ratio of traces.
+        matrix = problem.whitener.T @ _sphering(_integrable(problem, restricted))
+        restricted, departure = (_as_copies(_mix(x, matrix)) for x in (restricted, departure))
+        error = pointwise.second_moment(_as_copies(_mix(fit.centred, matrix)))
+        floor = floor @ (matrix**2).sum(axis=1, keepdims=True)
+    whitening = pointwise.whiten(error, floor)
 
-    departure = pointwise.by_copy(problem.departure, copies)
     statistic = whitening.trace(departure)
-    rank = p - whitening.dropped.sum(axis=1)
-    ratio = statistic / np.maximum(rank, 1)
+    rank = (~whitening.dropped).sum(axis=1)
     observed = PointwiseTest(
         statistic=statistic,
-        effect_size=omega_squared(ratio, len(problem.mixing), len(centred)),
+        effect_size=omega_squared(statistic / np.maximum(rank, 1), len(problem.mixing), n),
         constant=rank == 0,
         unexplained=whitening.unexplained(departure),
         error_df=error_df,
-        usable=error_df >= p + _SPARE_DF,
-        shrunk=error_df < p,
+        usable=usable,
     )
-    whitened = whitening(restricted)
-    second = pointwise.second_moment(whitened)
-    if observed.shrunk:
-        second += whitening.matrices @ shrinkage @ whitening.matrices.swapaxes(1, 2)
-    return observed, flipping.maximum_statistic(groups, whitened, second, whitening.dropped)
+    return observed, flipping.maximum_statistic(groups, whitening(restricted), whitening.dropped)
 
 
-def _shrinkage(problem: Problem, restricted: Floats) -> Floats:
-    """Return what to add to a singular E(t). Signs and affine maps leave it alone."""
-    second = pointwise.second_moment(restricted)
-    overall = np.tensordot(problem.curves.root_weights[: len(second)] ** 2, second, axes=1)
-    whitener = problem.whitener
-    inverse = whitener.T @ np.linalg.pinv(whitener @ overall @ whitener.T) @ whitener
-    size = (second * inverse).sum(axis=(1, 2), keepdims=True) / len(overall)
-    return _SHRINKAGE * size * overall
+def _as_copies(curves: Floats) -> Floats:
+    return curves.swapaxes(2, 3).reshape(len(curves), -1, curves.shape[2], 1)

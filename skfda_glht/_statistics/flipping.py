@@ -11,9 +11,9 @@ import numpy as np
 
 from .._arrays import Floats, Indices, Mask
 from .._kernels.resampling import WIDTH, integrals, maxima
+from .pointwise import second_moment
 from .problem import slices
 
-RIDGE = 0.01  # of the trace of K
 _NEGLIGIBLE = 1e-14  # share of K's largest eigenvalue below which a direction is only rounding
 
 
@@ -64,15 +64,13 @@ def lower_triangles(matrices: Floats) -> Floats:
     return matrices[..., np.tri(matrices.shape[-1], dtype=bool)]
 
 
-def maximum_statistic(
-    groups: Groups, curves: Floats, second: Floats, dropped: Mask
-) -> Callable[[Floats], Floats]:
+def maximum_statistic(groups: Groups, curves: Floats, dropped: Mask) -> Callable[[Floats], Floats]:
     """Return the function from signs to the maximum over t of tr(inv(E(t)) B(t)).
 
-    `second` is the curves' second moment at each point. They are zero in `dropped` directions.
+    The curves are zero at the `dropped` pairs of a point and a channel.
     """
     identity = np.eye(curves.shape[-1])
-    filled = lower_triangles(second + dropped[:, :, np.newaxis] * identity)
+    filled = lower_triangles(second_moment(curves) + dropped[:, :, np.newaxis] * identity)
     arguments = (
         groups.starts,
         groups.lay_out(curves),
@@ -96,11 +94,6 @@ def principal_scores(curves: Floats) -> tuple[Floats, Floats]:
     eigenvalues, vectors = eigenvalues[kept], vectors[:, kept]
     scores = rows @ vectors if tall else vectors * np.sqrt(eigenvalues)
     return scores.reshape(n, copies, p, -1).swapaxes(2, 3), eigenvalues
-
-
-def ridge_weights(eigenvalues: Floats) -> Floats:
-    """Return the eigenvalues of inv(K + RIDGE tr K), scaled to be 1 where K is zero."""
-    return 1 / (1 + eigenvalues / (RIDGE * eigenvalues.sum()))
 
 
 def integral_statistics(
