@@ -1,0 +1,1 @@
+"""Simulations and timings; run each as ``python -m benchmarks.NAME``."""
