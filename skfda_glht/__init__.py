@@ -9,7 +9,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ._estimators.bootstrap import BootstrapGLHT
+from ._estimators.factorial import FactorialGLHT
 from ._estimators.functional import FunctionalGLHT
+from ._estimators.post_hoc import PostHocGLHT
 from ._reporting.band import ConfidenceBand
 from ._reporting.summary import Summary
 
@@ -21,7 +23,9 @@ __version__ = "0.1.0"
 __all__ = [
     "BootstrapGLHT",
     "ConfidenceBand",
+    "FactorialGLHT",
     "FunctionalGLHT",
+    "PostHocGLHT",
     "Summary",
     "contrasts",
     "datasets",

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import settings
 
@@ -31,3 +32,12 @@ def route(request, monkeypatch):
     monkeypatch.setattr(degrees_of_freedom, "_points_are_cheaper", lambda *_: by_points)
     if request.param.endswith("tiles"):
         monkeypatch.setattr(degrees_of_freedom, "_even_tile", lambda n, _: min(n, 1 + n // 4))
+
+
+@pytest.fixture(scope="session")
+def meat(shared_data):
+    table = pd.read_csv(shared_data / "FreshMeatFTIR.csv", index_col=0)
+    design = table.columns.str.extract(
+        r"(?P<cut>Fresh(?P<species>\w+)_Supplier(?P<supplier>.)_\w+)_Run"
+    )
+    return table.to_numpy().T, design

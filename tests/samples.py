@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 
 def draw(sizes=(6, 8, 7), points=12, channels=2, seed=0, shift=0.0):
@@ -20,3 +21,20 @@ def draw(sizes=(6, 8, 7), points=12, channels=2, seed=0, shift=0.0):
 
 def reference(name):
     return json.loads((Path(__file__).parent / "data" / f"{name}.json").read_text())
+
+
+def factorial(sizes=(5, 7, 6, 9, 4, 8), seed=0, channels=2):
+    """Return an unbalanced 2 x 3 design."""
+    X, labels = draw(sizes, channels=channels, seed=seed, shift=0.4)
+    cell = pd.factorize(labels)[0]
+    return X, pd.DataFrame({"a": np.array(["x", "y"])[cell // 3], "b": cell % 3}), cell
+
+
+def mixed(sizes=(9, 14), conditions=3, seed=0, channels=2):
+    """Return curves (subject, condition, point, channel), and the same as X, y and subjects."""
+    X, group = draw(sizes, 10 * conditions, channels, seed, shift=0.3)
+    wide = X.reshape(len(X), conditions, 10, channels) * np.arange(1, conditions + 1)[:, None, None]
+    wide += 3 * X[:, None, :10]
+    subjects = np.arange(len(X)).repeat(conditions)
+    y = pd.DataFrame({"group": group[subjects], "time": np.tile(range(conditions), len(X))})
+    return wide, wide.reshape(-1, 10, channels), y, subjects

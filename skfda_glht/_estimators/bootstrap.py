@@ -21,8 +21,9 @@ from .._reporting.band import ConfidenceBand, make_band
 from .._reporting.bootstrap import describe_bootstrap
 from .._reporting.findings import Findings
 from .._reporting.regions import significant_intervals
-from .._statistics.bands import Band, BandSource, band, critical_value
+from .._statistics.bands import BandSource, band, margins
 from .._statistics.bootstrap import Bootstrap, bootstrap, plan_signs
+from .._statistics.multiplicity import joint_thresholds
 from .base import HypothesisTest, Outcome
 from .workers import block_workers, serial_blas
 
@@ -134,11 +135,27 @@ class BootstrapGLHT(HypothesisTest):
             outcome.result, outcome.grid, _intervals(outcome), outcome.statistic, outcome.alpha
         )
 
-    def _bands(self, outcomes: Sequence[Outcome]) -> list[Band]:
+    def _band(
+        self, outcomes: Sequence[Outcome], level: float | None, *, joint: bool
+    ) -> ConfidenceBand:
+        """Return the bands of several hypotheses, holding jointly or each on its own."""
+        level = 1 - outcomes[0].alpha if level is None else level
+        check_probability("level", level)
         sources = [outcome.result.source for outcome in outcomes]
         n_blocks = sum(source.signs.n_blocks * len(source.rows) for source in sources)
         with block_workers(self.n_jobs, n_blocks, self.progress) as run:
-            return [band(source, run) for source in sources]
+            bands = [band(source, run) for source in sources]
+        widths = margins(bands, level) if joint else [margins([b], level)[0] for b in bands]
+        grid = outcomes[0].grid
+        if len({outcome.statement.channel for outcome in outcomes}) > 1:
+            grid = replace(grid, channel_names=("value",))  # the rows' names say which
+        return make_band(
+            grid,
+            [name for outcome in outcomes for name in outcome.row_names],
+            np.concatenate([result.estimate for result in bands]),
+            np.concatenate(widths),
+            float(level),
+        )
 
     def confidence_band(self, level: float | None = None) -> ConfidenceBand:
         """Return a band for each row of the contrast and each channel.
@@ -157,11 +174,7 @@ class BootstrapGLHT(HypothesisTest):
         ConfidenceBand
             With `estimate`, `lower` and `upper` as FDataGrids, and `to_frame`.
         """
-        outcome = self._fitted
-        level = read_level(level, outcome.alpha)
-        (result,) = self._bands([outcome])
-        margin = critical_value(result.maxima, level) * result.standard_error
-        return make_band(outcome.grid, outcome.row_names, result.estimate, margin, level)
+        return self._band([self._fitted], level, joint=True)
 
     def _on_grid(self, values: np.ndarray) -> Any:
         return values.reshape(self._fitted.grid.shape).copy()
@@ -189,9 +202,12 @@ class BootstrapGLHT(HypothesisTest):
     @property
     def pointwise_threshold_(self) -> float:
         """The value that `pointwise_statistic_` must exceed; infinite if none is enough."""
-        outcome = self._fitted
-        allowed = int(outcome.alpha * outcome.result.signs.count + 1e-9)
-        return float(np.sort(outcome.result.maxima)[-allowed - 1]) if allowed else np.inf
+        result, alpha = self._fitted.result, self._fitted.alpha
+        return (
+            joint_thresholds([result.maxima], [result.counts[1]], alpha)[0]
+            if (result.counts[1].min() <= alpha * result.signs.count)
+            else np.inf
+        )
 
     @property
     def constant_points_(self) -> np.ndarray:
@@ -206,13 +222,6 @@ class BootstrapGLHT(HypothesisTest):
         row is the bounding box of a connected region: start_0, end_0, peak_0, start_1 and so on.
         """
         return _intervals(self._fitted)
-
-
-def read_level(level: float | None, alpha: float) -> float:
-    """Return the confidence level that was asked for, or 1 - alpha."""
-    level = 1 - alpha if level is None else level
-    check_probability("level", level)
-    return float(level)
 
 
 def _pointwise_p_values(outcome: Outcome) -> Floats:

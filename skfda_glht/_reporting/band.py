@@ -8,6 +8,7 @@ import pandas as pd
 from skfda import FDataGrid
 
 from .._arrays import Floats
+from .._input.contrast import place_of
 from .._input.grid import Grid
 
 
@@ -40,6 +41,27 @@ class ConfidenceBand:
 
     def __repr__(self) -> str:
         return f"ConfidenceBand(level={self.level:g}, rows={list(self.estimate.sample_names)})"
+
+    def select(self, rows: str | Sequence[str]) -> "ConfidenceBand":
+        """Return some rows of the band, with their limits unchanged.
+
+        Parameters
+        ----------
+        rows : str or sequence of str
+            Names of rows.
+
+        Returns
+        -------
+        ConfidenceBand
+            Those rows, in the order given.
+        """
+        names = list(self.estimate.sample_names)
+        places = [
+            place_of(row, names, "rows") for row in ([rows] if isinstance(rows, str) else rows)
+        ]
+        return ConfidenceBand(
+            self.estimate[places], self.lower[places], self.upper[places], self.level
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Return the band as a long table.

@@ -12,22 +12,13 @@ from .numbers import format_p
 from .regions import list_points
 
 
-def monte_carlo_error(p_value: float, n_resamples: int) -> float:
-    """Return the standard error of a p-value that was estimated from random resamples."""
-    return math.sqrt(p_value * (1 - p_value) / n_resamples)
-
-
 def describe_bootstrap(
     result: Bootstrap, grid: Grid, intervals: pd.DataFrame, statistic: str, alpha: float
 ) -> Findings:
     """Describe the four tests, with `statistic` as the chosen one."""
     signs = result.signs
     rows = {
-        name: {
-            "statistic": value,
-            "p_value": p,
-            "mc_error": 0.0 if signs.enumerated else monte_carlo_error(p, signs.n_resamples),
-        }
+        name: {"statistic": value, "p_value": p}
         for name, value, p in zip(result.names, result.statistics, result.p_values, strict=True)
     }
     smallest = 1 / signs.count
@@ -47,6 +38,7 @@ def describe_bootstrap(
             "Where": f"{where} significant at alpha = {alpha:g}, adjusted over the grid",
         },
         details={intervals_heading(grid): intervals.set_axis(range(1, len(intervals) + 1))},
+        n_resamples=math.inf if signs.enumerated else signs.n_resamples,
     )
 
 

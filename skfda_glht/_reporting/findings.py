@@ -23,6 +23,12 @@ class Findings:
     cautions: list[str]
     facts: Mapping[str, str] = field(default_factory=dict)
     details: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    n_resamples: float | None = None  # behind the p-values; infinite if all were enumerated
+    not_resampled: tuple[str, ...] = ()  # statistics beside them that need no resamples
+
+    def monte_carlo_error(self, p_values: pd.Series) -> pd.Series:
+        """Return the standard errors that resampling leaves in p-values."""
+        return (p_values * (1 - p_values) / self.n_resamples) ** 0.5
 
 
 def summarize(
@@ -51,10 +57,14 @@ def summarize(
         f"{findings.method} ({findings.evidence}, {quote_p(p_value)}, omega squared = "
         f"{effect_size:.3f}, N = {subjects_in(statement, layout)})."
     )
+    table = pd.DataFrame.from_dict(dict(findings.rows), orient="index")
+    if findings.n_resamples is not None:
+        table["mc_error"] = findings.monte_carlo_error(table["p_value"])
+        table.loc[list(findings.not_resampled), "mc_error"] = 0.0
     return Summary(
         findings.title,
         facts,
-        pd.DataFrame.from_dict(dict(findings.rows), orient="index"),
+        table,
         sentence,
         contrast_cautions(statement, layout.design) + findings.cautions,
         findings.details,

@@ -1,12 +1,13 @@
 """Simultaneous confidence bands, from sign flips of the unrestricted residuals."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._arrays import Floats, Indices
-from . import flipping, pointwise
+from . import flipping, pointwise, ranks
+from .multiplicity import joint_thresholds
 from .problem import GroupedCurves
 from .signs import BlockMap, Signs
 
@@ -39,9 +40,12 @@ def band(source: BandSource, block_map: BlockMap) -> Band:
     return Band(np.array(estimates), np.array(errors), np.max(maxima, axis=0))
 
 
-def critical_value(maxima: Floats, level: float) -> float:
-    """Return the multiple of the standard error that covers `level` of the resamples."""
-    return float(np.sort(maxima)[math.ceil(level * len(maxima) - 1e-9) - 1])
+def margins(bands: Sequence[Band], level: float) -> list[Floats]:
+    """Return the half-widths with which all the bands hold at once."""
+    maxima = [band.maxima for band in bands]
+    counts = [ranks.count_at_least(values, values) for values in maxima]
+    critical = joint_thresholds(maxima, counts, 1 - level)
+    return [value * band.standard_error for value, band in zip(critical, bands, strict=True)]
 
 
 def _row_band(

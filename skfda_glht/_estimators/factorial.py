@@ -1,0 +1,57 @@
+"""Factorial and repeated-measures designs."""
+
+from typing import Any
+
+import pandas as pd
+
+from .._input.hypothesis import Statement
+from .._input.sample import Sample
+from .._input.terms import read_terms
+from .._reporting.summary import Summary
+from .family import HypothesisFamily
+
+
+class FactorialGLHT(HypothesisFamily):
+    """A MANOVA table for curves, with any number of between- and within-subject factors.
+
+    Each term is the Type III hypothesis: it averages over the other factors with equal weights,
+    and depends on neither coding nor order. Cells may be unbalanced and heteroscedastic, but none
+    may be empty. With ``subjects``, the factors that vary inside subjects are found and treated
+    as repeated measures, with no need for sphericity. The terms' p-values are not adjusted for
+    one another, as in a classical table.
+
+    Parameters
+    ----------
+    terms : str or list, optional
+        The terms to test, such as ``["group", "group:time"]`` or ``"group * time"``. By default
+        every main effect and interaction. Terms are named in the order of the columns of ``y``.
+    test : FunctionalGLHT or BootstrapGLHT, optional
+        The test of each term, which also sets `statistic`, `alpha` and `quadrature`.
+        ``FunctionalGLHT()`` by default.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import skfda_glht as glht
+    >>> X, cell = glht.datasets.make_curves(delta=2, random_state=0, return_X_y=True)
+    >>> y = pd.DataFrame({"diet": cell // 2, "sex": cell % 2})
+    >>> (glht.FactorialGLHT().fit(X, y).p_value_ < 0.01).to_dict()
+    {'diet': True, 'sex': False, 'diet:sex': False}
+    """
+
+    def __init__(self, terms: Any = None, *, test: Any = None) -> None:
+        self.terms = terms
+        self.test = test
+
+    def _statements(self, sample: Sample) -> list[Statement]:
+        return read_terms(self.terms, sample.layout.design)
+
+    def summary(self) -> Summary:
+        """Summarise the design that was found, and the test of each term.
+
+        Returns
+        -------
+        Summary
+            One row a term, for the test's chosen statistic.
+        """
+        return self._summarize("Factorial MANOVA for functional data", pd.DataFrame())

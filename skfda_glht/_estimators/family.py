@@ -1,0 +1,192 @@
+"""What the estimators of several hypotheses share."""
+
+import copy
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.utils import Tags
+
+from .._arrays import Floats
+from .._input.hypothesis import Statement
+from .._input.sample import Layout, Sample, read_sample
+from .._reporting.bootstrap import intervals_heading
+from .._reporting.family import summarize_family
+from .._reporting.regions import significant_intervals
+from .._reporting.summary import Summary
+from .base import CurveEstimator, HypothesisTest, Outcome
+from .bootstrap import BootstrapGLHT
+from .functional import FunctionalGLHT
+
+
+@dataclass(frozen=True, eq=False)
+class FamilyOutcome:
+    """All that a fitted family holds."""
+
+    layout: Layout
+    test: HypothesisTest  # unfitted
+    members: list[Outcome]
+    correction: str
+    p_values: Floats  # (hypotheses, statistics), adjusted
+
+
+class HypothesisFamily(CurveEstimator):
+    """Several hypotheses on one sample, each tested by a clone of `test`."""
+
+    test: Any
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
+
+    def fit(self, X: Any, y: Any = None, *, subjects: Any = None) -> Self:
+        """Test every hypothesis of the family.
+
+        Parameters
+        ----------
+        X : FDataGrid, FDataBasis or array of shape (n, M) or (n, M, p)
+            The curves or surfaces. An array lies on an even grid over [0, 1].
+        y : DataFrame or array-like of shape (n,)
+            One column a factor, or the labels of a single factor.
+        subjects : array-like of shape (n,), optional
+            One id a curve. The trials of a subject in one cell are averaged, and a factor that
+            varies inside subjects is a within-subject factor.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        self._forget()
+        test = self._make_test()
+        test._check_parameters()
+        correction = self._read_correction(test)
+        if y is None:
+            raise ValueError(
+                f"{type(self).__name__} requires y to be passed, but the target y is None. Give "
+                "the factors, or use FunctionalGLHT(null_value=...) for one sample."
+            )
+        sample = read_sample(X, y, subjects, test.quadrature, crossed=True)
+        members = test._test_all(self._statements(sample), sample)
+        p_values = self._adjust(members, correction)
+        self._outcome = FamilyOutcome(sample.layout, test, members, correction, p_values)
+        return self
+
+    def _make_test(self) -> HypothesisTest:
+        if self.test is None:
+            return FunctionalGLHT()
+        if not isinstance(self.test, FunctionalGLHT | BootstrapGLHT):
+            raise TypeError(
+                f"test must be FunctionalGLHT() or BootstrapGLHT(), with brackets; got {self.test!r}."
+            )
+        if self.test.contrast is not None or self.test.null_value is not None:
+            raise ValueError(
+                f"{type(self).__name__} sets the hypotheses itself, so test must have no contrast "
+                "and no null_value. Leave both at None."
+            )
+        return clone(self.test)
+
+    def _read_correction(self, test: HypothesisTest) -> str:
+        return "none"
+
+    @abstractmethod
+    def _statements(self, sample: Sample) -> list[Statement]:
+        """Return the named hypotheses."""
+
+    def _adjust(self, members: list[Outcome], correction: str) -> Floats:
+        return np.array([member.result.p_values for member in members])
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """Summarise the family."""
+
+    def _summarize(self, title: str, columns: pd.DataFrame, **options: Any) -> Summary:
+        family = self._fitted
+        first = family.members[0]
+        if isinstance(family.test, BootstrapGLHT):
+            intervals = self.significant_intervals_.set_index("hypothesis")
+            options["details"] = {intervals_heading(family.layout.grid): intervals}
+        return summarize_family(
+            title,
+            family.layout,
+            [(member.statement, family.test._describe(member)) for member in family.members],
+            columns.assign(p_value=self.p_value_, effect_size=self.effect_size_),
+            first.statistic,
+            first.alpha,
+            **options,
+        )
+
+    @property
+    def _hypotheses(self) -> pd.Index:
+        return pd.Index([m.statement.name for m in self._fitted.members], name="hypothesis")
+
+    def _table(self, values: Any) -> pd.DataFrame:
+        columns = self._fitted.members[0].result.names
+        return pd.DataFrame(np.array(values), index=self._hypotheses, columns=columns, copy=False)
+
+    def _need_bootstrap(self, name: str) -> BootstrapGLHT:
+        if not isinstance(self._fitted.test, BootstrapGLHT):
+            raise AttributeError(f"{name} needs the bootstrap. Fit with test=BootstrapGLHT().")
+        return self._fitted.test
+
+    def _pointwise_p_values(self) -> list[Floats]:
+        results = [member.result for member in self._fitted.members]
+        return [result.pointwise_counts / result.signs.count for result in results]
+
+    @property
+    def p_values_(self) -> pd.DataFrame:
+        """The p-values, by hypothesis and statistic; adjusted in a post hoc analysis."""
+        return self._table(self._fitted.p_values)
+
+    @property
+    def statistics_(self) -> pd.DataFrame:
+        """The statistics, by hypothesis and statistic."""
+        return self._table([member.result.statistics for member in self._fitted.members])
+
+    @property
+    def p_value_(self) -> pd.Series:
+        """Each hypothesis's p-value for the test's chosen `statistic`."""
+        return self.p_values_[self._fitted.members[0].statistic].rename("p_value")
+
+    @property
+    def effect_size_(self) -> pd.Series:
+        """Each hypothesis's omega squared."""
+        sizes = [member.result.effect_size for member in self._fitted.members]
+        return pd.Series(sizes, index=self._hypotheses, name="effect_size")
+
+    @property
+    def contrast_matrix_(self) -> pd.DataFrame:
+        """The contrasts over the cells; ``.loc[name]`` gives the rows of one hypothesis."""
+        members = self._fitted.members
+        rows = [(member.statement.name, row) for member in members for row in member.row_names]
+        return pd.DataFrame(
+            np.vstack([member.statement.contrast.weights for member in members]),
+            index=pd.MultiIndex.from_tuples(rows, names=["hypothesis", "row"]),
+            columns=self._fitted.layout.design.index,
+        )
+
+    @property
+    def tests_(self) -> dict[str, HypothesisTest]:
+        """A fitted test for each hypothesis, with nothing adjusted for the others."""
+        tests = {}
+        for member in self._fitted.members:
+            test = tests[member.statement.name] = copy.copy(self._fitted.test)
+            test.contrast = member.statement.contrast.weights.copy()
+            test._outcome = member
+        return tests
+
+    @property
+    def significant_intervals_(self) -> pd.DataFrame:
+        """With the bootstrap: where each hypothesis fails, named in the column ``hypothesis``."""
+        self._need_bootstrap("significant_intervals_")
+        tables = {
+            m.statement.name: significant_intervals(
+                m.grid, m.result.pointwise.statistic, p, m.alpha
+            )
+            for m, p in zip(self._fitted.members, self._pointwise_p_values(), strict=True)
+        }
+        return pd.concat(tables, names=["hypothesis"]).reset_index(0).reset_index(drop=True)

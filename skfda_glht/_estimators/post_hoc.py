@@ -1,0 +1,187 @@
+"""Comparisons among the levels of a factor, adjusted for their number."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Floats
+from .._input.comparisons import read_comparisons
+from .._input.contrast import place_of
+from .._input.hypothesis import Statement
+from .._input.parameters import check_choice
+from .._input.sample import Sample
+from .._reporting.band import ConfidenceBand
+from .._reporting.numbers import format_p
+from .._reporting.summary import Summary
+from .._statistics import multiplicity
+from .base import HypothesisTest, Outcome
+from .bootstrap import BootstrapGLHT
+from .family import HypothesisFamily
+
+_CORRECTIONS = {
+    "holm": "Holm",
+    "step_down": "joint step-down on the smallest p-value",
+    "bonferroni": "Bonferroni",
+    "benjamini_hochberg": "Benjamini-Hochberg",
+    "none": "none",
+}
+_OTHER_SPELLINGS = {"fdr_bh": "benjamini_hochberg", "bh": "benjamini_hochberg"}
+
+
+class PostHocGLHT(HypothesisFamily):
+    """Which groups differ, and in which variables: a family of comparisons.
+
+    Compares the levels of one factor, averaged with equal weights over the other factors or
+    within each level of `by`. With ``subjects``, levels that share their subjects are compared in
+    pairs. `p_values_` and `p_value_` are adjusted over the whole family.
+
+    Parameters
+    ----------
+    family : str, list, dict or DataFrame, default="pairwise"
+        "pairwise", "versus_control", "consecutive" or "versus_mean"; or your own contrasts among
+        the levels, as a list, a dict keyed by name, or a DataFrame with one comparison a row.
+    test : FunctionalGLHT or BootstrapGLHT, optional
+        The test of each comparison, which also sets `statistic`, `alpha` and `quadrature`.
+        ``FunctionalGLHT()`` by default.
+    factor : column name, optional
+        The factor whose levels are compared, if ``y`` has several. Without it, your own contrasts
+        are among the cells.
+    by : column name or list of them, optional
+        Compare within each level of these factors.
+    per_variable : bool, default=False
+        Make each comparison in each channel on its own.
+    correction : str, default="auto"
+        "holm", "bonferroni" or, with the bootstrap, "step_down" hold the family-wise error rate;
+        "benjamini_hochberg" (also "fdr_bh") holds the false discovery rate; "none" neither.
+        "auto" is "step_down" for the bootstrap and "holm" otherwise.
+    control : label, optional
+        The control of "versus_control"; the first level by default.
+
+    Notes
+    -----
+    With the bootstrap, `significant_intervals_` and `confidence_band` hold jointly over all
+    comparisons and grid points, unless `correction` is "none".
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> X, y = glht.datasets.make_curves(delta=3, random_state=0, return_X_y=True)
+    >>> post_hoc = glht.PostHocGLHT("versus_control", control=0).fit(X, y)
+    >>> (post_hoc.p_value_ < 0.01).to_dict()
+    {'1 - 0': False, '2 - 0': True, '3 - 0': True}
+    """
+
+    def __init__(
+        self,
+        family: Any = "pairwise",
+        *,
+        test: Any = None,
+        factor: Any = None,
+        by: Any = None,
+        per_variable: bool = False,
+        correction: str | None = "auto",
+        control: Any = None,
+    ) -> None:
+        self.family = family
+        self.test = test
+        self.factor = factor
+        self.by = by
+        self.per_variable = per_variable
+        self.correction = correction
+        self.control = control
+
+    def _read_correction(self, test: HypothesisTest) -> str:
+        name = str(self.correction).lower().replace("-", "_")
+        name = _OTHER_SPELLINGS.get(name, name)
+        check_choice("correction", name, ["auto", *_CORRECTIONS])
+        resampled = isinstance(test, BootstrapGLHT)
+        if name == "step_down" and not resampled:
+            raise ValueError("correction='step_down' needs test=BootstrapGLHT(). Or use 'holm'.")
+        return name if name != "auto" else "step_down" if resampled else "holm"
+
+    def _statements(self, sample: Sample) -> list[Statement]:
+        if not isinstance(self.per_variable, bool | np.bool_):
+            raise ValueError(f"per_variable must be True or False; got {self.per_variable!r}.")
+        return read_comparisons(
+            sample, self.family, self.factor, self.by, self.control, self.per_variable
+        )
+
+    def _adjust(self, members: list[Outcome], correction: str) -> Floats:
+        if correction == "step_down":
+            by_statistic = zip(*(member.result.counts for member in members), strict=True)
+            return np.transpose([multiplicity.step_down(counts) for counts in by_statistic])
+        raw = super()._adjust(members, correction)
+        return raw if correction == "none" else getattr(multiplicity, correction)(raw)
+
+    def _pointwise_p_values(self) -> list[Floats]:
+        if self.correction_ == "none":
+            return super()._pointwise_p_values()
+        results = [member.result for member in self._fitted.members]
+        smallest = multiplicity.smallest_counts([result.counts[1] for result in results])
+        return [smallest.searchsorted(r.pointwise_counts, "right") / len(smallest) for r in results]
+
+    def confidence_band(
+        self, level: float | None = None, *, hypothesis: str | None = None
+    ) -> ConfidenceBand:
+        """With the bootstrap, return a band for each comparison.
+
+        Parameters
+        ----------
+        level : float, optional
+            The confidence level; 1 - `alpha` of the test by default. It holds for all comparisons
+            at once, unless `correction` is "none".
+        hypothesis : str, optional
+            Return only this comparison's part.
+
+        Returns
+        -------
+        ConfidenceBand
+            One row for each comparison.
+        """
+        test, members = self._need_bootstrap("confidence_band"), self._fitted.members
+        if hypothesis is None:
+            return test._band(members, level, joint=self.correction_ != "none")
+        member = members[place_of(hypothesis, list(self._hypotheses), "hypothesis")]
+        return self.confidence_band(level).select(member.row_names)
+
+    def summary(self) -> Summary:
+        """Summarise the comparisons.
+
+        Returns
+        -------
+        Summary
+            One row a comparison, for the test's chosen statistic, with raw and adjusted p-values.
+        """
+        raw = self.raw_p_values_[self._fitted.members[0].statistic]
+        return self._summarize(
+            "Post hoc comparisons for functional data",
+            raw.to_frame("raw_p_value"),
+            correction=_CORRECTIONS[self.correction_],
+            cautions=self._resolution_cautions(),
+        )
+
+    def _resolution_cautions(self) -> list[str]:
+        """Say so if there are too few sign patterns for the size of the family."""
+        family = self._fitted
+        first = family.members[0]
+        if not isinstance(family.test, BootstrapGLHT) or self.correction_ == "none":
+            return []
+        smallest = len(family.members) / first.result.signs.count
+        if smallest <= first.alpha / 2:
+            return []
+        remedy = "Compare fewer." if first.result.signs.enumerated else "Raise n_resamples."
+        return [
+            f"With {len(family.members):,} comparisons, so few sign patterns can keep adjusted "
+            f"p-values as high as {format_p(min(smallest, 1))} for any effect. {remedy}"
+        ]
+
+    @property
+    def raw_p_values_(self) -> pd.DataFrame:
+        """The p-values before adjustment, by hypothesis and statistic."""
+        return self._table([member.result.p_values for member in self._fitted.members])
+
+    @property
+    def correction_(self) -> str:
+        """The correction that was applied."""
+        return self._fitted.correction

@@ -1,0 +1,161 @@
+"""Read `family`, `factor` and `by`: the comparisons of a post hoc analysis."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Floats
+from . import contrast_rows
+from .cells import check_complete, factor_names, factor_place
+from .contrast import Contrast, place_of, read_contrast
+from .design import Design
+from .hypothesis import Statement
+from .labels import label_text, listing
+from .limits import MAX_HYPOTHESES
+from .null_value import read_null_value
+from .parameters import check_choice
+from .sample import Sample
+
+_FAMILIES = ("pairwise", "versus_control", "consecutive", "versus_mean")
+_SHORT_NAMES = {"control": "versus_control", "mean": "versus_mean"}
+
+
+def read_comparisons(
+    sample: Sample, family: Any, factor: Any, by: Any, control: Any, per_variable: bool
+) -> list[Statement]:
+    """Return one statement for each comparison, level of `by` and, if asked, channel."""
+    design, grid = sample.layout.design, sample.layout.grid
+    family = _SHORT_NAMES.get(family, family) if isinstance(family, str) else family
+    if control is not None and not (isinstance(family, str) and family == "versus_control"):
+        raise ValueError("control is only for family='versus_control'. Set that, or drop control.")
+    listed = [] if by is None else by if isinstance(by, list | tuple) else [by]
+    strata = sorted({factor_place(name, design, "by") for name in listed})
+    compared = _compared_factor(design, family, factor, strata)
+
+    levels, spreads = design.classes, {"": np.eye(len(design.classes))}
+    if compared is not None and len(design.factors) > 1:
+        check_complete(design)
+        levels, spreads = design.factors[compared].levels, _spreads(design, compared, strata)
+    channels: dict[str, int | None] = {"": None}
+    if per_variable:
+        channels = {f" | {name}": i for i, name in enumerate(grid.channels)}
+    repeats = len(spreads) * len(channels)
+
+    statements = []
+    for name, base in _read_family(family, levels, control, repeats).items():
+        null_value = read_null_value(None, base, sample)
+        for stratum, spread in spreads.items():
+            weights = base.weights if len(design.factors) == 1 else base.weights @ spread
+            for variable, channel in channels.items():
+                rows = [f"{row}{stratum}{variable}" for row in base.names or ()]
+                full_name = f"{name}{stratum}{variable}"
+                statements.append(
+                    Statement(Contrast(weights, rows), null_value, channel, full_name)
+                )
+    return statements
+
+
+def _compared_factor(design: Design, family: Any, factor: Any, strata: list[int]) -> int | None:
+    """Return the factor whose levels are compared, or None for contrasts among the cells."""
+    free = [i for i in range(len(design.factors)) if i not in strata]
+    if factor is not None:
+        free = [i for i in free if i == factor_place(factor, design, "factor")]
+    if not free:
+        raise ValueError("by names the factor that is to be compared. Give by another factor.")
+    if len(free) == 1:
+        return free[0]
+    if strata or isinstance(family, str):
+        names = factor_names(design)
+        raise ValueError(
+            f"y has the factors {listing(names)}. Say whose levels to compare, for example "
+            f"factor={names[free[0]]!r}."
+        )
+    return None
+
+
+def _spreads(design: Design, compared: int, strata: list[int]) -> dict[str, Floats]:
+    """For each level of `by`, return the equal weights that average cells into levels."""
+    names, factors = factor_names(design), design.factors
+    own = design.cells[:, compared] == np.arange(len(factors[compared].levels))[:, np.newaxis]
+    spreads = {}
+    for codes in np.ndindex(*(len(factors[i].levels) for i in strata)):
+        inside = own & (design.cells[:, strata] == codes).all(axis=1)
+        name = "".join(
+            f" | {names[i]} = {label_text(factors[i].levels[code])}"
+            for i, code in zip(strata, codes, strict=True)
+        )
+        spreads[name] = inside / inside.sum(axis=1, keepdims=True)
+    return spreads
+
+
+def _read_family(
+    family: Any, levels: Sequence[Hashable], control: Any, repeats: int
+) -> dict[str, Contrast]:
+    """Return the named contrasts among the levels, each with named rows."""
+    names = [label_text(level) for level in levels]
+    if isinstance(family, str):
+        check_choice("family, unless it is a list, dict or DataFrame,", family, _FAMILIES)
+        count = {"pairwise": math.comb(len(names), 2), "versus_mean": len(names)}
+        _check_size(count.get(family, len(names) - 1) * repeats)
+        if family == "versus_control":
+            place = 0 if control is None else place_of(control, levels, "control")
+            rows = contrast_rows.versus_control(names, place)
+        else:
+            rows = getattr(contrast_rows, family)(names)
+        named = [(n, Contrast(row[np.newaxis], [n])) for n, row in zip(*rows, strict=True)]
+    elif isinstance(family, Mapping | pd.DataFrame | list | tuple | np.ndarray) and len(family):
+        _check_size(len(family) * repeats)
+        named = _read_own(family, levels, names)
+    else:
+        raise TypeError(
+            f"family must be one of {listing(_FAMILIES)}, or a list, dict or DataFrame with one "
+            f"or more contrasts; got {family!r}."
+        )
+    if len(dict(named)) < len(named):
+        labels = pd.Index([name for name, _ in named])
+        raise ValueError(
+            f"Two comparisons are named {labels[labels.duplicated()][0]!r}. Drop one, or name "
+            "them in a dict."
+        )
+    return dict(named)
+
+
+def _read_own(
+    family: Any, levels: Sequence[Hashable], names: list[str]
+) -> list[tuple[str, Contrast]]:
+    entries: list[tuple[Any, Any]]
+    if isinstance(family, pd.DataFrame):
+        numbered = isinstance(family.index, pd.RangeIndex)
+        entries = [(None if numbered else name, row) for name, row in family.iterrows()]
+    else:
+        entries = (
+            list(family.items()) if isinstance(family, Mapping) else [(None, s) for s in family]
+        )
+    named = []
+    for given, spec in entries:
+        if isinstance(spec, int | float | np.number):
+            raise TypeError(
+                "Each entry of family must be a whole contrast, not one weight. Write "
+                "{'name': {'a': 1, 'b': -1}} or [[1, -1, 0]]."
+            )
+        contrast = read_contrast(spec, levels)
+        rows = contrast.row_names(names)
+        if given is not None:
+            name = label_text(given)
+        else:
+            name = spec.strip() if isinstance(spec, str) else ", ".join(rows)
+        rows = [name] if len(rows) == 1 else [f"{name}: {row}" for row in rows]
+        named.append((name, Contrast(contrast.weights, rows, contrast.constants)))
+    return named
+
+
+def _check_size(count: int) -> None:
+    if count > MAX_HYPOTHESES:
+        raise ValueError(
+            f"The family has {count:,} hypotheses, past the limit of {MAX_HYPOTHESES:,}; after "
+            "adjustment next to nothing could be found. Choose a smaller family, such as "
+            "'versus_control', or merge levels."
+        )
