@@ -14,9 +14,10 @@ from ._estimators.functional import FunctionalGLHT
 from ._estimators.post_hoc import PostHocGLHT
 from ._reporting.band import ConfidenceBand
 from ._reporting.summary import Summary
+from ._studies.comparison import compare_tests
 
 if TYPE_CHECKING:
-    from . import contrasts, datasets, simulation
+    from . import baselines, contrasts, datasets, simulation
 
 __version__ = "0.1.0"
 
@@ -27,6 +28,8 @@ __all__ = [
     "FunctionalGLHT",
     "PostHocGLHT",
     "Summary",
+    "baselines",
+    "compare_tests",
     "contrasts",
     "datasets",
     "simulation",

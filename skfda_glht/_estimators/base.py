@@ -16,7 +16,13 @@ from sklearn.utils import Tags
 from .._input.grid import Grid
 from .._input.hypothesis import Hypothesis, Statement, bind, read_statement
 from .._input.labels import as_array
-from .._input.parameters import check_choice, check_probability
+from .._input.parameters import (
+    check_choice,
+    check_jobs,
+    check_probability,
+    check_progress,
+    check_resamples,
+)
 from .._input.sample import Layout, Sample, read_sample
 from .._reporting.findings import Findings, summarize
 from .._reporting.summary import Summary
@@ -194,6 +200,21 @@ class HypothesisTest(CurveEstimator):
         outcome = self._fitted
         weights = outcome.statement.contrast.weights.copy()
         return pd.DataFrame(weights, index=outcome.row_names, columns=outcome.layout.design.index)
+
+
+class ResamplingTest(HypothesisTest):
+    """A test whose p-values come from random resamples."""
+
+    n_resamples: int
+    random_state: Any
+    n_jobs: int | None
+    progress: bool | str
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        check_resamples(self.n_resamples)
+        check_jobs(self.n_jobs)
+        check_progress(self.progress)
 
 
 @functools.cache

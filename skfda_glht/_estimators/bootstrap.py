@@ -10,13 +10,7 @@ import pandas as pd
 from .._arrays import Floats
 from .._input.hypothesis import Hypothesis
 from .._input.limits import MAX_FAMILY_RESAMPLES
-from .._input.parameters import (
-    check_jobs,
-    check_probability,
-    check_progress,
-    check_resamples,
-    read_seed,
-)
+from .._input.parameters import check_probability, read_seed
 from .._reporting.band import ConfidenceBand, make_band
 from .._reporting.bootstrap import describe_bootstrap
 from .._reporting.findings import Findings
@@ -24,11 +18,11 @@ from .._reporting.regions import significant_intervals
 from .._statistics.bands import BandSource, band, margins
 from .._statistics.bootstrap import Bootstrap, bootstrap, plan_signs
 from .._statistics.multiplicity import joint_thresholds
-from .base import HypothesisTest, Outcome
+from .base import Outcome, ResamplingTest
 from .workers import block_workers, serial_blas
 
 
-class BootstrapGLHT(HypothesisTest):
+class BootstrapGLHT(ResamplingTest):
     """Sign-flipping bootstrap tests on the mean curves of groups, which also say where.
 
     Tests the same hypotheses as `FunctionalGLHT`, and takes groups from two subjects up. The means
@@ -98,12 +92,6 @@ class BootstrapGLHT(HypothesisTest):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.progress = progress
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_resamples(self.n_resamples)
-        check_jobs(self.n_jobs)
-        check_progress(self.progress)
 
     def _test(self, hypotheses: Sequence[Hypothesis]) -> list[Bootstrap]:
         if len(hypotheses) * int(self.n_resamples) > MAX_FAMILY_RESAMPLES:

@@ -53,6 +53,15 @@ class Design:
         """The cells' labels as a pandas index."""
         return as_index(self.classes, [factor.name for factor in self.factors])
 
+    def labels(self, cells: Indices) -> pd.DataFrame:
+        """Return the factors of curves in these cells, with the levels in their order."""
+        return pd.DataFrame(
+            {
+                factor.name: pd.Categorical.from_codes(codes, as_index(factor.levels))
+                for factor, codes in zip(self.factors, self.cells[cells].T, strict=True)
+            }
+        )
+
     def group_label(self, group: int) -> Hashable:
         """Return the label of a group of subjects."""
         between = [i for i, factor in enumerate(self.factors) if not factor.within]
@@ -142,8 +151,8 @@ def _check_categorical(
     name, count = "y" if factor.name is None else factor.name, len(factor.levels)
     if count == 1:
         raise ValueError(
-            f"The factor {name!r} has one level only, {factor.levels[0]!r}, so there is nothing "
-            "to compare. Leave it out of y."
+            f"The factor {name!r} has one level only, {factor.levels[0]!r}, and one class leaves "
+            "nothing to compare. Leave it out of y."
         )
     if count < 6 or isinstance(vector, pd.Categorical):
         return

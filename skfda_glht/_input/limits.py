@@ -1,5 +1,6 @@
 """The sizes past which a fit is refused at once; docs/limits.md gives the reasons."""
 
+MAX_BASELINE_CURVES = 5_000
 MAX_CHANNELS = 256
 MAX_GROUPS = 1_000
 MAX_HYPOTHESES = 10_000

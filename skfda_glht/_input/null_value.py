@@ -6,7 +6,7 @@ import numpy as np
 from skfda import FDataGrid
 from skfda.representation import FData
 
-from .._arrays import Floats
+from .._arrays import Floats, Indices
 from .._statistics.problem import orthonormalizer
 from .contrast import Contrast
 from .curves import as_numbers, read_curves
@@ -25,16 +25,17 @@ def read_null_value(null_value: Any, contrast: Contrast, sample: Sample) -> Floa
             "The contrast's text has a constant, and null_value is given too. Use one of the two."
         )
     else:
-        values = on_sample_grid(null_value, len(contrast.weights), sample, "null_value")
+        values = on_grid(
+            null_value, len(contrast.weights), sample.layout.grid, sample.point_order, "null_value"
+        )
     if not values.any():
         return None
     _check_consistent(contrast.weights, values)
     return values
 
 
-def on_sample_grid(given: Any, n_rows: int, sample: Sample, name: str) -> Floats:
+def on_grid(given: Any, n_rows: int, grid: Grid, point_order: Indices | None, name: str) -> Floats:
     """Return numbers or functions as an array that broadcasts to (n_rows, M, p)."""
-    grid = sample.layout.grid
     shape = (n_rows, grid.size, len(grid.channel_names))
     is_function = isinstance(given, FData)
     values = _evaluate(given, grid, name) if is_function else as_numbers(given, name)
@@ -49,8 +50,8 @@ def on_sample_grid(given: Any, n_rows: int, sample: Sample, name: str) -> Floats
         )
     if not np.isfinite(values).all():
         raise ValueError(f"{name} contains NaN or infinity. Give a finite value at every point.")
-    if not is_function and sample.point_order is not None and values.shape[1] > 1:
-        values = values[:, sample.point_order]
+    if not is_function and point_order is not None and values.shape[1] > 1:
+        values = values[:, point_order]
     return values.astype(np.float64)
 
 

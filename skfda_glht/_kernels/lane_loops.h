@@ -33,6 +33,28 @@ INLINE void factor(double *matrix, const double *scale, double *spare, ptrdiff_t
     }
 }
 
+/* Given entry a of v, solve for entry a of inv(L) v, and add its part of v' inv(L D L') v. */
+INLINE lanes add_solved(lanes total, lanes entry, const double *factors, double *solved,
+                        ptrdiff_t a)
+{
+    for (ptrdiff_t b = 0; b < a; b++)
+        entry = minus_product(entry, load(factors, ROW(a) + b), load(solved, b));
+    store(solved, a, entry);
+    return plus_product(total, times(entry, entry), load(factors, ROW(a) + a));
+}
+
+/* out = the sum of v' inv(matrix) v over `count` vectors. The matrix is overwritten. */
+WIDE void sum_forms(double *out, double *matrix, const double *scale, const double *vectors,
+                    double *work, ptrdiff_t count, ptrdiff_t p)
+{
+    lanes total = zero();
+    factor(matrix, scale, work, p);
+    for (ptrdiff_t i = 0; i < count; i++)
+        for (ptrdiff_t a = 0; a < p; a++)
+            total = add_solved(total, load(vectors, i * p + a), matrix, work, a);
+    store(out, 0, total);
+}
+
 /* The sum over groups of weight times one run of the mean. */
 INLINE lanes combine(const double *means, ptrdiff_t run, ptrdiff_t stride, const double *weights,
                      ptrdiff_t k)
@@ -66,10 +88,7 @@ WIDE void raise_to_trace(double *RESTRICT best, const double *means, ptrdiff_t s
         for (ptrdiff_t c = 0; c < copies; c++)
             for (ptrdiff_t a = 0; a < p; a++) {
                 lanes entry = combine(means, c * p + a, stride, mixing + row * k, k);
-                for (ptrdiff_t b = 0; b < a; b++)
-                    entry = minus_product(entry, load(error, ROW(a) + b), load(solved, b));
-                store(solved, a, entry);
-                total = plus_product(total, times(entry, entry), load(error, ROW(a) + a));
+                total = add_solved(total, entry, error, solved, a);
             }
     store(best, 0, larger(total, load(best, 0)));
 }

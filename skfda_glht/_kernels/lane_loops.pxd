@@ -9,3 +9,5 @@ cdef extern from "lane_loops.h" nogil:
                        Py_ssize_t spans, Py_ssize_t p) noexcept
     void solve_traces(double *out, double *error, const double *scale, const double *hypothesis,
                       double *work, Py_ssize_t p) noexcept
+    void sum_forms(double *out, double *matrix, const double *scale, const double *vectors,
+                   double *work, Py_ssize_t count, Py_ssize_t p) noexcept

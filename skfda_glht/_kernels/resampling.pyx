@@ -1,4 +1,4 @@
-"""The bootstrap's statistics for a block of sign patterns.
+"""The bootstrap's statistics for a block of sign patterns, and the baselines' pointwise forms.
 
 Signs leave the residuals' second moment unchanged, so only the group means move. They come from
 one matrix product for each group, a few grid points at a time, and never exist whole.
@@ -11,7 +11,7 @@ turns these sums into the rows whose outer squares make B.
 import numpy as np
 
 from .blas cimport product
-from .lane_loops cimport LANES, add_integrals, raise_to_trace, solve_traces
+from .lane_loops cimport LANES, add_integrals, raise_to_trace, solve_traces, sum_forms
 
 WIDTH = LANES
 
@@ -113,3 +113,34 @@ cdef void _solve(const double[:, :, ::1] totals, const double[:, ::1] second, Py
             solve_traces(traces, &lanes[0, 0, 0], &lanes[1, 0, 0], &lanes[2, 0, 0], &work[0], p)
             for lane in range(min(LANES, rows - first)):
                 out[kind, top + first + lane] = max(traces[lane], 0.0)
+
+
+def quadratic_forms(const double[:, :, ::1] matrices, const double[:, :, ::1] vectors,
+                    Py_ssize_t p):
+    """Return the sum of v' inv(S) v for each resample and point.
+
+    ``matrices[resample, entry, point]`` are lower triangles with entries of order 1, and
+    ``vectors[resample, entry, point]`` lists vectors of length p one after another.
+    """
+    cdef Py_ssize_t n_points = matrices.shape[2], pairs = matrices.shape[1]
+    cdef Py_ssize_t i, span, entry, lane, first, width
+    out_array = np.empty((matrices.shape[0], n_points))
+    cdef double[:, ::1] out = out_array, matrix = np.zeros((pairs, LANES))
+    cdef double[:, ::1] scale = np.ones((pairs, LANES)), work = np.empty((p + 1, LANES))
+    cdef double[:, ::1] vector = np.zeros((vectors.shape[1], LANES))
+    with nogil:
+        for i in range(matrices.shape[0]):
+            for span in range((n_points + LANES - 1) // LANES):
+                first = span * LANES
+                width = min(LANES, n_points - first)
+                for entry in range(pairs):
+                    for lane in range(LANES):
+                        matrix[entry, lane] = matrices[i, entry, first + min(lane, width - 1)]
+                for entry in range(vectors.shape[1]):
+                    for lane in range(width):
+                        vector[entry, lane] = vectors[i, entry, first + lane]
+                sum_forms(&work[p, 0], &matrix[0, 0], &scale[0, 0], &vector[0, 0], &work[0, 0],
+                          vectors.shape[1] // p, p)
+                for lane in range(width):
+                    out[i, first + lane] = work[p, lane]
+    return out_array

@@ -125,13 +125,6 @@ def _mix(curves: Floats, matrix: Floats) -> Floats:
     return (curves.reshape(-1, len(matrix)) @ matrix).reshape(curves.shape)
 
 
-def _sphering(curves: Floats) -> Floats:
-    """Return a matrix that whitens the channels by their second moment, which signs leave alone."""
-    flat = curves.reshape(-1, curves.shape[-1])
-    scales, axes = np.linalg.eigh(flat.T @ flat)
-    return axes / np.sqrt(np.maximum(scales, 1e-13 * scales[-1]))
-
-
 def _ridge(problem: Problem) -> float:
     """Return the ridge as a share of tr K.
 
@@ -152,7 +145,7 @@ def _prepare_integrals(
     scale = scale.repeat(problem.sizes).reshape(-1, 1, 1, 1)
     curves = _integrable(problem, fit.restricted)
     curves /= scale
-    sphering = _sphering(curves)
+    sphering = flipping.sphering(curves)
     scores, eigenvalues = flipping.principal_scores(_mix(curves, sphering))
     scores = scores * scale
     weights = 1 / (1 + eigenvalues / (_ridge(problem) * eigenvalues.sum()))
@@ -181,7 +174,7 @@ def _prepare_maximum(
     usable = error_df >= p + _SPARE_DF
     if not usable:
         # Sphered channels are summed like copies of one channel, which gives a ratio of traces.
-        matrix = problem.whitener.T @ _sphering(_integrable(problem, restricted))
+        matrix = problem.whitener.T @ flipping.sphering(_integrable(problem, restricted))
         restricted, departure = (_as_copies(_mix(x, matrix)) for x in (restricted, departure))
         error = pointwise.second_moment(_as_copies(_mix(fit.centred, matrix)))
         floor = floor @ (matrix**2).sum(axis=1, keepdims=True)

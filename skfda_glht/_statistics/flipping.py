@@ -80,6 +80,13 @@ def maximum_statistic(groups: Groups, curves: Floats, dropped: Mask) -> Callable
     return lambda signs: maxima(signs, *arguments)
 
 
+def sphering(curves: Floats) -> Floats:
+    """Return a matrix that whitens the channels by their second moment, which signs leave alone."""
+    flat = curves.reshape(-1, curves.shape[-1])
+    scales, axes = np.linalg.eigh(flat.T @ flat)
+    return axes / np.sqrt(np.maximum(scales, 1e-13 * scales[-1]))
+
+
 def principal_scores(curves: Floats) -> tuple[Floats, Floats]:
     """Rotate the point axis to the eigenvectors of K; return the scores and the eigenvalues.
 

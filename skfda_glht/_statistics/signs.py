@@ -12,6 +12,11 @@ from .._arrays import Floats, Indices
 BlockMap: TypeAlias = Callable[[Callable[[int], Floats], Iterable[int]], Iterator[Floats]]
 
 
+def block_generator(seed: int, number: int) -> np.random.Generator:
+    """Return the random stream of one block of resamples."""
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(number,))))
+
+
 @dataclass(frozen=True)
 class Signs:
     """Patterns of one sign a subject. The first is all +1: the observed sample."""
@@ -46,7 +51,7 @@ class Signs:
         if self.enumerated:
             flipped = (np.arange(first, first + rows)[:, np.newaxis] >> subjects) & 1
         else:
-            stream = np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=(number,)))
+            stream = block_generator(self.seed, number).bit_generator
             words = stream.random_raw((rows, -(-self.n_subjects // 64))).astype("<u8")
             if number == 0:
                 words[0] = 0

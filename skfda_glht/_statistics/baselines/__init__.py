@@ -1,0 +1,1 @@
+"""The tests that Zhu's paper compares with; docs/baselines.md has their definitions."""
