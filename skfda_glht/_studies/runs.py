@@ -71,18 +71,21 @@ def warn_of_failures(runs: Sequence[Run]) -> None:
             )
 
 
-def draw(sampler: Sampler, rng: np.random.Generator, **given: Any) -> tuple[Any, Any, Any]:
+def draw(sampler: Sampler, rng: np.random.Generator, *given: Any) -> tuple[Any, Any, Any]:
     """Call a sampler in the way that it expects; return X, y and subjects."""
     if "random_state" in inspect.signature(sampler).parameters:
-        sample = sampler(*given.values(), random_state=rng)
-    else:
-        sample = sampler(*given.values(), rng)
+        return unpack(sampler(*given, random_state=rng))
+    return unpack(sampler(*given, rng))
+
+
+def unpack(sample: Any) -> tuple[Any, Any, Any]:
+    """Return X, y and subjects from a tuple or a Bunch."""
     if isinstance(sample, Mapping) and "data" in sample:
         return sample["data"], sample.get("target"), sample.get("subjects")
     if not isinstance(sample, tuple) or len(sample) not in (2, 3):
         raise TypeError(
-            "The sampler must return (X, y), (X, y, subjects) or a Bunch with data and target; "
-            f"it returned {type(sample).__name__}."
+            "A sample must be (X, y), (X, y, subjects) or a Bunch with data and target; "
+            f"got {type(sample).__name__}."
         )
     return (*sample, None)[:3]
 

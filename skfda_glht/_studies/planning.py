@@ -1,0 +1,269 @@
+"""How many subjects a study needs."""
+
+import functools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._estimators.functional import FunctionalGLHT
+from .._input.curves import as_numbers
+from .._input.labels import listing
+from .._input.parameters import check_count, check_probability, read_seed
+from .models import PilotModel, StatedModel, fit_pilot
+from .rates import chosen_test
+from .runs import name_estimators, simulate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class SampleSize:
+    """The smallest study that was found to reach a power.
+
+    Attributes
+    ----------
+    n_per_group : int
+        The size of a group with an allocation of 1; also ``int(result)``.
+    group_sizes : tuple of int
+        The size of each group.
+    power, standard_error : float
+        The simulated power at that size.
+    target : float
+        The power that was asked for.
+    curve : pandas.DataFrame
+        Every size that was tried, as from `power_curve`.
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> plan = sample_size(glht.datasets.make_curves, 0.5, n_runs=100, random_state=0)
+    >>> plan.group_sizes == (int(plan), int(plan))
+    True
+    """
+
+    n_per_group: int
+    group_sizes: tuple[int, ...]
+    power: float
+    standard_error: float
+    target: float
+    curve: pd.DataFrame = field(repr=False)
+
+    def __index__(self) -> int:
+        return self.n_per_group
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Plot the sizes that were tried against the target.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
+        from .._reporting.plots.power import plot_power_curve
+
+        return plot_power_curve(self.curve, target=self.target, ax=ax)
+
+
+def power_curve(
+    model: Any,
+    effect: Any = None,
+    sizes: Iterable[int] = (5, 10, 20, 40),
+    *,
+    test: Any = None,
+    allocation: Sequence[float] | None = None,
+    hypothesis: str | None = None,
+    n_runs: int = 1000,
+    random_state: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | str = "auto",
+) -> pd.DataFrame:
+    """Simulate the power of a test at several sample sizes.
+
+    Parameters
+    ----------
+    model : tuple, Bunch or callable
+        Pilot data ``(X, y)``, from whose covariances Gaussian curves are drawn; or a function
+        of the group sizes and a NumPy Generator that returns ``(X, y)`` or ``(X, y, subjects)``,
+        such as `datasets.make_curves`.
+    effect : float, array-like, FData, callable or dict, optional
+        The shift to be detected, in the units of the curves. One curve is added to the last
+        group; a dict keyed by label, or one curve for each group, sets several. A callable gets
+        the grid points. The effect replaces the pilot's means, and is added to a function's.
+        Without it the pilot's own differences are used, which overstates the power, since they
+        include its noise.
+    sizes : sequence of int, default=(5, 10, 20, 40)
+        The numbers of subjects a group to try.
+    test : estimator, optional
+        ``FunctionalGLHT()`` by default. Its `statistic` and `alpha` apply.
+    allocation : sequence of float, optional
+        Each group's size relative to `sizes`. By default the groups are equal: the pilot's, or
+        two for a function.
+    hypothesis : str, optional
+        The term or comparison to detect, if `test` tests several.
+    n_runs, random_state, n_jobs, progress
+        As in `rejection_rates`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Columns ``n_per_group``, ``n_total``, ``power``, ``standard_error``, ``n_runs``,
+        ``n_failed`` and ``error``. A fit that fails counts as an effect missed.
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> pilot = glht.datasets.load_coffee(return_X_y=True)
+    >>> curve = power_curve(pilot, 0.05, [5, 30], n_runs=50, random_state=0)
+    >>> (curve["power"] > 0.8).tolist()
+    [False, True]
+    """
+    study = _Study(model, effect, test, allocation, hypothesis, random_state, n_jobs, progress)
+    listed = list(sizes) if isinstance(sizes, Iterable) else [sizes]
+    if not listed:
+        raise ValueError("sizes is empty. List the numbers of subjects a group to try.")
+    for size in listed:
+        check_count("Each of sizes", size)
+    return pd.DataFrame([study.power(int(size), n_runs) for size in listed])
+
+
+def sample_size(
+    model: Any,
+    effect: Any = None,
+    *,
+    power: float = 0.8,
+    test: Any = None,
+    allocation: Sequence[float] | None = None,
+    hypothesis: str | None = None,
+    max_size: int = 1000,
+    n_runs: int = 2000,
+    random_state: Any = None,
+    n_jobs: int | None = None,
+    progress: bool | str = "auto",
+) -> SampleSize:
+    """Find the number of subjects a group that gives a power, by simulation and bisection.
+
+    Parameters
+    ----------
+    model, effect
+        As in `power_curve`.
+    power : float, default=0.8
+        The chance of a significant result that the study should have.
+    test, allocation, hypothesis
+        As in `power_curve`.
+    max_size : int, default=1000
+        The largest number of subjects a group to try. The smallest leaves every group five,
+        below which no test here holds its level.
+    n_runs : int, default=2000
+        The number of samples for each size near the answer; sizes far from it get fewer.
+    random_state, n_jobs, progress
+        As in `rejection_rates`.
+
+    Returns
+    -------
+    SampleSize
+        With `n_per_group`, `group_sizes`, the `power` reached and the `curve` that was searched.
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> pilot = glht.datasets.load_coffee(return_X_y=True)
+    >>> 5 < sample_size(pilot, 0.05, n_runs=100, random_state=0).n_per_group < 30
+    True
+    """
+    check_probability("power", power)
+    check_count("n_runs", n_runs)
+    study = _Study(model, effect, test, allocation, hypothesis, random_state, n_jobs, progress)
+    high = math.ceil(5 / min(study.allocation))
+    check_count("max_size", max_size, least=high)
+    tried: dict[int, dict[str, Any]] = {}
+
+    def is_enough(size: int) -> bool:
+        for runs in sorted({min(n_runs, 100), min(n_runs, 400), n_runs}):
+            tried[size] = study.power(size, runs)
+            if abs(tried[size]["power"] - power) > 4 * math.sqrt(power * (1 - power) / runs):
+                break
+        return bool(tried[size]["power"] >= power)
+
+    low = high - 1
+    while not is_enough(high):
+        if high == max_size:
+            failure = f" Fits failed with {tried[high]['error']}" if tried[high]["error"] else ""
+            raise ValueError(
+                f"The power is only {tried[high]['power']:.2f} with max_size={max_size} subjects a "
+                f"group. Raise max_size, or check that the effect violates the hypothesis.{failure}"
+            )
+        low, high = high, min(2 * high, max_size)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if is_enough(middle) else (middle, high)
+    found = tried[high]
+    curve = pd.DataFrame([tried[size] for size in sorted(tried)])
+    return SampleSize(
+        high, study.sizes(high), found["power"], found["standard_error"], power, curve
+    )
+
+
+class _Study:
+    """A model and a test, whose power can be simulated at any size."""
+
+    def __init__(
+        self,
+        model: Any,
+        effect: Any,
+        test: Any,
+        allocation: Sequence[float] | None,
+        hypothesis: str | None,
+        random_state: Any,
+        n_jobs: int | None,
+        progress: bool | str,
+    ) -> None:
+        self.sampler = StatedModel(model, effect) if callable(model) else fit_pilot(model, effect)
+        self.tests = name_estimators({"test": FunctionalGLHT() if test is None else test})
+        self.hypothesis, self.options = hypothesis, (read_seed(random_state), n_jobs, progress)
+        n_groups = self.sampler.n_groups if isinstance(self.sampler, PilotModel) else None
+        if allocation is None:
+            allocation = (1,) * (n_groups or 2)
+        shares = as_numbers(allocation, "allocation")
+        positive = shares.size and (np.isfinite(shares) & (shares > 0)).all()
+        if shares.shape != (n_groups or shares.size,) or not positive:
+            raise ValueError(f"allocation must be one positive number a group; got {allocation!r}.")
+        self.allocation: list[float] = shares.tolist()
+
+    def sizes(self, size: int) -> tuple[int, ...]:
+        return tuple(math.ceil(size * share - 1e-9) for share in self.allocation)
+
+    def power(self, size: int, n_runs: int) -> dict[str, Any]:
+        sampler = functools.partial(self.sampler, self.sizes(size))
+        outcomes = [run["test"] for run in simulate(self.tests, sampler, n_runs, *self.options)]
+        errors = [outcome for outcome in outcomes if isinstance(outcome, str)]
+        fits = [outcome for outcome in outcomes if not isinstance(outcome, str)]
+        test = chosen_test(self.tests["test"])
+        key = (self._choose([name for name, _ in fits[0]]), test.statistic) if fits else ("", "")
+        power = sum(fit[key] <= test.alpha for fit in fits) / n_runs
+        return {
+            "n_per_group": size,
+            "n_total": sum(self.sizes(size)),
+            "power": power,
+            "standard_error": math.sqrt(power * (1 - power) / n_runs),
+            "n_runs": n_runs,
+            "n_failed": len(errors),
+            "error": errors[0] if errors else "",
+        }
+
+    def _choose(self, names: list[str]) -> str:
+        names = list(dict.fromkeys(names))
+        if self.hypothesis is None and len(names) == 1:
+            return names[0]
+        if self.hypothesis not in names:
+            known = f"one of {listing(names)}" if any(names) else "None for this test"
+            raise ValueError(f"hypothesis must be {known}; got {self.hypothesis!r}.")
+        return self.hypothesis
