@@ -12,6 +12,8 @@ from ._estimators.bootstrap import BootstrapGLHT
 from ._estimators.factorial import FactorialGLHT
 from ._estimators.functional import FunctionalGLHT
 from ._estimators.post_hoc import PostHocGLHT
+from ._input.tables.long import from_long
+from ._input.tables.wide import from_wide
 from ._reporting.band import ConfidenceBand
 from ._reporting.summary import Summary
 from ._studies.comparison import compare_tests
@@ -32,6 +34,8 @@ __all__ = [
     "compare_tests",
     "contrasts",
     "datasets",
+    "from_long",
+    "from_wide",
     "simulation",
 ]
 

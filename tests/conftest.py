@@ -36,8 +36,6 @@ def route(request, monkeypatch):
 
 @pytest.fixture(scope="session")
 def meat(shared_data):
-    table = pd.read_csv(shared_data / "FreshMeatFTIR.csv", index_col=0)
-    design = table.columns.str.extract(
-        r"(?P<cut>Fresh(?P<species>\w+)_Supplier(?P<supplier>.)_\w+)_Run"
-    )
-    return table.to_numpy().T, design
+    table = pd.read_csv(shared_data / "FreshMeatFTIR.csv")
+    split = r"(?P<cut>Fresh(?P<species>\w+)_Supplier(?P<supplier>.)_Sample\d+)"
+    return glht.from_wide(table, split=split)

@@ -166,12 +166,12 @@ def test_bad_designs(change, parameters, message):
 @pytest.mark.parametrize("test", BOTH)
 def test_species_by_supplier_on_the_meat_spectra(meat, test):
     X, design = meat
-    factors, keep = design[["species", "supplier"]], design["species"] != "Turkey"
+    factors, keep = design[["species", "supplier"]], (design["species"] != "Turkey").to_numpy()
     with pytest.raises(ValueError, match=r"\('Chicken', 'E'\).*species in \['Chicken', 'Pork'\]"):
         FactorialGLHT(test=test).fit(X, factors, subjects=design["cut"])
     table = FactorialGLHT(test=test).fit(X[keep], factors[keep], subjects=design["cut"][keep])
     assert table.group_sizes_.tolist() == [5] * 8
     assert table.p_value_["species"] < 0.01
-    cuts = X[keep].reshape(40, 2, -1).mean(axis=1)
+    cuts = X[keep].data_matrix.reshape(40, 2, -1).mean(axis=1)
     single = FunctionalGLHT(np.repeat([1, -1], 4)).fit(cuts, np.arange(40) // 5)
     assert table.effect_size_["species"] == pytest.approx(single.effect_size_)

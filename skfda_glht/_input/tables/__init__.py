@@ -1,0 +1,1 @@
+"""DataFrames, as people keep them, become curves and a design."""
