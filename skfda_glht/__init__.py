@@ -19,7 +19,7 @@ from ._reporting.summary import Summary
 from ._studies.comparison import compare_tests
 
 if TYPE_CHECKING:
-    from . import baselines, contrasts, datasets, simulation
+    from . import baselines, contrasts, datasets, plotting, simulation
 
 __version__ = "0.1.0"
 
@@ -36,6 +36,7 @@ __all__ = [
     "datasets",
     "from_long",
     "from_wide",
+    "plotting",
     "simulation",
 ]
 

@@ -27,6 +27,14 @@ from .._input.sample import Layout, Sample, read_sample
 from .._reporting.findings import Findings, summarize
 from .._reporting.summary import Summary
 
+# Each kind of plot, and what it takes.
+_PLOTS = {
+    "means": "any estimator",
+    "differences": "BootstrapGLHT, or PostHocGLHT(test=BootstrapGLHT())",
+    "pointwise": "BootstrapGLHT, alone or as the test of a family",
+    "matrix": "PostHocGLHT",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -52,6 +60,8 @@ class Outcome:
 class CurveEstimator(BaseEstimator, ABC):
     """An estimator whose fitted attributes are built on request from one stored outcome."""
 
+    _default_plot: ClassVar[str] = "means"
+
     def __sklearn_is_fitted__(self) -> bool:
         return "_outcome" in vars(self)
 
@@ -69,6 +79,34 @@ class CurveEstimator(BaseEstimator, ABC):
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
         return self._outcome
+
+    def plot(self, kind: str | None = None, *, ax: Any = None, **options: Any) -> Any:
+        """Plot the result.
+
+        Parameters
+        ----------
+        kind : {"means", "differences", "pointwise", "matrix"}, optional
+            "differences" and "pointwise" need the bootstrap, and "matrix" a `PostHocGLHT`. The
+            default is "matrix" or else "differences" where they apply, and otherwise "means".
+        ax : matplotlib Axes or array of Axes, optional
+            Where to draw; a new figure by default.
+        **options
+            Those of the matching function in `plotting`, such as ``channels``.
+
+        Returns
+        -------
+        matplotlib Axes or array of Axes
+        """
+        kind = self._default_plot if kind is None else kind
+        check_choice("kind", kind, _PLOTS)
+        if not hasattr(self, f"_plot_{kind}"):
+            raise ValueError(f"{type(self).__name__} has no {kind!r} plot. Fit {_PLOTS[kind]}.")
+        return getattr(self, f"_plot_{kind}")(ax=ax, **options)
+
+    def _plot_means(self, *, channels: Any = None, ax: Any) -> Any:
+        from .._reporting.plots.curves import plot_means
+
+        return plot_means(self._fitted.layout, channels, ax)
 
     @property
     def n_features_in_(self) -> int:
@@ -147,9 +185,8 @@ class HypothesisTest(CurveEstimator):
     def _test(self, hypotheses: Sequence[Hypothesis]) -> Sequence[Any]:
         """Return one result for each hypothesis."""
 
-    @staticmethod
     @abstractmethod
-    def _describe(outcome: Outcome) -> Findings:
+    def _describe(self, outcome: Outcome) -> Findings:
         """Return this kind of test's part of the summary."""
 
     def summary(self) -> Summary:

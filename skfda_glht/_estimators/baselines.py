@@ -56,15 +56,14 @@ class _Baseline(HypothesisTest):
         if df < max(2, p * self._inverts_each_point):
             self._refuse(f"has too few curves ({df} degrees of freedom) for {p} channel(s)")
 
-    @classmethod
-    def _describe(cls, outcome: Outcome) -> Findings:
+    def _describe(self, outcome: Outcome) -> Findings:
         return describe_baseline(
             outcome.result,
             outcome.statistic,
-            cls._title,
-            cls.assumes_equal_covariances,
-            cls._caveat,
-            cls._not_resampled,
+            self._title,
+            self.assumes_equal_covariances,
+            self._caveat,
+            self._not_resampled,
         )
 
 

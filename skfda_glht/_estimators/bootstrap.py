@@ -10,15 +10,14 @@ import pandas as pd
 from .._arrays import Floats
 from .._input.hypothesis import Hypothesis
 from .._input.limits import MAX_FAMILY_RESAMPLES
-from .._input.parameters import check_probability, read_seed
-from .._reporting.band import ConfidenceBand, make_band
+from .._input.parameters import read_seed
+from .._reporting.band import ConfidenceBand
 from .._reporting.bootstrap import describe_bootstrap
 from .._reporting.findings import Findings
-from .._reporting.regions import significant_intervals
-from .._statistics.bands import BandSource, band, margins
+from .._statistics.bands import BandSource
 from .._statistics.bootstrap import Bootstrap, bootstrap, plan_signs
-from .._statistics.multiplicity import joint_thresholds
 from .base import Outcome, ResamplingTest
+from .locations import Locations
 from .workers import block_workers, serial_blas
 
 
@@ -69,6 +68,7 @@ class BootstrapGLHT(ResamplingTest):
     """
 
     _statistic_names = Bootstrap.names
+    _default_plot = "differences"
 
     def __init__(
         self,
@@ -117,33 +117,21 @@ class BootstrapGLHT(ResamplingTest):
             with block_workers(self.n_jobs, signs.n_blocks * len(problems), self.progress) as run:
                 return [bootstrap(*pair, run) for pair in zip(problems, sources, strict=True)]
 
-    @staticmethod
-    def _describe(outcome: Outcome) -> Findings:
+    def _describe(self, outcome: Outcome) -> Findings:
+        (intervals,) = Locations(self, [outcome]).intervals()
         return describe_bootstrap(
-            outcome.result, outcome.grid, _intervals(outcome), outcome.statistic, outcome.alpha
+            outcome.result, outcome.grid, intervals, outcome.statistic, outcome.alpha
         )
 
-    def _band(
-        self, outcomes: Sequence[Outcome], level: float | None, *, joint: bool
-    ) -> ConfidenceBand:
-        """Return the bands of several hypotheses, holding jointly or each on its own."""
-        level = 1 - outcomes[0].alpha if level is None else level
-        check_probability("level", level)
-        sources = [outcome.result.source for outcome in outcomes]
-        n_blocks = sum(source.signs.n_blocks * len(source.rows) for source in sources)
-        with block_workers(self.n_jobs, n_blocks, self.progress) as run:
-            bands = [band(source, run) for source in sources]
-        widths = margins(bands, level) if joint else [margins([b], level)[0] for b in bands]
-        grid = outcomes[0].grid
-        if len({outcome.statement.channel for outcome in outcomes}) > 1:
-            grid = replace(grid, channel_names=("value",))  # the rows' names say which
-        return make_band(
-            grid,
-            [name for outcome in outcomes for name in outcome.row_names],
-            np.concatenate([result.estimate for result in bands]),
-            np.concatenate(widths),
-            float(level),
-        )
+    @property
+    def _locations(self) -> Locations:
+        return Locations(self, [self._fitted])
+
+    def _plot_differences(self, **options: Any) -> Any:
+        return self._locations.plot_differences(**options)
+
+    def _plot_pointwise(self, **options: Any) -> Any:
+        return self._locations.plot_pointwise(**options)
 
     def confidence_band(self, level: float | None = None) -> ConfidenceBand:
         """Return a band for each row of the contrast and each channel.
@@ -162,7 +150,7 @@ class BootstrapGLHT(ResamplingTest):
         ConfidenceBand
             With `estimate`, `lower` and `upper` as FDataGrids, and `to_frame`.
         """
-        return self._band([self._fitted], level, joint=True)
+        return self._locations.band(level)
 
     def _on_grid(self, values: np.ndarray) -> Any:
         return values.reshape(self._fitted.grid.shape).copy()
@@ -180,7 +168,7 @@ class BootstrapGLHT(ResamplingTest):
     @property
     def pointwise_p_values_(self) -> Floats:
         """The p-value at each grid point, adjusted over the grid; 1 at `constant_points_`."""
-        return self._on_grid(_pointwise_p_values(self._fitted))
+        return self._on_grid(self._locations.p_values()[0])
 
     @property
     def pointwise_effect_size_(self) -> Floats:
@@ -190,12 +178,7 @@ class BootstrapGLHT(ResamplingTest):
     @property
     def pointwise_threshold_(self) -> float:
         """The value that `pointwise_statistic_` must exceed; infinite if none is enough."""
-        result, alpha = self._fitted.result, self._fitted.alpha
-        return (
-            joint_thresholds([result.maxima], [result.counts[1]], alpha)[0]
-            if (result.counts[1].min() <= alpha * result.signs.count)
-            else np.inf
-        )
+        return self._locations.thresholds()[0]
 
     @property
     def constant_points_(self) -> np.ndarray:
@@ -209,15 +192,4 @@ class BootstrapGLHT(ResamplingTest):
         The columns are start, end, peak, n_points and the p_value at the peak. For surfaces each
         row is the bounding box of a connected region: start_0, end_0, peak_0, start_1 and so on.
         """
-        return _intervals(self._fitted)
-
-
-def _pointwise_p_values(outcome: Outcome) -> Floats:
-    return outcome.result.pointwise_counts / outcome.result.signs.count
-
-
-def _intervals(outcome: Outcome) -> pd.DataFrame:
-    statistic = outcome.result.pointwise.statistic
-    return significant_intervals(
-        outcome.grid, statistic, _pointwise_p_values(outcome), outcome.alpha
-    )
+        return self._locations.intervals()[0]

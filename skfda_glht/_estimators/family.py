@@ -15,11 +15,11 @@ from .._input.hypothesis import Statement
 from .._input.sample import Layout, Sample, read_sample
 from .._reporting.bootstrap import intervals_heading
 from .._reporting.family import summarize_family
-from .._reporting.regions import significant_intervals
 from .._reporting.summary import Summary
 from .base import CurveEstimator, HypothesisTest, Outcome
 from .bootstrap import BootstrapGLHT
 from .functional import FunctionalGLHT
+from .locations import Locations
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,14 +128,14 @@ class HypothesisFamily(CurveEstimator):
         columns = self._fitted.members[0].result.names
         return pd.DataFrame(np.array(values), index=self._hypotheses, columns=columns, copy=False)
 
-    def _need_bootstrap(self, name: str) -> BootstrapGLHT:
-        if not isinstance(self._fitted.test, BootstrapGLHT):
-            raise AttributeError(f"{name} needs the bootstrap. Fit with test=BootstrapGLHT().")
-        return self._fitted.test
+    def _locate(self, name: str, error: type[Exception]) -> Locations:
+        family = self._fitted
+        if not isinstance(family.test, BootstrapGLHT):
+            raise error(f"{name} needs the bootstrap. Fit with test=BootstrapGLHT().")
+        return Locations(family.test, family.members, joint=family.correction != "none")
 
-    def _pointwise_p_values(self) -> list[Floats]:
-        results = [member.result for member in self._fitted.members]
-        return [result.pointwise_counts / result.signs.count for result in results]
+    def _plot_pointwise(self, **options: Any) -> Any:
+        return self._locate("This plot", ValueError).plot_pointwise(**options)
 
     @property
     def p_values_(self) -> pd.DataFrame:
@@ -182,11 +182,5 @@ class HypothesisFamily(CurveEstimator):
     @property
     def significant_intervals_(self) -> pd.DataFrame:
         """With the bootstrap: where each hypothesis fails, named in the column ``hypothesis``."""
-        self._need_bootstrap("significant_intervals_")
-        tables = {
-            m.statement.name: significant_intervals(
-                m.grid, m.result.pointwise.statistic, p, m.alpha
-            )
-            for m, p in zip(self._fitted.members, self._pointwise_p_values(), strict=True)
-        }
-        return pd.concat(tables, names=["hypothesis"]).reset_index(0).reset_index(drop=True)
+        tables = self._locate("significant_intervals_", AttributeError).intervals()
+        return pd.concat(tables, keys=self._hypotheses).reset_index(0).reset_index(drop=True)

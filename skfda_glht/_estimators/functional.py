@@ -80,8 +80,7 @@ class FunctionalGLHT(HypothesisTest):
                 raise ValueError(hypothesis.context + _no_approximation(hypothesis, result))
         return results
 
-    @staticmethod
-    def _describe(outcome: Outcome) -> Findings:
+    def _describe(self, outcome: Outcome) -> Findings:
         return describe_modified_tests(outcome.result, outcome.statistic)
 
     @property

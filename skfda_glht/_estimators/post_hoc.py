@@ -72,6 +72,8 @@ class PostHocGLHT(HypothesisFamily):
     {'1 - 0': False, '2 - 0': True, '3 - 0': True}
     """
 
+    _default_plot = "matrix"
+
     def __init__(
         self,
         family: Any = "pairwise",
@@ -114,12 +116,16 @@ class PostHocGLHT(HypothesisFamily):
         raw = super()._adjust(members, correction)
         return raw if correction == "none" else getattr(multiplicity, correction)(raw)
 
-    def _pointwise_p_values(self) -> list[Floats]:
-        if self.correction_ == "none":
-            return super()._pointwise_p_values()
-        results = [member.result for member in self._fitted.members]
-        smallest = multiplicity.smallest_counts([result.counts[1] for result in results])
-        return [smallest.searchsorted(r.pointwise_counts, "right") / len(smallest) for r in results]
+    def _plot_differences(self, **options: Any) -> Any:
+        return self._locate("This plot", ValueError).plot_differences(**options)
+
+    def _plot_matrix(self, *, ax: Any) -> Any:
+        from .._reporting.plots.matrix import plot_matrix
+
+        members = self._fitted.members
+        name = "unadjusted p-values" if self.correction_ == "none" else "adjusted p-values"
+        places = [member.statement.place for member in members]
+        return plot_matrix(places, self.p_value_.to_numpy(), members[0].alpha, name, ax)
 
     def confidence_band(
         self, level: float | None = None, *, hypothesis: str | None = None
@@ -139,11 +145,11 @@ class PostHocGLHT(HypothesisFamily):
         ConfidenceBand
             One row for each comparison.
         """
-        test, members = self._need_bootstrap("confidence_band"), self._fitted.members
+        band = self._locate("confidence_band", ValueError).band(level)
         if hypothesis is None:
-            return test._band(members, level, joint=self.correction_ != "none")
-        member = members[place_of(hypothesis, list(self._hypotheses), "hypothesis")]
-        return self.confidence_band(level).select(member.row_names)
+            return band
+        place = place_of(hypothesis, list(self._hypotheses), "hypothesis")
+        return band.select(self._fitted.members[place].row_names)
 
     def summary(self) -> Summary:
         """Summarise the comparisons.

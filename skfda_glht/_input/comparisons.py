@@ -1,5 +1,6 @@
 """Read `family`, `factor` and `by`: the comparisons of a post hoc analysis."""
 
+import itertools
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -35,7 +36,8 @@ def read_comparisons(
     strata = sorted({factor_place(name, design, "by") for name in listed})
     compared = _compared_factor(design, family, factor, strata)
 
-    levels, spreads = design.classes, {"": np.eye(len(design.classes))}
+    levels = design.classes
+    spreads: Mapping[str, Floats | None] = {"": None}
     if compared is not None and len(design.factors) > 1:
         check_complete(design)
         levels, spreads = design.factors[compared].levels, _spreads(design, compared, strata)
@@ -44,17 +46,20 @@ def read_comparisons(
         channels = {f" | {name}": i for i, name in enumerate(grid.channels)}
     repeats = len(spreads) * len(channels)
 
+    named = _read_family(family, levels, control, repeats)
+    pairwise = isinstance(family, str) and family == "pairwise"
+    pairs = list(itertools.combinations(map(label_text, levels), 2)) if pairwise else []
     statements = []
-    for name, base in _read_family(family, levels, control, repeats).items():
+    for number, (name, base) in enumerate(named.items()):
         null_value = read_null_value(None, base, sample)
         for stratum, spread in spreads.items():
-            weights = base.weights if len(design.factors) == 1 else base.weights @ spread
+            weights = base.weights if spread is None else base.weights @ spread
             for variable, channel in channels.items():
-                rows = [f"{row}{stratum}{variable}" for row in base.names or ()]
-                full_name = f"{name}{stratum}{variable}"
-                statements.append(
-                    Statement(Contrast(weights, rows), null_value, channel, full_name)
-                )
+                suffix = stratum + variable
+                contrast = Contrast(weights, [row + suffix for row in base.names or ()])
+                part = suffix.removeprefix(" | ")
+                place = (part, pairs[number][1], pairs[number][0]) if pairs else ("", name, part)
+                statements.append(Statement(contrast, null_value, channel, name + suffix, place))
     return statements
 
 

@@ -21,6 +21,7 @@ class Statement:
     null_value: Floats | None = None  # broadcasts to (rows, M, p); None is zero
     channel: int | None = None  # the only channel tested, if not all
     name: str | None = None  # in a family
+    place: tuple[str, str, str] | None = None  # panel, row and column in a post hoc matrix
 
 
 @dataclass(frozen=True, eq=False)

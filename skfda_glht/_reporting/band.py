@@ -42,6 +42,11 @@ class ConfidenceBand:
     def __repr__(self) -> str:
         return f"ConfidenceBand(level={self.level:g}, rows={list(self.estimate.sample_names)})"
 
+    @property
+    def _grid(self) -> Grid:
+        curves = self.estimate
+        return Grid(curves.grid_points, curves.argument_names, curves.coordinate_names)
+
     def select(self, rows: str | Sequence[str]) -> "ConfidenceBand":
         """Return some rows of the band, with their limits unchanged.
 
@@ -71,8 +76,7 @@ class ConfidenceBand:
         pandas.DataFrame
             One row for each contrast row, channel and grid point.
         """
-        curves = self.estimate
-        grid = Grid(curves.grid_points, curves.argument_names, curves.coordinate_names)
+        curves, grid = self.estimate, self._grid
         axes = [f"position_{i}" for i in range(curves.dim_domain)]
         index = pd.MultiIndex.from_product(
             [curves.sample_names, grid.channels, *grid.points],

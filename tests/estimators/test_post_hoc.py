@@ -125,7 +125,7 @@ def test_each_row_has_intervals_and_a_band_that_hold_jointly():
     alone = joint.tests_["a - c"].confidence_band().upper.data_matrix
     assert (joint.confidence_band(hypothesis="a - c").upper.data_matrix > alone).all()
     assert "Significant intervals" in str(joint.summary())
-    with pytest.raises(AttributeError, match="BootstrapGLHT"):
+    with pytest.raises(ValueError, match="BootstrapGLHT"):
         PostHocGLHT().fit(X, y).confidence_band()
 
 

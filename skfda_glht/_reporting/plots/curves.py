@@ -1,0 +1,166 @@
+"""Plots over the grid: means, differences with bands, and the pointwise statistic."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ..._arrays import Floats
+from ..._input.contrast import place_of
+from ..._input.grid import Grid
+from ..._input.sample import Layout
+from ..band import ConfidenceBand
+from .canvas import AS_TYPED, COLOURS, Canvas, line_style, make_canvas
+
+_SHADE: dict[str, Any] = {"facecolor": COLOURS[4], "alpha": 0.25, "linewidth": 0}
+_BAND: dict[str, Any] = {"facecolor": COLOURS[0], "alpha": 0.25, "linewidth": 0}
+_REFERENCE: dict[str, Any] = {"color": "0.45", "linestyle": "--", "linewidth": 1}
+
+
+def plot_means(layout: Layout, channels: Any, ax: Any) -> Any:
+    """Draw each group's mean, with one panel a channel."""
+    grid, design = layout.grid, layout.design
+    chosen = _choose(channels, grid.channels, "channels")
+    labels = [f"{name} (n = {n})" for name, n in zip(design.names, design.sizes, strict=True)]
+    if _is_surface(grid):
+        pairs = list(itertools.product(chosen, range(len(labels))))
+        canvas = make_canvas(ax, len(pairs))
+        for panel, (channel, group) in zip(canvas.panels, pairs, strict=True):
+            values = layout.means[:, :, channel]
+            title = f"{labels[group]}: {grid.channels[channel]}"
+            _surface(panel, grid, values[group], title, vmin=values.min(), vmax=values.max())
+        return canvas.result
+
+    canvas = make_canvas(ax, len(chosen))
+    for panel, channel in zip(canvas.panels, chosen, strict=True):
+        for group, mean in enumerate(layout.means[:, :, channel]):
+            panel.plot(grid.points[0], mean, **line_style(group), **_marker(grid))
+        panel.set_ylabel(grid.channels[channel], **AS_TYPED)
+    handles = [Line2D([], [], **line_style(group)) for group in range(len(labels))]
+    return _finish(canvas, grid, handles, labels)
+
+
+def plot_differences(
+    band: ConfidenceBand,
+    null_values: Floats,
+    intervals: Sequence[pd.DataFrame],
+    rows: Any,
+    channels: Any,
+    ax: Any,
+) -> Any:
+    """Draw each row's estimate and band, with that row's null value and significant intervals."""
+    grid, names = band._grid, list(band.estimate.sample_names)
+    chosen_rows, chosen = _choose(rows, names, "rows"), _choose(channels, grid.channels, "channels")
+    pairs = list(itertools.product(chosen_rows, chosen))
+    is_table = len(chosen_rows) > 1 and len(chosen) > 1
+    canvas = make_canvas(ax, len(pairs), len(chosen) if is_table else None)
+    parts = (band.estimate, band.lower, band.upper)
+    curves = [part.data_matrix.reshape(null_values.shape) for part in parts] + [null_values]
+    for panel, (row, channel) in zip(canvas.panels, pairs, strict=True):
+        estimate, lower, upper, null = (values[row, :, channel] for values in curves)
+        if _is_surface(grid):
+            limit = np.abs(estimate).max()
+            title = f"{names[row]}: {grid.channels[channel]}"
+            _surface(panel, grid, estimate, title, cmap="PuOr", vmin=-limit, vmax=limit)
+            _outline(panel, grid, (lower > null) | (upper < null))
+            continue
+        _shade(panel, grid, intervals[row])
+        panel.fill_between(grid.points[0], lower, upper, **_BAND)
+        panel.plot(grid.points[0], null, **_REFERENCE)
+        panel.plot(grid.points[0], estimate, **line_style(0), **_marker(grid))
+        panel.set_title(names[row], fontsize="medium", **AS_TYPED)
+        panel.set_ylabel(grid.channels[channel], **AS_TYPED)
+    level = f"{100 * band.level:g}% simultaneous band"
+    if _is_surface(grid):
+        return _finish(canvas, grid, [Line2D([], [], color="black")], [f"null outside the {level}"])
+    handles = [Line2D([], [], **line_style(0)), Patch(**_BAND), Patch(**_SHADE)]
+    shared = len(grid.channels) > 1 or len({id(table) for table in intervals}) < len(intervals)
+    together = " of the joint test" if shared else ""
+    return _finish(canvas, grid, handles, ["estimate", level, f"significant interval{together}"])
+
+
+def plot_pointwise(
+    grid: Grid,
+    tests: Mapping[str, tuple[Floats, float, pd.DataFrame]],
+    alpha: float,
+    rows: Any,
+    ax: Any,
+) -> Any:
+    """Draw each named statistic with its threshold and significant intervals."""
+    names = [list(tests)[i] for i in _choose(rows, list(tests), "rows")]
+    canvas = make_canvas(ax, len(names))
+    for panel, name in zip(canvas.panels, names, strict=True):
+        statistic, threshold, intervals = tests[name]
+        if _is_surface(grid):
+            _surface(panel, grid, statistic, name, cmap="Blues")
+            _outline(panel, grid, statistic > threshold)
+            continue
+        _shade(panel, grid, intervals)
+        panel.plot(grid.points[0], statistic, **line_style(0), **_marker(grid))
+        if np.isfinite(threshold):
+            panel.axhline(threshold, **_REFERENCE)
+        panel.set_title(name, fontsize="medium", **AS_TYPED)
+        panel.set(ylabel="pointwise statistic", ylim=(0, None))
+    threshold_label = f"threshold at alpha = {alpha:g}"
+    if _is_surface(grid):
+        return _finish(canvas, grid, [Line2D([], [], color="black")], [threshold_label])
+    handles = [Line2D([], [], **_REFERENCE), Patch(**_SHADE)]
+    return _finish(canvas, grid, handles, [threshold_label, "significant interval"])
+
+
+def _choose(wanted: Any, names: list[str], parameter: str) -> list[int]:
+    """Return the places of what was asked for by name or number; all for None."""
+    if wanted is None:
+        return list(range(len(names)))
+    listed = [wanted] if isinstance(wanted, str | int | np.integer) else list(wanted)
+    if not listed:
+        raise ValueError(f"{parameter} is empty. Name some, or pass None for all.")
+    return [
+        place_of(item, names if isinstance(item, str) else range(len(names)), parameter)
+        for item in listed
+    ]
+
+
+def _is_surface(grid: Grid) -> bool:
+    if len(grid.shape) > 2:
+        raise ValueError("Only curves and surfaces can be plotted. Plot slices of the results.")
+    return len(grid.shape) == 2
+
+
+def _marker(grid: Grid) -> dict[str, Any]:
+    return {"marker": "o", "markersize": 3} if grid.size < 10 else {}
+
+
+def _finish(canvas: Canvas, grid: Grid, handles: Sequence[Any], labels: Sequence[str]) -> Any:
+    for panel in canvas.panels:
+        panel.margins(x=0)
+    canvas.label_x(grid.axis_names[0] or "t")
+    canvas.legend(handles, labels)
+    return canvas.result
+
+
+def _shade(panel: Axes, grid: Grid, intervals: pd.DataFrame) -> None:
+    """Shade intervals up to halfway to the next point, so that a single point shows."""
+    points = grid.points[0]
+    edges = np.concatenate([points[:1], (points[1:] + points[:-1]) / 2, points[-1:]])
+    for start, end in points.searchsorted(intervals[["start", "end"]].to_numpy()):
+        panel.axvspan(edges[start], edges[end + 1], **_SHADE)
+
+
+def _surface(panel: Axes, grid: Grid, values: Floats, title: str, **colours: Any) -> None:
+    options = {"cmap": "cividis", "shading": "nearest", **colours}
+    image = panel.pcolormesh(*grid.points, values.reshape(grid.shape).T, **options)
+    panel.figure.colorbar(image, ax=panel)
+    panel.set_title(title, fontsize="medium", **AS_TYPED)
+    panel.set_xlabel(grid.axis_names[0] or "t", **AS_TYPED)
+    panel.set_ylabel(grid.axis_names[1] or "s", **AS_TYPED)
+
+
+def _outline(panel: Axes, grid: Grid, inside: np.ndarray) -> None:
+    if inside.any() and not inside.all() and min(grid.shape) > 1:
+        panel.contour(*grid.points, inside.reshape(grid.shape).T, [0.5], colors="black")

@@ -1,0 +1,136 @@
+"""Figures of fitted tests, drawn with matplotlib.
+
+Each function takes ``ax``: one Axes for each panel, or one whose space is divided among them. By
+default it makes a figure. It returns the Axes, or an array of them if there are several panels.
+``estimator.plot(kind)`` draws the same figures. Labels are shown as typed, never as mathematics.
+"""
+
+from typing import Any
+
+from ._estimators.base import CurveEstimator
+from ._reporting.plots.power import plot_power_curve
+
+__all__ = ["plot_differences", "plot_means", "plot_pointwise", "plot_post_hoc", "plot_power_curve"]
+
+
+def plot_means(estimator: Any, *, channels: Any = None, ax: Any = None) -> Any:
+    """Plot the groups' mean curves, with one panel a channel.
+
+    Parameters
+    ----------
+    estimator : estimator
+        Any fitted estimator of this package.
+    channels : name, number or list of them, optional
+        The channels to show; all by default.
+    ax : matplotlib Axes or array of Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes or array of Axes
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> X, y = glht.datasets.load_coffee(return_X_y=True)
+    >>> plot_means(glht.FunctionalGLHT().fit(X, y)).get_ylabel()
+    'absorbance'
+    """
+    return _plot(estimator, "means", channels=channels, ax=ax)
+
+
+def plot_differences(
+    estimator: Any,
+    *,
+    rows: Any = None,
+    channels: Any = None,
+    level: float | None = None,
+    ax: Any = None,
+) -> Any:
+    """Plot contrasts of the means with their simultaneous bands and significant intervals.
+
+    The shading is the test's, which takes the channels and the rows of a hypothesis together.
+    The band shows which channel and row differ.
+
+    Parameters
+    ----------
+    estimator : estimator
+        A fitted `BootstrapGLHT`, or a `PostHocGLHT` that used one.
+    rows, channels : name, number or list of them, optional
+        The rows of the contrast, or the comparisons, and the channels to show; all by default.
+    level : float, optional
+        The confidence level of the band; 1 - alpha by default.
+    ax : matplotlib Axes or array of Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes or array of Axes
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> X, y = glht.datasets.load_coffee(return_X_y=True)
+    >>> plot_differences(glht.BootstrapGLHT(n_resamples=999).fit(X, y)).get_title()
+    'Arabica - Robusta'
+    """
+    return _plot(estimator, "differences", rows=rows, channels=channels, level=level, ax=ax)
+
+
+def plot_pointwise(estimator: Any, *, rows: Any = None, ax: Any = None) -> Any:
+    """Plot the pointwise statistic with the threshold that holds the error rate over the grid.
+
+    Parameters
+    ----------
+    estimator : estimator
+        A fitted `BootstrapGLHT`, or a `FactorialGLHT` or `PostHocGLHT` that used one.
+    rows : name, number or list of them, optional
+        The terms or comparisons to show; all by default.
+    ax : matplotlib Axes or array of Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes or array of Axes
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> X, y = glht.datasets.load_coffee(return_X_y=True)
+    >>> plot_pointwise(glht.BootstrapGLHT(n_resamples=999).fit(X, y)).get_title()
+    'Arabica = Robusta'
+    """
+    return _plot(estimator, "pointwise", rows=rows, ax=ax)
+
+
+def plot_post_hoc(estimator: Any, *, ax: Any = None) -> Any:
+    """Plot adjusted p-values as a matrix: level by level for pairs, else comparison by variable.
+
+    Parameters
+    ----------
+    estimator : PostHocGLHT
+        Fitted.
+    ax : matplotlib Axes or array of Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes or array of Axes
+
+    Examples
+    --------
+    >>> import skfda_glht as glht
+    >>> X, y = glht.datasets.make_curves(delta=2, random_state=0, return_X_y=True)
+    >>> plot_post_hoc(glht.PostHocGLHT().fit(X, y)).get_title()
+    'adjusted p-values'
+    """
+    return _plot(estimator, "matrix", ax=ax)
+
+
+def _plot(estimator: Any, kind: str, **options: Any) -> Any:
+    if not isinstance(estimator, CurveEstimator):
+        raise TypeError(
+            f"estimator must be a fitted test of this package, not {type(estimator).__name__}. "
+            "For a Pipeline, pass its last step, pipeline[-1]."
+        )
+    return estimator.plot(kind, **options)

@@ -1,0 +1,100 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.text import Text
+from numpy.testing import assert_allclose
+from samples import draw
+from skfda import FDataGrid
+
+import skfda_glht as glht
+from skfda_glht import plotting
+
+VALUES, LABELS = draw((12, 13, 14), 24)
+VALUES[LABELS == "c", 8:12, 0] += 25
+PRICE = r"_$5 \nonsense^ $9"
+X = FDataGrid(VALUES, np.arange(24), argument_names=[PRICE], coordinate_names=[PRICE, "knee"])
+y = np.where(LABELS == "b", PRICE, LABELS)
+BOOTSTRAP = glht.BootstrapGLHT(n_resamples=999, random_state=0)
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_means_are_drawn_on_the_given_axes():
+    test, (_, axes) = glht.FunctionalGLHT().fit(X, y), plt.subplots(1, 2)
+    assert list(test.plot(ax=axes)) == list(axes)
+    assert_allclose([line.get_ydata() for line in axes[1].lines], test.means_.data_matrix[:, :, 1])
+    assert len(plt.get_fignums()) == 1
+
+
+def test_one_axes_is_divided_among_the_panels():
+    figure, ax = plt.subplots()
+    panels = plotting.plot_means(glht.FunctionalGLHT().fit(X, y), ax=ax)
+    assert [panel.figure for panel in panels] == [figure] * 2
+
+
+def test_differences_show_the_band_the_null_value_and_the_interval():
+    test = glht.BootstrapGLHT("c = a + 1", n_resamples=999, random_state=0).fit(X, y)
+    ax, band = test.plot(channels=0), test.confidence_band()
+    null, estimate = ax.lines
+    assert_allclose(null.get_ydata(), 1)
+    assert_allclose(estimate.get_ydata(), band.estimate.data_matrix[0, :, 0])
+    outline = ax.collections[0].get_paths()[0].vertices
+    assert outline[:, 1].max() == band.upper.data_matrix[0, :, 0].max()
+    (span,) = ax.patches
+    assert_allclose(ax.transData.inverted().transform(span.get_extents())[:, 0], [7.5, 11.5])
+
+
+def test_the_pointwise_threshold_of_a_family_matches_its_intervals():
+    post_hoc = glht.PostHocGLHT(test=BOOTSTRAP).fit(X, y)
+    for ax in plotting.plot_pointwise(post_hoc):
+        statistic, threshold = (np.asarray(line.get_ydata()) for line in ax.lines)
+        table = post_hoc.significant_intervals_
+        n_points = table.loc[table["hypothesis"] == ax.get_title(), "n_points"].sum()
+        assert (statistic > threshold[0]).sum() == n_points
+
+
+def test_the_matrix_puts_each_p_value_at_its_pair():
+    post_hoc = glht.PostHocGLHT(correction="none").fit(VALUES[:, :, 1], LABELS)
+    ax = post_hoc.plot()
+    assert len(ax.texts) == 3
+    for text in ax.texts:
+        column, row = text.get_position()
+        pair = f"{ax.get_xticklabels()[column].get_text()} - {ax.get_yticklabels()[row].get_text()}"
+        assert text.get_text() == f"{post_hoc.p_value_[pair]:.3f}"
+
+
+@pytest.mark.parametrize("kind", ["means", "differences", "pointwise", "matrix"])
+@pytest.mark.parametrize("surfaces", [False, True])
+def test_dollar_signs_are_shown_as_typed(kind, surfaces):
+    curves = FDataGrid(VALUES.reshape(-1, 6, 4, 2), [range(6), range(4)]) if surfaces else X
+    figure = np.ravel(glht.PostHocGLHT(test=BOOTSTRAP).fit(curves, y).plot(kind))[0].figure
+    figure.canvas.draw()  # mathtext would fail on this label
+    texts = [text for text in figure.findobj(Text) if PRICE in text.get_text()]
+    assert texts
+    assert not any(text.get_parse_math() for text in texts if text.get_visible())
+
+
+def test_power_curve():
+    curve = glht.simulation.power_curve(glht.datasets.make_curves, 0.3, [12, 6], n_runs=20)
+    ax = plotting.plot_power_curve({PRICE: curve})
+    ax.figure.canvas.draw()
+    assert_allclose(ax.lines[-1].get_xydata(), curve[["n_per_group", "power"]][::-1])
+
+
+@pytest.mark.parametrize(
+    ("plot", "message"),
+    [
+        (lambda test: test.plot("differences"), "BootstrapGLHT"),
+        (lambda test: test.plot("pie"), "kind"),
+        (lambda test: test.plot(channels="hip"), "Unknown label 'hip'"),
+        (lambda test: test.plot(ax="left"), "matplotlib Axes"),
+        (lambda test: plotting.plot_means([test]), "last step"),
+    ],
+)
+def test_bad_requests(plot, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        plot(glht.FunctionalGLHT().fit(X, y))
