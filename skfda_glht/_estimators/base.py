@@ -255,9 +255,10 @@ class ResamplingTest(HypothesisTest):
 
 
 @functools.cache
-def _index(names: tuple[str, ...]) -> pd.Index:
+def statistic_index(names: tuple[str, ...]) -> pd.Index:
+    """Return the statistics' names as an index, which is slow to make; use a view of it."""
     return pd.Index(names)
 
 
 def _series(values: Sequence[float], names: tuple[str, ...], name: str) -> pd.Series:
-    return pd.Series(np.array(values), index=_index(names).view(), name=name, copy=False)
+    return pd.Series(np.array(values), index=statistic_index(names).view(), name=name, copy=False)

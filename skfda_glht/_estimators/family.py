@@ -16,7 +16,7 @@ from .._input.sample import Layout, Sample, read_sample
 from .._reporting.bootstrap import intervals_heading
 from .._reporting.family import summarize_family
 from .._reporting.summary import Summary
-from .base import CurveEstimator, HypothesisTest, Outcome
+from .base import CurveEstimator, HypothesisTest, Outcome, statistic_index
 from .bootstrap import BootstrapGLHT
 from .functional import FunctionalGLHT
 from .locations import Locations
@@ -125,7 +125,7 @@ class HypothesisFamily(CurveEstimator):
         return pd.Index([m.statement.name for m in self._fitted.members], name="hypothesis")
 
     def _table(self, values: Any) -> pd.DataFrame:
-        columns = self._fitted.members[0].result.names
+        columns = statistic_index(self._fitted.members[0].result.names).view()
         return pd.DataFrame(np.array(values), index=self._hypotheses, columns=columns, copy=False)
 
     def _locate(self, name: str, error: type[Exception]) -> Locations:

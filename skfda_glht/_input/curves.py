@@ -1,5 +1,6 @@
 """Read `X`: an FDataGrid, an FDataBasis or an array."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 from skfda import FDataBasis, FDataGrid
-from skfda.representation import FDataIrregular
+from skfda.representation import FData, FDataIrregular
 
 from .._arrays import Floats, Indices
 from .grid import Grid
@@ -30,7 +31,7 @@ class Curves:
 
 def read_curves(X: Any) -> Curves:
     """Validate the shape and type of `X`; `check_finite` looks at the numbers."""
-    if isinstance(X, np.ndarray) or not isinstance(X, FDataGrid | FDataBasis | FDataIrregular):
+    if not isinstance(X, FData):
         values, point_order = _read_array(X), None
         n_points, n_channels = values.shape[1:]
         grid = Grid((np.arange(n_points) / max(n_points - 1, 1),), (None,), (None,) * n_channels)
@@ -142,14 +143,21 @@ def _evaluate(X: FDataBasis) -> FDataGrid:
     )
 
 
+def _ascends(axis: Floats) -> bool:
+    return (
+        math.isfinite(axis[0] + axis[-1])
+        and np.count_nonzero(axis[1:] > axis[:-1]) == len(axis) - 1
+    )
+
+
 def _read_grid(X: FDataGrid) -> tuple[np.ndarray, Grid, Indices | None]:
     axes = [np.array(axis, dtype=np.float64) for axis in X.grid_points]
     values = as_numbers(X.data_matrix, "X")
-    values = values.reshape(len(values), np.prod(values.shape[1:-1]), values.shape[-1])
+    values = values.reshape(len(values), math.prod(values.shape[1:-1]), values.shape[-1])
     point_order = None
-    if not all(np.isfinite(axis).all() for axis in axes):
-        raise ValueError("The grid of X contains NaN or infinity. Give every point a position.")
-    if not all((axis[1:] > axis[:-1]).all() for axis in axes):
+    if not all(map(_ascends, axes)):
+        if not all(np.isfinite(axis).all() for axis in axes):
+            raise ValueError("The grid of X contains NaN or infinity. Give every point a position.")
         orders = [axis.argsort() for axis in axes]
         axes = [axis[order] for axis, order in zip(axes, orders, strict=True)]
         for axis in axes:

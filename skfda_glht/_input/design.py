@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Indices
+from .._arrays import Floats, Indices
 from .labels import as_index, as_vector, clean, encode, label_text, listing
 from .limits import MAX_GROUPS
 
@@ -52,6 +52,11 @@ class Design:
     def index(self) -> pd.Index:
         """The cells' labels as a pandas index."""
         return as_index(self.classes, [factor.name for factor in self.factors])
+
+    def groups_in(self, weights: Floats) -> Indices:
+        """Return the groups of subjects to which a contrast over the cells gives any weight."""
+        used = weights[0] if len(weights) == 1 else weights.any(axis=0)
+        return (used if self.table.shape[1] == 1 else used[self.table].any(axis=1)).nonzero()[0]
 
     def labels(self, cells: Indices) -> pd.DataFrame:
         """Return the factors of curves in these cells, with the levels in their order."""
@@ -171,7 +176,7 @@ def _check_categorical(
 def _combine(columns: Sequence[Indices]) -> tuple[Indices, Indices]:
     """Return the distinct rows that code columns form, in order, and the code of each row."""
     if len(columns) == 1:
-        return np.arange(columns[0].max() + 1)[:, np.newaxis], columns[0]
+        return np.arange(int(columns[0].max()) + 1)[:, np.newaxis], columns[0]
     distinct, codes = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
     return distinct, codes.ravel()
 

@@ -1,12 +1,14 @@
 """Join a contrast and a sample into a problem that can be tested, or say why not."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Floats
-from .._statistics.problem import Problem, orthonormalizer, pose
+from .._kernels.row_space import orthonormalize
+from .._statistics.problem import Problem, pose
 from .contrast import Contrast, read_contrast
 from .labels import listing
 from .null_value import read_null_value
@@ -53,9 +55,9 @@ def read_statement(contrast: Any, null_value: Any, sample: Sample) -> Statement:
 def bind(statement: Statement, sample: Sample, least: int) -> Hypothesis:
     """Pose the statement on the sample; each group in it needs `least` subjects."""
     layout = sample.layout
-    rows = statement.contrast.weights[:, layout.design.table]
-    groups = rows.any(axis=(0, 2)).nonzero()[0]
-    rows = rows[:, groups]
+    weights, table = statement.contrast.weights, layout.design.table
+    groups = layout.design.groups_in(weights)
+    rows = weights.take(table.take(groups, axis=0), axis=1)
     null_value = statement.null_value
     if null_value is not None:
         null_value = np.broadcast_to(null_value, (len(rows), *layout.means.shape[1:]))
@@ -72,7 +74,7 @@ def bind(statement: Statement, sample: Sample, least: int) -> Hypothesis:
     if problem.redundant_channel >= 0:
         names = layout.grid.for_channel(statement.channel).channels
         raise ValueError(hypothesis.context + _singular(problem, names))
-    if not np.isfinite(problem.eigenvalues[-1]):
+    if not math.isfinite(problem.eigenvalues[-1]):
         raise ValueError("null_value is too large to square. Give it in the units of X.")
     return hypothesis
 
@@ -84,8 +86,7 @@ def _separate(rows: Floats, null_value: Floats | None) -> tuple[Floats, Floats, 
     unit[np.abs(unit) < 1e-12] = 0
     within = _basis(unit.reshape(-1, n_conditions))
     between = _basis(unit.swapaxes(1, 2).reshape(-1, n_groups))
-    flat = rows.reshape(n_rows, -1)
-    transform = orthonormalizer(flat)
+    basis, transform = orthonormalize(rows.reshape(n_rows, -1))
     if len(transform) != len(within) * len(between):
         raise ValueError(
             "Subjects were measured in several conditions, and this hypothesis is not one "
@@ -93,14 +94,14 @@ def _separate(rows: Floats, null_value: Floats | None) -> tuple[Floats, Floats, 
             "one by one; FactorialGLHT tests each main effect and interaction."
         )
     if null_value is not None:
-        recipe = np.kron(between, within) @ (transform @ flat).T @ transform
+        recipe = np.kron(between, within) @ basis.T @ transform
         null_value = np.tensordot(recipe, null_value, axes=1)
         null_value = null_value.reshape(len(between), -1, null_value.shape[-1])
     return within, between, null_value
 
 
 def _basis(rows: Floats) -> Floats:
-    basis = orthonormalizer(rows) @ rows
+    basis = orthonormalize(rows)[0]
     leading = (np.abs(basis) > 1e-8).argmax(axis=1)
     return basis * np.sign(basis[np.arange(len(basis)), leading])[:, np.newaxis]
 

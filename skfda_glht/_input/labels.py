@@ -37,6 +37,8 @@ def listing(labels: Iterable[Any], most: int = 12) -> str:
 
 def as_vector(labels: Any, name: str) -> Any:
     """Return one label a curve as a one-dimensional array, or a Categorical."""
+    if type(labels) is np.ndarray and labels.ndim == 1:
+        return labels
     if isinstance(labels, pd.DataFrame):
         if labels.shape[1] != 1:
             raise ValueError(f"{name} must be one column, but has {labels.shape[1]}. Select one.")
@@ -64,26 +66,29 @@ def as_vector(labels: Any, name: str) -> Any:
 
 def encode(vector: Any, name: str) -> tuple[tuple[Hashable, ...], Indices]:
     """Return the levels, sorted or in a Categorical's order, and the code of each label."""
+    if vector.dtype.kind in "mM":  # NumPy would list these as integers
+        vector = pd.Index(vector)
+    labels = vector.tolist()
     try:
-        codes, distinct = pd.factorize(vector, sort=isinstance(vector, pd.Categorical))
+        found = {label: clean(label) for label in dict.fromkeys(labels)}
     except TypeError as error:
         raise TypeError(
             f"The labels in {name} must be hashable, such as text, numbers or tuples: {error}."
         ) from error
-    found = [clean(label) for label in distinct]
-    blank = [code for code, label in enumerate(found) if _is_missing(label)]
-    if blank or (len(codes) and codes.min() < 0):
-        rows = np.flatnonzero(np.isin(codes, [-1, *blank])).tolist()
+    if any(map(_is_missing, found.values())):
+        rows = [row for row, label in enumerate(labels) if _is_missing(clean(label))]
         raise ValueError(
             f"{name} has a missing label (None, NaN or blank) at curve {listing(rows)}, counting "
             "from 0. Label those curves, or drop them from X and the labels alike."
         )
-    levels = list(dict.fromkeys(found))
-    if not isinstance(vector, pd.Categorical):
-        levels = _sorted(levels)
+    if isinstance(vector, pd.Categorical):
+        levels = list(dict.fromkeys(found[label] for label in vector.categories if label in found))
+    else:
+        levels = _sorted(list(dict.fromkeys(found.values())))
     _warn_of_case(levels, name)
     place = {level: code for code, level in enumerate(levels)}
-    return tuple(levels), np.array([place[label] for label in found], dtype=np.intp)[codes]
+    codes = {label: place[level] for label, level in found.items()}
+    return tuple(levels), np.fromiter(map(codes.__getitem__, labels), np.intp, len(labels))
 
 
 def as_array(levels: Sequence[Hashable]) -> np.ndarray:

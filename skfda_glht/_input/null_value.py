@@ -7,7 +7,7 @@ from skfda import FDataGrid
 from skfda.representation import FData
 
 from .._arrays import Floats, Indices
-from .._statistics.problem import orthonormalizer
+from .._kernels.row_space import orthonormalize
 from .contrast import Contrast
 from .curves import as_numbers, read_curves
 from .grid import Grid
@@ -91,11 +91,11 @@ def _evaluate(function: FData, grid: Grid, name: str) -> Floats:
 
 def _check_consistent(weights: Floats, values: Floats) -> None:
     """Refuse right-hand sides that no set of means could satisfy."""
-    transform = orthonormalizer(weights)
+    basis, transform = orthonormalize(weights)
     if len(transform) == len(weights):
         return
     values = np.broadcast_to(values, (len(weights), *values.shape[1:]))
-    projector = weights @ (transform @ weights).T @ transform
+    projector = weights @ basis.T @ transform
     implied = np.tensordot(projector, values, axes=1)
     scale = np.tensordot(np.abs(projector), np.abs(values), axes=1).max(axis=1, keepdims=True)
     wrong = np.abs(implied - values) > 1e-6 * scale + 1e-12 * np.abs(values).max(axis=(0, 1))

@@ -83,7 +83,7 @@ def read_sample(X: Any, y: Any, subjects: Any, quadrature: str, *, crossed: bool
         root_weights = np.tile(root_weights, n_conditions)
     grouped = group_curves(values, placement.groups, root_weights, curves.resolution, n_conditions)
     # Any value that is not finite shows in the moments, which saves a pass over the data.
-    if not (np.abs(grouped.scatter).max() < 1e290 and grouped.noise.max() < 1e250):
+    if not (grouped.scatter.max() < 1e290 and grouped.noise.max() < 1e250):
         check_finite(curves)
         raise ValueError(
             f"The values in X, up to {np.abs(curves.values).max():.3g}, are too large to square. "

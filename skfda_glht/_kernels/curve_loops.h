@@ -4,6 +4,16 @@
 
 #include "dispatch.h"
 
+/* Start to load the next curve. A group's curves are scattered in memory, so the processor cannot
+ * guess where it lies. */
+INLINE void prefetch(const double *curve, ptrdiff_t size)
+{
+#if defined(__GNUC__)
+    for (ptrdiff_t i = 0; i < size; i += 8)
+        __builtin_prefetch(curve + i, 0, 2);
+#endif
+}
+
 /* total += scale * (curve - origin) */
 WIDE void add_difference(double *RESTRICT total, double scale, const double *RESTRICT curve,
                          const double *RESTRICT origin, ptrdiff_t size)
@@ -12,27 +22,12 @@ WIDE void add_difference(double *RESTRICT total, double scale, const double *RES
         total[i] += scale * (curve[i] - origin[i]);
 }
 
-INLINE void split_fixed(double *RESTRICT out, const double *RESTRICT curve,
-                        const double *RESTRICT mean, const double *RESTRICT scale,
-                        ptrdiff_t points, ptrdiff_t channels)
+/* out = curve - mean */
+WIDE void subtract(double *RESTRICT out, const double *RESTRICT curve, const double *RESTRICT mean,
+                   ptrdiff_t size)
 {
-    for (ptrdiff_t a = 0; a < channels; a++)
-        for (ptrdiff_t t = 0; t < points; t++)
-            out[a * points + t] = (curve[t * channels + a] - mean[t * channels + a]) * scale[t];
-}
-
-/* out[a][t] = (curve[t][a] - mean[t][a]) * scale[t]. A constant stride lets the compiler
- * replace gathers by shuffles, hence the cases. */
-WIDE void split_channels(double *RESTRICT out, const double *RESTRICT curve,
-                         const double *RESTRICT mean, const double *RESTRICT scale,
-                         ptrdiff_t points, ptrdiff_t channels)
-{
-    switch (channels) {
-    case 1: split_fixed(out, curve, mean, scale, points, 1); break;
-    case 2: split_fixed(out, curve, mean, scale, points, 2); break;
-    case 3: split_fixed(out, curve, mean, scale, points, 3); break;
-    default: split_fixed(out, curve, mean, scale, points, channels);
-    }
+    for (ptrdiff_t i = 0; i < size; i++)
+        out[i] = curve[i] - mean[i];
 }
 
 /* Multiply rows[channel][t], in place, by a lower triangular matrix. */
@@ -49,6 +44,49 @@ WIDE void mix_channels(double *rows, const double *RESTRICT lower, ptrdiff_t poi
                 row[t] += lower[a * channels + b] * other[t];
         }
     }
+}
+
+/* With the number of channels a constant, the compiler separates them by shuffles, in one pass. */
+INLINE void split_few(double *RESTRICT out, const double *RESTRICT curve,
+                      const double *RESTRICT mean, const double *RESTRICT scale,
+                      const double *RESTRICT lower, ptrdiff_t points, const int channels)
+{
+    INDEPENDENT
+    for (ptrdiff_t t = 0; t < points; t++) {
+        double residual[3];
+        for (int a = 0; a < channels; a++)
+            residual[a] = (curve[t * channels + a] - mean[t * channels + a]) * scale[t];
+        for (int a = 0; a < channels; a++) {
+            double value = lower ? lower[a * channels + a] * residual[a] : residual[a];
+            for (int b = 0; lower && b < a; b++)
+                value += lower[a * channels + b] * residual[b];
+            out[a * points + t] = value;
+        }
+    }
+}
+
+#define SPLIT_FEW(channels)                                                                      \
+    if (lower)                                                                                   \
+        split_few(out, curve, mean, scale, lower, points, channels);                             \
+    else                                                                                         \
+        split_few(out, curve, mean, scale, NULL, points, channels);                              \
+    return
+
+/* out[a][t] = (curve[t][a] - mean[t][a]) * scale[t], then mixed by `lower` unless it is NULL. */
+WIDE void split_channels(double *RESTRICT out, const double *RESTRICT curve,
+                         const double *RESTRICT mean, const double *RESTRICT scale,
+                         const double *RESTRICT lower, ptrdiff_t points, ptrdiff_t channels)
+{
+    switch (channels) {
+    case 1: SPLIT_FEW(1);
+    case 2: SPLIT_FEW(2);
+    case 3: SPLIT_FEW(3);
+    }
+    for (ptrdiff_t a = 0; a < channels; a++)
+        for (ptrdiff_t t = 0; t < points; t++)
+            out[a * points + t] = (curve[t * channels + a] - mean[t * channels + a]) * scale[t];
+    if (lower)
+        mix_channels(out, lower, points, channels);
 }
 
 INLINE double dot(const double *x, const double *y, ptrdiff_t size)

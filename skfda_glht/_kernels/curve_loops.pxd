@@ -2,9 +2,11 @@ cdef extern from "curve_loops.h" nogil:
     void add_difference(double *total, double scale, const double *curve, const double *origin,
                         Py_ssize_t size) noexcept
     void split_channels(double *out, const double *curve, const double *mean, const double *scale,
-                        Py_ssize_t points, Py_ssize_t channels) noexcept
+                        const double *lower, Py_ssize_t points, Py_ssize_t channels) noexcept
+    void subtract(double *out, const double *curve, const double *mean, Py_ssize_t size) noexcept
     void mix_channels(double *rows, const double *lower, Py_ssize_t points,
                       Py_ssize_t channels) noexcept
     void add_outer(double *square, const double *rows, Py_ssize_t points,
                    Py_ssize_t channels) noexcept
     double inner(const double *x, const double *y, Py_ssize_t size) noexcept
+    void prefetch(const double *curve, Py_ssize_t size) noexcept

@@ -20,6 +20,13 @@
 #define WIDE static
 #endif
 
+/* The next loop's stores do not overlap. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define INDEPENDENT _Pragma("GCC ivdep")
+#else
+#define INDEPENDENT
+#endif
+
 #if defined(_MSC_VER)
 #define INLINE static __forceinline
 #define RESTRICT __restrict

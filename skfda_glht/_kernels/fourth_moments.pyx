@@ -16,7 +16,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport sqrt
 
 from .blas cimport product, self_product
-from .curve_loops cimport inner, mix_channels, split_channels
+from .curve_loops cimport inner, mix_channels, prefetch, split_channels, subtract
 
 cdef enum:
     DEPTH = 512  # length of the inner dimension in one BLAS call
@@ -54,16 +54,23 @@ cdef class Residuals:
         self.n_curves = n
 
     cdef void pack(self, Py_ssize_t first, Py_ssize_t count, Py_ssize_t t, Py_ssize_t points,
-                   double[::1] out) noexcept nogil:
-        """Write ``count`` curves at ``points`` grid points as out[curve][channel][point]."""
+                   bint raw, double[::1] out) noexcept nogil:
+        """Write ``count`` curves at ``points`` grid points as out[curve][channel][point].
+
+        If ``raw``, write out[curve][point][channel], neither weighted nor whitened.
+        """
         cdef Py_ssize_t j, p = self.n_channels
-        cdef double *row
+        cdef const double *curve
+        cdef const double *mean
         for j in range(first, first + count):
-            row = &out[(j - first) * p * points]
-            split_channels(row, &self.values[self.rows[j], t, 0],
-                           &self.means[self.groups[self.member[j]], t, 0], &self.root_weights[t],
-                           points, p)
-            mix_channels(row, &self.whitener[0, 0], points, p)
+            prefetch(&self.values[self.rows[min(j + 1, self.n_curves - 1)], t, 0], points * p)
+            curve = &self.values[self.rows[j], t, 0]
+            mean = &self.means[self.groups[self.member[j]], t, 0]
+            if raw:
+                subtract(&out[(j - first) * p * points], curve, mean, points * p)
+            else:
+                split_channels(&out[(j - first) * p * points], curve, mean, &self.root_weights[t],
+                               &self.whitener[0, 0], points, p)
 
 
 def by_curves(Residuals z, bint keep_channels, Py_ssize_t tile):
@@ -88,11 +95,11 @@ def by_curves(Residuals z, bint keep_channels, Py_ssize_t tile):
                 for chunk in range((z.n_points - 1) // DEPTH + 1):
                     t = chunk * DEPTH
                     points = min(DEPTH, z.n_points - t)
-                    z.pack(top, height, t, points, upper)
+                    z.pack(top, height, t, points, False, upper)
                     if top == left:
                         self_product(False, height * p, points, 1, &upper[0], t > 0, &gram[0])
                     else:
-                        z.pack(left, width, t, points, lower)
+                        z.pack(left, width, t, points, False, lower)
                         product(False, True, height * p, width * p, points, 1, &upper[0], points,
                                 &lower[0], points, t > 0, &gram[0])
                 _reduce_gram(z, gram, top, height, left, width, keep_channels, blocks, sums)
@@ -185,17 +192,16 @@ def by_points(Residuals z, bint keep_channels, Py_ssize_t tile):
                     j = z.starts[g]
                     while j < z.starts[g + 1]:
                         count = min(DEPTH, z.starts[g + 1] - j)
-                        z.pack(j, count, top, height, upper)
+                        z.pack(j, count, top, height, True, upper)
                         if top == left:
                             self_product(True, p * height, count, 1, &upper[0], j > z.starts[g],
                                          &square[0])
                         else:
-                            z.pack(j, count, left, width, lower)
+                            z.pack(j, count, left, width, True, lower)
                             product(True, False, p * height, p * width, count, 1, &upper[0],
                                     p * height, &lower[0], p * width, j > z.starts[g], &square[0])
                         j += count
-                    _gather_channels(square, p, height, width, top == left,
-                                     blocks[g * p * p * area:])
+                    _whiten_tile(z, square, top, height, left, width, blocks[g * p * p * area:])
                 if keep_channels:
                     self_product(False, side, area, scale, &blocks[0], 1, &products[0, 0])
                 else:
@@ -206,21 +212,25 @@ def by_points(Residuals z, bint keep_channels, Py_ssize_t tile):
     return products_array.reshape(k, k, 1, 1)
 
 
-cdef void _gather_channels(const double[::1] square, Py_ssize_t p, Py_ssize_t height,
-                           Py_ssize_t width, bint triangular, double[::1] out) noexcept nogil:
-    """Reorder square[a, s, c, t] to out[a, c, s, t], completing a lower triangle."""
-    cdef Py_ssize_t a, c, s, t, row, column, entry = 0, stride = p * width
+cdef void _whiten_tile(Residuals z, const double[::1] square, Py_ssize_t top, Py_ssize_t height,
+                       Py_ssize_t left, Py_ssize_t width, double[::1] out) noexcept nogil:
+    """Weight and whiten square[s, a, t, c] into out[a, c, s, t], completing a lower triangle."""
+    cdef Py_ssize_t p = z.n_channels, a, c, s, t, row, column, entry = 0, stride = p * width
+    cdef double value
     for a in range(p):
         for c in range(p):
             for s in range(height):
-                row = a * height + s
+                row = s * p + a
                 for t in range(width):
-                    column = c * width + t
-                    if triangular and column > row:
-                        out[entry + t] = square[column * stride + row]
+                    column = t * p + c
+                    if top == left and column > row:
+                        value = square[column * stride + row]
                     else:
-                        out[entry + t] = square[row * stride + column]
+                        value = square[row * stride + column]
+                    out[entry + t] = value * z.root_weights[top + s] * z.root_weights[left + t]
                 entry += width
+        mix_channels(&out[a * p * height * width], &z.whitener[0, 0], height * width, p)
+    mix_channels(&out[0], &z.whitener[0, 0], p * height * width, p)
 
 
 cdef void _add_traces(const double[::1] blocks, Py_ssize_t k, Py_ssize_t p, Py_ssize_t area,

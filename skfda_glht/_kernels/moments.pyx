@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport sqrt
 from scipy.linalg.cython_lapack cimport dsyev
 
-from .curve_loops cimport add_difference, add_outer, split_channels
+from .curve_loops cimport add_difference, add_outer, prefetch, split_channels
 
 cdef enum:
     CHUNK = 512  # grid points handled at a time
@@ -23,7 +23,8 @@ def group_moments(const double[:, :, ::1] values, const Py_ssize_t[::1] order,
     Group g holds the curves ``order[starts[g]:starts[g + 1]]``. The squares follow ``order``.
     """
     cdef Py_ssize_t n_points = values.shape[1], p = values.shape[2], k = starts.shape[0] - 1
-    cdef Py_ssize_t g, j, t, a, b, first, count, chunk
+    cdef Py_ssize_t g, j, t, a, b, first, start, count, chunk, last = order.shape[0] - 1
+    cdef double total
     means_array = np.zeros((k, n_points, p))
     squares_array = np.zeros((order.shape[0], p, p))
     scatter_array = np.zeros((k, p, p))
@@ -34,24 +35,29 @@ def group_moments(const double[:, :, ::1] values, const Py_ssize_t[::1] order,
 
     with nogil:
         for g in range(k):
-            # Summing departures from the first curve is exact where nothing varies, and loses no
-            # digits to an offset.
             first = order[starts[g]]
-            for j in range(starts[g] + 1, starts[g + 1]):
-                add_difference(&means[g, 0, 0], 1.0, &values[order[j], 0, 0],
-                               &values[first, 0, 0], n_points * p)
-            count = starts[g + 1] - starts[g]
-            for t in range(n_points):
+            # A chunk of the group is still in the cache for its second pass.
+            for chunk in range((n_points - 1) // CHUNK + 1):
+                start = chunk * CHUNK
+                count = min(CHUNK, n_points - start)
+                # Departures from the first curve sum exactly where nothing varies, and lose no
+                # digits to an offset.
+                for j in range(starts[g] + 1, starts[g + 1]):
+                    prefetch(&values[order[min(j + 1, last)], start, 0], count * p)
+                    add_difference(&means[g, start, 0], 1.0 / (starts[g + 1] - starts[g]),
+                                   &values[order[j], start, 0], &values[first, start, 0], count * p)
                 for a in range(p):
-                    means[g, t, a] = values[first, t, a] + means[g, t, a] / count
-                    magnitude[g, a] += (means[g, t, a] * root_weights[t]) ** 2
-            for j in range(starts[g], starts[g + 1]):
-                for chunk in range((n_points - 1) // CHUNK + 1):
-                    t = chunk * CHUNK
-                    count = min(CHUNK, n_points - t)
-                    split_channels(&rows[0], &values[order[j], t, 0], &means[g, t, 0],
-                                   &root_weights[t], count, p)
+                    total = 0
+                    for t in range(start, start + count):
+                        means[g, t, a] += values[first, t, a]
+                        total += (means[g, t, a] * root_weights[t]) ** 2
+                    magnitude[g, a] += total
+                for j in range(starts[g], starts[g + 1]):
+                    prefetch(&values[order[min(j + 1, last)], start, 0], count * p)
+                    split_channels(&rows[0], &values[order[j], start, 0], &means[g, start, 0],
+                                   &root_weights[start], NULL, count, p)
                     add_outer(&squares[j, 0, 0], &rows[0], count, p)
+            for j in range(starts[g], starts[g + 1]):
                 for a in range(p):
                     for b in range(p):
                         scatter[g, a, b] += squares[j, a, b]
@@ -102,7 +108,7 @@ def variation(const double[:, :, ::1] means, const double[:, :, ::1] scatter,
                 t = chunk * CHUNK
                 count = min(CHUNK, n_points - t)
                 split_channels(&work[0, 0], &departure[row, t, 0], &work[1, 0], &root_weights[t],
-                               count, p)
+                               NULL, count, p)
                 add_outer(&matrices[0, 0, 0], &work[0, 0], count, p)
 
         for i in range(groups.shape[0]):

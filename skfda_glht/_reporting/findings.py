@@ -74,5 +74,5 @@ def summarize(
 def subjects_in(statement: Statement, layout: Layout) -> int:
     """Count the subjects in the groups that a hypothesis involves."""
     design = layout.design
-    involved = statement.contrast.weights[:, design.table].any(axis=(0, 2))
+    involved = design.groups_in(statement.contrast.weights)
     return int(design.sizes[design.table[involved, 0]].sum())

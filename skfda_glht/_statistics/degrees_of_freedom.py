@@ -57,10 +57,13 @@ def _family_sums(family: Sequence[Problem]) -> Iterator[Floats]:
     # Each E_n is scaled to the first one's size, so that no noisy group sets the reference.
     sizes = ((whiteners[0] @ errors) * whiteners[0]).sum(axis=(1, 2), keepdims=True)
     root = np.linalg.cholesky((errors / sizes).mean(axis=0))
-    shared = _large_product(curves, groups, np.tril(np.linalg.inv(root)), keep_channels=True)
+    reference = np.tril(np.linalg.inv(root))
+    shared = _large_product(curves, groups, reference, keep_channels=True)
     changes = whiteners @ root
-    safe = np.linalg.cond(changes) < _LARGEST_CONDITION
-    for problem, change, is_safe in zip(family, changes, safe, strict=True):
+    # The condition number in Frobenius norms exceeds the usual one by at least p - 2.
+    squares = (changes**2).sum(axis=(1, 2)) * (reference @ errors * reference).sum(axis=(1, 2))
+    safe = np.sqrt(squares) < _LARGEST_CONDITION + len(root)
+    for problem, change, is_safe in zip(family, changes, safe.tolist(), strict=True):
         if is_safe:
             yield rewhiten(shared, groups.searchsorted(problem.groups), change)
         else:
@@ -95,7 +98,9 @@ def _large_product(
 def _points_are_cheaper(n: int, n_points: int, p: int, k: int, keep_channels: bool) -> bool:
     """Compare the routes' operation counts, both divided by p squared."""
     curves_cost = n**2 * (n_points + _SCALAR_COST + keep_channels * p**2 / 4)
-    points_cost = n_points**2 * (n + 2 * _SCALAR_COST * k + k**2 * (p**2 if keep_channels else 4))
+    points_cost = n_points**2 * (
+        n + (3 * _SCALAR_COST + 8 * p) * k + k**2 * (p**2 if keep_channels else 4)
+    )
     return points_cost < curves_cost
 
 

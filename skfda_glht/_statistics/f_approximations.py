@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scipy.special import fdtrc
+from scipy.special.cython_special import fdtrc
 
 
 class FTest(NamedTuple):
@@ -24,7 +24,7 @@ class FTest(NamedTuple):
         """The upper tail; NaN unless both degrees of freedom are positive."""
         if not (self.df1 > 0 and self.df2 > 0):
             return math.nan
-        return 0.0 if self.f == math.inf else float(fdtrc(self.df1, self.df2, self.f))
+        return 0.0 if self.f == math.inf else fdtrc(float(self.df1), float(self.df2), self.f)
 
 
 def wilks(roots: Sequence[float], df_hypothesis: float, df_error: float) -> FTest:
@@ -66,8 +66,8 @@ def pillai(roots: Sequence[float], df_hypothesis: float, df_error: float) -> FTe
     """Pillai's trace; F is infinite where the trace reaches s = min(p, d_B)."""
     p = len(roots)
     s = _rank(p, df_hypothesis)
-    trace = sum(root / (1 + root) for root in roots)
-    room = sum(1 / (1 + root) for root in roots) - (p - s)  # s - trace, without cancellation
+    trace = sum([root / (1 + root) for root in roots])
+    room = sum([1 / (1 + root) for root in roots]) - (p - s)  # s - trace, without cancellation
     df1, df2 = p * df_hypothesis, s * (df_error - p + s)
     return FTest(trace, df2 * trace / (df1 * room) if room > 0 else math.inf, df1, df2)
 

@@ -34,13 +34,12 @@ def modified_tests(problems: Sequence[Problem]) -> list[ModifiedTests]:
     results = []
     for problem, df in zip(problems, estimate(problems), strict=True):
         roots = [root * df.hypothesis / df.error for root in problem.eigenvalues.tolist()]
-        tests = tuple(
-            test(roots, df.hypothesis, df.error) for test in (wilks, lawley_hotelling, pillai)
-        )
+        arguments = roots, df.hypothesis, df.error
+        tests = wilks(*arguments), lawley_hotelling(*arguments), pillai(*arguments)
         results.append(
             ModifiedTests(
                 tests=tests,
-                p_values=tuple(test.p_value for test in tests),
+                p_values=tuple([test.p_value for test in tests]),
                 df=df,
                 hypothesis_variation=problem.hypothesis_variation,
                 error_variation=problem.error_variation,

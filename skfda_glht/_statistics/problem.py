@@ -7,9 +7,8 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._kernels.moments import group_moments, variation
+from .._kernels.row_space import orthonormalize
 
-# Rows are redundant up to this relative error, which covers weights kept in single precision.
-_ROW_TOLERANCE = 2e-7
 _Number = TypeVar("_Number", float, Floats)
 
 
@@ -112,24 +111,12 @@ def group_curves(
     )
 
 
-def orthonormalizer(rows: Floats) -> Floats:
-    """Return R such that ``R @ rows`` is an orthonormal basis of the rows' span."""
-    if len(rows) == 1:
-        return np.array([[1 / np.hypot.reduce(rows[0], initial=0.0)]])
-    lengths = np.hypot.reduce(rows, axis=1, keepdims=True, initial=0.0)
-    lengths[lengths == 0] = 1
-    left, singular, _ = np.linalg.svd(rows / lengths, full_matrices=False)
-    rank = np.count_nonzero(singular > _ROW_TOLERANCE * singular[0])
-    return (left[:, :rank] / (singular[:rank] * lengths)).T
-
-
 def pose(
     curves: GroupedCurves, groups: Indices, contrast: Floats, null_value: Floats | None = None
 ) -> Problem:
     """Set up ``contrast @ means[groups] = null_value``; the contrast may have redundant rows."""
     sizes = curves.sizes[groups]
-    transform = orthonormalizer(contrast / np.sqrt(sizes))
-    mixing = transform @ contrast
+    mixing, transform = orthonormalize(contrast, sizes)
     target = None if null_value is None else np.tensordot(transform, null_value, axes=1)
     departure, matrices, eigenvalues, redundant = variation(
         curves.means,

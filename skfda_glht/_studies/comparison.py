@@ -84,7 +84,7 @@ def compare_tests(
     # Input that no test could use is an error, not a table of reasons.
     sample = read_sample(X, y, subjects, "trapezoid")
     weights = read_statement(contrast, null_value, sample).contrast.weights
-    two_groups = weights[:, sample.layout.design.table].any(axis=(0, 2)).sum() == 2
+    two_groups = len(sample.layout.design.groups_in(weights)) == 2
     names = _read_names(tests, two_groups)
 
     fits: dict[Any, tuple[Any, float, str]] = {}

@@ -1,0 +1,191 @@
+"""Speed and memory, as ratios within one run. Run it on an otherwise idle machine."""
+
+import argparse
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from skfda import FDataGrid
+from threadpoolctl import threadpool_limits
+
+import skfda_glht as glht
+
+from .cells import show
+from .scenarios import olive_oil
+
+Shape = tuple[int, int, int]
+
+
+def sample(shape: Shape, groups: int = 4) -> tuple[FDataGrid, np.ndarray]:
+    """Return noise in groups of equal size."""
+    values = np.random.default_rng(0).standard_normal(shape)
+    return FDataGrid(values, np.linspace(0, 1, shape[1])), np.arange(shape[0]) % groups
+
+
+def fit(estimator: object, X: FDataGrid, y: np.ndarray) -> Callable[[], object]:
+    """Return the job that is timed: validation, fit and the table of p-values."""
+    return lambda: estimator.fit(X, y).p_values_
+
+
+def best_times(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Return each job's shortest time in milliseconds, over rounds in which they take turns."""
+    best = [np.inf] * len(jobs)
+    for _ in range(rounds):
+        for i, job in enumerate(jobs):
+            time.sleep(0.15)  # NumPy's and SciPy's BLAS threads spin for a while after a call
+            until = time.perf_counter() + 0.2
+            while (start := time.perf_counter()) < until:
+                job()
+                best[i] = min(best[i], 1000 * (time.perf_counter() - start))
+    return best
+
+
+def row(name: str, job: Callable, against: str, other: Callable, rounds: int = 5) -> dict:
+    """Time a job and its yardstick."""
+    ours, theirs = best_times(job, other, rounds=rounds)
+    return {"job": name, "against": against, "ms": ours, "its ms": theirs, "ratio": ours / theirs}
+
+
+def product(threads: int) -> list[dict]:
+    """The whole fit against one symmetric product, and all pairs against the one-way fit."""
+    rows = []
+    for n, points, p in [(84, 3501, 2), (80, 80, 6), (20000, 100, 3)]:
+        X, y = sample((n, points, p))
+        A = (
+            X.data_matrix.swapaxes(1, 2).reshape(n * p, -1)
+            if n < 1000
+            else X.data_matrix.reshape(n, -1).T
+        )
+        A, size = np.ascontiguousarray(A), f"{n} x {points} x {p}"
+        rows.append(
+            row(f"fit, {size}", fit(glht.FunctionalGLHT(), X, y), "A @ A.T", lambda A=A: A @ A.T)
+        )
+    for shape in [(80, 80, 6), (80, 570, 2), (84, 3501, 2)]:
+        X, y = sample(shape, groups=8)
+        jobs = [fit(kind(), X, y) for kind in (glht.PostHocGLHT, glht.FunctionalGLHT)]
+        rows.append(
+            row(f"28 pairs, {' x '.join(map(str, shape))}", jobs[0], "one-way fit", jobs[1])
+        )
+    return rows
+
+
+def rivals(threads: int) -> list[dict]:
+    """The bootstrap on the olive oils, against spm1d, scikit-fda and its own single thread."""
+    import spm1d
+    from skfda.inference.anova import oneway_anova
+
+    X, y = olive_oil()
+    bootstrap = partial(glht.BootstrapGLHT, n_jobs=threads, progress=False)
+    channel, codes = X.coordinates[0], np.unique(y, return_inverse=True)[1]
+    groups = [channel[y == label] for label in np.unique(y)]
+    rows = [
+        row(
+            "999 resamples",
+            fit(bootstrap(n_resamples=999), X, y),
+            "spm1d manova1",
+            lambda: spm1d.stats.manova1(X.data_matrix, codes).inference(0.05),
+        ),
+        row(
+            "2,000 resamples, one channel",
+            fit(bootstrap(n_resamples=2000), channel, y),
+            "scikit-fda oneway_anova",
+            lambda: oneway_anova(*groups, n_reps=2000),
+            rounds=3,
+        ),
+    ]
+    if threads > 1:
+        serial = fit(bootstrap(n_jobs=1), X, y)
+        rows.append(row("9,999 resamples", fit(bootstrap(), X, y), "n_jobs=1", serial, rounds=9))
+    return rows
+
+
+def scaling(threads: int) -> list[dict]:
+    """Ten and a hundred times the grid, or the curves, against the usual size."""
+    rows = []
+    for name, kind, shapes in [
+        ("fit", glht.FunctionalGLHT(), [(84, 1000 * f, 2) for f in (1, 10, 100)]),
+        ("fit", glht.FunctionalGLHT(), [(2000 * f, 100, 3) for f in (1, 10, 100)]),
+        (
+            "999 resamples",
+            glht.BootstrapGLHT(n_resamples=999),
+            [(60, 570 * f, 2) for f in (1, 10, 100)],
+        ),
+        (
+            "999 resamples",
+            glht.BootstrapGLHT(n_resamples=999),
+            [(500 * f, 100, 3) for f in (1, 10, 100)],
+        ),
+    ]:
+        if "n_jobs" in kind.get_params():
+            kind.set_params(n_jobs=threads, progress=False)
+        usual, *larger = best_times(*(fit(kind, *sample(shape)) for shape in shapes), rounds=2)
+        sizes = [" x ".join(map(str, shape)) for shape in shapes]
+        rows += [
+            {
+                "job": f"{name}, {size}",
+                "against": sizes[0],
+                "ms": ms,
+                "its ms": usual,
+                "ratio": ms / usual,
+            }
+            for size, ms in zip(sizes[1:], larger, strict=True)
+        ]
+    return rows
+
+
+def _peak(shape: Shape, groups: int, resamples: int, threads: int) -> dict:
+    X, y = sample(shape, groups)
+    test = glht.FunctionalGLHT()
+    if resamples:
+        test = glht.BootstrapGLHT(n_resamples=resamples, n_jobs=threads, progress=False)
+    unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    with threadpool_limits(threads):
+        test.fit(X, y)
+    extra = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit - before
+    job = f"{resamples:,} resamples" if resamples else "fit"
+    size = X.data_matrix.nbytes / 1e6
+    return {
+        "job": f"{job}, {' x '.join(map(str, shape))}, {groups} groups",
+        "input MB": round(size),
+        "extra MB": round(extra),
+        "ratio": extra / (2 * size + 200),
+    }
+
+
+def memory(threads: int) -> list[dict]:
+    """The rise of the peak resident size in a new process, against twice the input plus 200 MB."""
+    cases = [
+        ((100_000, 100, 3), 4, 0),
+        ((100, 200_000, 2), 4, 0),
+        ((2000, 2000, 3), 4, 0),
+        ((4000, 100, 6), 200, 0),
+        ((84, 3501, 2), 4, 99_999),
+    ]
+    # A fork from a small server starts with a peak of its own, not with this process's.
+    context = multiprocessing.get_context("forkserver")
+    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
+        return [pool.submit(_peak, *case, threads).result() for case in cases]
+
+
+def main() -> None:
+    """Print each table, with one thread and with two."""
+    parts = {part.__name__: part for part in (product, rivals, scaling, memory)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; all by default")
+    for name in parser.parse_args().parts or parts:
+        rows = []
+        for threads in (1, 2):
+            with threadpool_limits(threads):
+                rows += [{"threads": threads, **found} for found in parts[name](threads)]
+        show(parts[name].__doc__, pd.DataFrame(rows).set_index("job"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,3 @@
+from .._arrays import Floats, Indices
+
+def orthonormalize(rows: Floats, sizes: Indices | None = None) -> tuple[Floats, Floats]: ...
