@@ -9,7 +9,7 @@ from .cells import Cell, rates, run_cells, show, size_ranges
 from .paper_tables import PAPER_NAMES
 from .scenarios import SKEWED, Stress, paper_cells, paper_sampler, power_cells, stress_cells
 
-RUNS = 500
+RUNS = 400
 RESAMPLES = 199
 
 

@@ -10,8 +10,8 @@ from .cells import Cell, rates, run_cells, show
 from .scenarios import PAPER_KEYS, paper_cells, paper_contrast, paper_rates, paper_sampler
 
 RUNS = 1000
-CHI_SQUARED_RUNS = 300
-RESAMPLING_RUNS = 200
+CHI_SQUARED_RUNS = 200
+RESAMPLING_RUNS = 150
 RESAMPLES = 99
 PAPER_NAMES = {"wilks": "MFW", "lawley_hotelling": "MFLH", "pillai": "MFP"}
 

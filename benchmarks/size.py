@@ -17,11 +17,12 @@ from .scenarios import (
 
 RUNS = 2000
 RESAMPLES = 399
+PAPER_RESAMPLES = 199
 
 
-def our_tests(contrast: list[float] | None = None) -> list[object]:
+def our_tests(contrast: list[float] | None = None, resamples: int = RESAMPLES) -> list[object]:
     """Return both estimators."""
-    return [glht.BootstrapGLHT(contrast, n_resamples=RESAMPLES), glht.FunctionalGLHT(contrast)]
+    return [glht.BootstrapGLHT(contrast, n_resamples=resamples), glht.FunctionalGLHT(contrast)]
 
 
 def on_stress_grid(cell: Cell) -> pd.DataFrame:
@@ -31,7 +32,7 @@ def on_stress_grid(cell: Cell) -> pd.DataFrame:
 
 def on_paper_design(cell: Cell) -> pd.DataFrame:
     """Measure one of the paper's null settings."""
-    return rates(our_tests(paper_contrast(cell)), paper_sampler(cell), cell, RUNS)
+    return rates(our_tests(paper_contrast(cell), PAPER_RESAMPLES), paper_sampler(cell), cell, RUNS)
 
 
 def main() -> None:

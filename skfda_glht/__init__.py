@@ -1,6 +1,6 @@
-"""Do these groups of curves differ, and where?
+"""Tests of whether groups of curves differ, and where.
 
-Tests of linear hypotheses on the mean curves of multivariate functional data, for few subjects,
+They test linear hypotheses on the mean curves of multivariate functional data, for few subjects,
 unequal group sizes and unequal covariances.
 """
 

@@ -20,8 +20,8 @@ def test_distinct_levels_keep_their_order_and_repeats_are_sorted():
 
 
 def test_rows_say_what_they_subtract():
-    assert contrasts.versus_control("a b c".split(), "b").loc["c - b"].tolist() == [0, -1, 1]
-    assert contrasts.pairwise("a b c".split()).loc["a - c"].tolist() == [1, 0, -1]
+    assert contrasts.versus_control(["a", "b", "c"], "b").loc["c - b"].tolist() == [0, -1, 1]
+    assert contrasts.pairwise(["a", "b", "c"]).loc["a - c"].tolist() == [1, 0, -1]
 
 
 def test_terms_are_kronecker_products():

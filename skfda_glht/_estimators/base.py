@@ -72,7 +72,7 @@ class CurveEstimator(BaseEstimator, ABC):
 
     def _forget(self) -> None:
         """Drop the last outcome, so that a failed fit cannot leave its p-values behind."""
-        vars(self).pop("_outcome", None)
+        self.__dict__.pop("_outcome", None)
 
     @property
     def _fitted(self) -> Any:

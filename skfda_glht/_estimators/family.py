@@ -81,7 +81,8 @@ class HypothesisFamily(CurveEstimator):
             return FunctionalGLHT()
         if not isinstance(self.test, FunctionalGLHT | BootstrapGLHT):
             raise TypeError(
-                f"test must be FunctionalGLHT() or BootstrapGLHT(), with brackets; got {self.test!r}."
+                f"test must be FunctionalGLHT() or BootstrapGLHT(), with brackets; "
+                f"got {self.test!r}."
             )
         if self.test.contrast is not None or self.test.null_value is not None:
             raise ValueError(

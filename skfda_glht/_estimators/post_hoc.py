@@ -164,6 +164,7 @@ class PostHocGLHT(HypothesisFamily):
             "Post hoc comparisons for functional data",
             raw.to_frame("raw_p_value"),
             correction=_CORRECTIONS[self.correction_],
+            rescaled=self.correction_ != "step_down",
             cautions=self._resolution_cautions(),
         )
 

@@ -19,7 +19,7 @@ class Rows(NamedTuple):
 def describe_row(weights: Floats, names: Sequence[str]) -> str:
     """Write a row of weights as a sum, such as ``a - 0.5 * b - 0.5 * c``."""
     text = ""
-    for column in np.flatnonzero(weights):
+    for column in np.flatnonzero(weights).tolist():
         size = f"{abs(weights[column]):.4g}"
         text += " - " if weights[column] < 0 else " + "
         text += names[column] if size == "1" else f"{size} * {names[column]}"

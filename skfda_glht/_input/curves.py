@@ -79,7 +79,7 @@ def check_finite(curves: Curves) -> None:
 def as_numbers(data: Any, name: str) -> np.ndarray:
     """Return real numbers as an array, with NaN for masked entries."""
     if np.ma.isMaskedArray(data):
-        data = data.astype(np.result_type(data.dtype, np.float32)).filled(np.nan)
+        data = np.ma.filled(data.astype(np.result_type(data.dtype, np.float32)), np.nan)
     try:
         array = np.asarray(data)
     except ValueError as error:

@@ -55,7 +55,7 @@ class Design:
 
     def groups_in(self, weights: Floats) -> Indices:
         """Return the groups of subjects to which a contrast over the cells gives any weight."""
-        used = weights[0] if len(weights) == 1 else weights.any(axis=0)
+        used: Any = weights[0] if len(weights) == 1 else weights.any(axis=0)
         return (used if self.table.shape[1] == 1 else used[self.table].any(axis=1)).nonzero()[0]
 
     def labels(self, cells: Indices) -> pd.DataFrame:
@@ -111,6 +111,7 @@ def read_design(
     _check_cell_count(len(cells), shape[0], subject_codes is None)
     everything = range(len(factors))
     classes = levels[0] if len(factors) == 1 else [_label(factors, everything, c) for c in cells]
+    table: Indices
     if subject_codes is None:
         table, trials = np.arange(len(cells))[:, np.newaxis], (1, 1)
         sizes, placement = np.bincount(cell_codes), Placement(cell_codes, None)

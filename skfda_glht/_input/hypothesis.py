@@ -61,6 +61,8 @@ def bind(statement: Statement, sample: Sample, least: int) -> Hypothesis:
     null_value = statement.null_value
     if null_value is not None:
         null_value = np.broadcast_to(null_value, (len(rows), *layout.means.shape[1:]))
+        if statement.channel is not None:
+            null_value = null_value[:, :, [statement.channel]]
 
     if rows.shape[2] == 1:
         within, between = None, rows[:, :, 0]

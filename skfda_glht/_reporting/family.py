@@ -21,6 +21,7 @@ def summarize_family(
     alpha: float,
     *,
     correction: str | None = None,
+    rescaled: bool = False,
     cautions: Sequence[str] = (),
     details: Mapping[str, pd.DataFrame] | None = None,
 ) -> Summary:
@@ -32,7 +33,9 @@ def summarize_family(
     facts = {**sample_facts(layout), "Test": first.method}
     if first.n_resamples is not None:
         facts["Resamples"] = first.evidence
-        table["mc_error"] = first.monte_carlo_error(table["p_value"])
+        # Holm and its like multiply a resampled p-value, and its error with it.
+        resampled = table["raw_p_value" if rescaled else "p_value"]
+        table["mc_error"] = first.monte_carlo_error(resampled) * table["p_value"] / resampled
     if correction is not None:
         facts["Correction"] = f"{correction}, over {count(len(table), 'comparison')}"
     facts["Effect size"] = "omega squared"

@@ -29,6 +29,11 @@ def describe_modified_tests(result: ModifiedTests, statistic: str) -> Findings:
 
 def _cautions(result: ModifiedTests) -> list[str]:
     cautions = []
+    if result.is_fragile:
+        cautions.append(
+            "A group is small, or the error rests on few subjects for this many channels. The F "
+            "approximations then reject too often, at worst many times over. Use BootstrapGLHT."
+        )
     if result.df.bounded:
         cautions.append(
             "A variance behind the degrees of freedom was estimated as not positive, so the "

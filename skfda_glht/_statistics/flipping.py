@@ -59,7 +59,7 @@ def _in_spans(values: Floats, fill: float | Floats, position: int = 0) -> Floats
     return out
 
 
-def lower_triangles(matrices: Floats) -> Floats:
+def lower_triangles(matrices: np.ndarray) -> np.ndarray:
     """List the lower triangle of each matrix by rows."""
     return matrices[..., np.tri(matrices.shape[-1], dtype=bool)]
 

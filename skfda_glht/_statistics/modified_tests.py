@@ -22,6 +22,7 @@ class ModifiedTests:
     hypothesis_variation: Floats
     error_variation: Floats
     effect_size: float
+    is_fragile: bool  # whether the sample is one in which these tests reject too often
 
     @property
     def statistics(self) -> tuple[float, ...]:
@@ -44,6 +45,8 @@ def modified_tests(problems: Sequence[Problem]) -> list[ModifiedTests]:
                 hypothesis_variation=problem.hypothesis_variation,
                 error_variation=problem.error_variation,
                 effect_size=problem.effect_size,
+                # The rule that benchmarks/caution.py measures.
+                is_fragile=df.welch < 10 + 2 * len(roots) or min(problem.sizes.tolist()) < 8,
             )
         )
     return results

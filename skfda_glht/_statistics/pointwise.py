@@ -33,7 +33,7 @@ class Whitening:
         """Mark the points where means differ in a direction in which nothing varies."""
         if not self.dropped.any():
             return np.zeros(len(self.dropped), dtype=bool)
-        return (np.abs(transform(self.blind, departure)) > 100).any(axis=(0, 1, 3))
+        return np.abs(transform(self.blind, departure)).max(axis=(0, 1, 3)) > 100
 
 
 def by_copy(values: Floats, copies: int) -> Floats:

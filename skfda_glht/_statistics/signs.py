@@ -48,6 +48,7 @@ class Signs:
         """Return one block of patterns, for the chosen subjects."""
         first = number * self._block_size
         rows = min(self._block_size, self.count - first)
+        flipped: Indices
         if self.enumerated:
             flipped = (np.arange(first, first + rows)[:, np.newaxis] >> subjects) & 1
         else:

@@ -87,7 +87,7 @@ def unpack(sample: Any) -> tuple[Any, Any, Any]:
             "A sample must be (X, y), (X, y, subjects) or a Bunch with data and target; "
             f"got {type(sample).__name__}."
         )
-    return (*sample, None)[:3]
+    return sample[0], sample[1], sample[2] if len(sample) == 3 else None
 
 
 def final_step(estimator: Any) -> Any:
@@ -123,7 +123,7 @@ def _fit(estimator: Any, X: Any, y: Any, subjects: Any) -> dict[tuple[str, str],
     prefix = f"{estimator.steps[-1][0]}__" if hasattr(estimator, "steps") else ""
     try:
         estimator.fit(X, y, **({} if subjects is None else {f"{prefix}subjects": subjects}))
-    except (ValueError, TypeError, ArithmeticError) as error:
+    except Exception as error:
         return f"{type(error).__name__}: {error}"
     p_values = final_step(estimator).p_values_
     if isinstance(p_values, pd.Series):

@@ -6,6 +6,7 @@ from samples import draw
 
 from skfda_glht import FunctionalGLHT
 from skfda_glht._reporting.numbers import quote_p
+from skfda_glht.datasets import make_curves
 
 X, y = draw(shift=2)
 NASTY = r"<script>a&b</script> $5_%{x}\y$"
@@ -32,6 +33,22 @@ def test_labels_stay_text():
     assert page.find(".//script") is None
     assert r"\$5\_\%\{x\}\textbackslash{}y\$" in summary.to_latex()
     assert NASTY in str(summary)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "variances", "channels", "unsafe"),
+    [
+        ((6, 20), (9, 1), 2, True),
+        ((9, 40), (9, 1), 2, True),
+        ((8, 12, 20), 1, 10, True),
+        ((15, 15, 25, 25), (1.5, 2, 2.5, 3), 6, False),
+    ],
+)
+def test_the_summary_points_to_the_bootstrap_where_f_is_unsafe(sizes, variances, channels, unsafe):
+    data = make_curves(sizes, variances=variances, n_channels=channels, random_state=0)
+    assert (
+        "BootstrapGLHT" in FunctionalGLHT().fit(data.data, data.target).summary().report()
+    ) == unsafe
 
 
 def test_rounded_fractions_get_a_caution():

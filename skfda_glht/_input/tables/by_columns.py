@@ -78,7 +78,8 @@ def read_columns(table: pd.DataFrame, position: Any, decimal: Any) -> CurveTable
     _check_all_curves(curves, values)
 
     # The cell just above the positions names them, so that header row has no name of its own.
-    *row_names, title = [axis.name, *axis.iloc[:top]]
+    row_names: list[Any] = [axis.name, *axis.iloc[:top].tolist()]
+    title = row_names.pop()
     headers = [None if is_unnamed(name) else name for name in unmangle(list(curves.columns))]
     rows = [headers, *(curves.iloc[i].tolist() for i in range(top))]
     if top and not (pd.isna(title) or names_an_axis(title)):

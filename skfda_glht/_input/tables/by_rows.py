@@ -1,6 +1,5 @@
 """Wide tables with one curve a row."""
 
-import os
 import re
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -161,7 +160,9 @@ def _names(
         )
     unit = patterns[0].suffix if len({pattern.suffix for pattern in patterns}) == 1 else ""
     # What the prefixes share after their last separator, as the t of hip_t0, names the axis.
-    ending = os.path.commonprefix([pattern.prefix[::-1] for pattern in patterns])[::-1]
+    ending = patterns[0].prefix
+    while not all(pattern.prefix.endswith(ending) for pattern in patterns):
+        ending = ending[1:]
     shared = re.sub(r"^[^ _.:-]*", "", ending)
     channels = (p.prefix.removesuffix(shared) + p.suffix.removesuffix(unit) for p in patterns)
     return axis_name(Pattern(shared, unit)), tuple(name.strip(" _.:-") for name in channels)

@@ -85,7 +85,7 @@ def join(tables: Mapping[str, CurveTable], ids: list[Hashable], *, strict: bool)
         own = curve_keys(table.design, ids)
         if own.has_duplicates:
             raise ValueError(
-                f"{name!r} has a duplicate id, in {table.describe(int(own.duplicated().argmax()))}. "
+                f"{name!r} has a duplicate id: {table.describe(int(own.duplicated().argmax()))}. "
                 "Pass as id all the columns that together identify a curve."
             )
         if len(odd := keys.symmetric_difference(own, sort=False)):

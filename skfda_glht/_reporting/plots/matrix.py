@@ -33,7 +33,7 @@ def plot_matrix(
             colour = "white" if classes[k, i, j] == 0 else "black"
             canvas.panels[k].text(j, i, text, ha="center", va="center", color=colour, size="small")
 
-    slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+    slanted: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
     crowded = 0.09 * max(map(len, columns)) > cell and len(columns) > 1
     for panel, title, values in zip(canvas.panels, titles, classes, strict=True):
         edges = (np.arange(len(names) + 1) - 0.5 for names in (columns, rows))

@@ -50,7 +50,7 @@ def gph(problem: Problem, draws: Draws, block_map: BlockMap) -> BaselineResult:
 
 
 class _Wald:
-    """The pointwise Wald statistic; without a `filler` for dropped directions, by pseudo-inverse."""
+    """The pointwise Wald statistic; by pseudo-inverse if there is no `filler`."""
 
     def __init__(self, problem: Problem, filler: Floats | None) -> None:
         mixing, sizes, p = problem.mixing, problem.sizes, len(problem.whitener)
