@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,8 +20,15 @@ from .base import HypothesisTest, Outcome, ResamplingTest
 from .workers import block_workers
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class _Baseline(HypothesisTest):
     """A published test; `assumes_equal_covariances` says whether it pools the groups."""
+
+    contrast: Any = field(default=None, kw_only=False)
+    null_value: Any = None
+    statistic: str = ""
+    alpha: float = 0.05
+    quadrature: str = "trapezoid"
 
     assumes_equal_covariances: ClassVar[bool]
     _compute: ClassVar[Callable[..., BaselineResult]]
@@ -67,13 +74,20 @@ class _Baseline(HypothesisTest):
         )
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class _ResampledBaseline(_Baseline, ResamplingTest):
+    n_resamples: int = 999
+    random_state: Any = None
+    n_jobs: int | None = None
+    progress: bool | str = "auto"
+
     def _run(self, problem: Problem) -> BaselineResult:
         draws = Draws.plan(problem, int(self.n_resamples), read_seed(self.random_state))
         with block_workers(self.n_jobs, draws.n_blocks, self.progress) as run:
             return type(self)._compute(problem, draws, run)
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class PermutationMANOVA(_ResampledBaseline):
     """The permutation tests of Gorecki and Smaga (2017): W, LH, P and R.
 
@@ -99,33 +113,12 @@ class PermutationMANOVA(_ResampledBaseline):
     {'W': True, 'LH': True, 'P': True, 'R': True}
     """
 
+    statistic: str = "W"
+
     assumes_equal_covariances = True
     _statistic_names = ("W", "LH", "P", "R")
     _compute = pooled.permutation_manova
     _title = "Permutation MANOVA for functional data"
-
-    def __init__(
-        self,
-        contrast: Any = None,
-        *,
-        null_value: Any = None,
-        statistic: str = "W",
-        alpha: float = 0.05,
-        quadrature: str = "trapezoid",
-        n_resamples: int = 999,
-        random_state: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | str = "auto",
-    ) -> None:
-        self.contrast = contrast
-        self.null_value = null_value
-        self.statistic = statistic
-        self.alpha = alpha
-        self.quadrature = quadrature
-        self.n_resamples = n_resamples
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.progress = progress
 
     def _check_supported(self, hypothesis: Hypothesis) -> None:
         super()._check_supported(hypothesis)
@@ -138,6 +131,7 @@ class PermutationMANOVA(_ResampledBaseline):
             )
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class FLH(_Baseline):
     """The functional Lawley-Hotelling trace test of Zhu, Zhang and Cheng.
 
@@ -161,27 +155,15 @@ class FLH(_Baseline):
     {'FLH-N': True, 'FLH-B': True}
     """
 
+    statistic: str = "FLH-B"
+
     assumes_equal_covariances = True
     _statistic_names = ("FLH-N", "FLH-B")
     _compute = chi_squared.flh
     _title = "Functional Lawley-Hotelling trace test"
 
-    def __init__(
-        self,
-        contrast: Any = None,
-        *,
-        null_value: Any = None,
-        statistic: str = "FLH-B",
-        alpha: float = 0.05,
-        quadrature: str = "trapezoid",
-    ) -> None:
-        self.contrast = contrast
-        self.null_value = null_value
-        self.statistic = statistic
-        self.alpha = alpha
-        self.quadrature = quadrature
 
-
+@dataclass(kw_only=True, repr=False, eq=False)
 class QFZ(_ResampledBaseline):
     """The pointwise Lawley-Hotelling tests of Qiu et al. (2024).
 
@@ -208,6 +190,8 @@ class QFZ(_ResampledBaseline):
     {'QFZ': True, 'QFZ-max': True}
     """
 
+    statistic: str = "QFZ"
+
     assumes_equal_covariances = True
     _statistic_names = ("QFZ", "QFZ-max")
     _compute = pooled.qfz
@@ -215,30 +199,8 @@ class QFZ(_ResampledBaseline):
     _inverts_each_point = True
     _not_resampled = ("QFZ",)
 
-    def __init__(
-        self,
-        contrast: Any = None,
-        *,
-        null_value: Any = None,
-        statistic: str = "QFZ",
-        alpha: float = 0.05,
-        quadrature: str = "trapezoid",
-        n_resamples: int = 999,
-        random_state: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | str = "auto",
-    ) -> None:
-        self.contrast = contrast
-        self.null_value = null_value
-        self.statistic = statistic
-        self.alpha = alpha
-        self.quadrature = quadrature
-        self.n_resamples = n_resamples
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.progress = progress
 
-
+@dataclass(kw_only=True, repr=False, eq=False)
 class QCZ(_ResampledBaseline):
     """The pointwise Hotelling tests of 2021 for two samples: `QFZ` with two groups.
 
@@ -261,6 +223,8 @@ class QCZ(_ResampledBaseline):
     {'QCZ': True, 'QCZ-max': True}
     """
 
+    statistic: str = "QCZ"
+
     assumes_equal_covariances = True
     _statistic_names = ("QCZ", "QCZ-max")
     _compute = pooled.qfz
@@ -268,35 +232,13 @@ class QCZ(_ResampledBaseline):
     _inverts_each_point = True
     _not_resampled = ("QCZ",)
 
-    def __init__(
-        self,
-        contrast: Any = None,
-        *,
-        null_value: Any = None,
-        statistic: str = "QCZ",
-        alpha: float = 0.05,
-        quadrature: str = "trapezoid",
-        n_resamples: int = 999,
-        random_state: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | str = "auto",
-    ) -> None:
-        self.contrast = contrast
-        self.null_value = null_value
-        self.statistic = statistic
-        self.alpha = alpha
-        self.quadrature = quadrature
-        self.n_resamples = n_resamples
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.progress = progress
-
     def _check_supported(self, hypothesis: Hypothesis) -> None:
         super()._check_supported(hypothesis)
         if hypothesis.problem.mixing.shape != (1, 2):
             raise ValueError("QCZ supports only a comparison of two groups. Use QFZ instead.")
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class ZZC(_Baseline):
     """A ZZC-type test, after the heteroscedastic global test of Zhu, Zhang and Cheng.
 
@@ -320,6 +262,8 @@ class ZZC(_Baseline):
     {'ZZC-N': True, 'ZZC-B': True}
     """
 
+    statistic: str = "ZZC-B"
+
     assumes_equal_covariances = False
     _statistic_names = ("ZZC-N", "ZZC-B")
     _compute = chi_squared.zzc
@@ -328,22 +272,8 @@ class ZZC(_Baseline):
     _inverts_each_point = True
     _least_subjects = 3
 
-    def __init__(
-        self,
-        contrast: Any = None,
-        *,
-        null_value: Any = None,
-        statistic: str = "ZZC-B",
-        alpha: float = 0.05,
-        quadrature: str = "trapezoid",
-    ) -> None:
-        self.contrast = contrast
-        self.null_value = null_value
-        self.statistic = statistic
-        self.alpha = alpha
-        self.quadrature = quadrature
 
-
+@dataclass(kw_only=True, repr=False, eq=False)
 class Z(_Baseline):
     """Zhu's global test of a general linear hypothesis under unequal covariances.
 
@@ -367,6 +297,8 @@ class Z(_Baseline):
     {'Z': True}
     """
 
+    statistic: str = "Z"
+
     assumes_equal_covariances = False
     _statistic_names = ("Z",)
     _compute = chi_squared.z
@@ -375,22 +307,8 @@ class Z(_Baseline):
     _inverts_each_point = True
     _least_subjects = 4
 
-    def __init__(
-        self,
-        contrast: Any = None,
-        *,
-        null_value: Any = None,
-        statistic: str = "Z",
-        alpha: float = 0.05,
-        quadrature: str = "trapezoid",
-    ) -> None:
-        self.contrast = contrast
-        self.null_value = null_value
-        self.statistic = statistic
-        self.alpha = alpha
-        self.quadrature = quadrature
 
-
+@dataclass(kw_only=True, repr=False, eq=False)
 class GPH(_ResampledBaseline):
     """The pointwise Wald tests of Munko, Ditzhaus, Pauly and Smaga (2024): GPH and SPH.
 
@@ -415,30 +333,9 @@ class GPH(_ResampledBaseline):
     {'GPH': True, 'SPH': True}
     """
 
+    statistic: str = "GPH"
+
     assumes_equal_covariances = False
     _statistic_names = ("GPH", "SPH")
     _compute = wald.gph
     _title = "Pointwise Wald tests"
-
-    def __init__(
-        self,
-        contrast: Any = None,
-        *,
-        null_value: Any = None,
-        statistic: str = "GPH",
-        alpha: float = 0.05,
-        quadrature: str = "trapezoid",
-        n_resamples: int = 999,
-        random_state: Any = None,
-        n_jobs: int | None = None,
-        progress: bool | str = "auto",
-    ) -> None:
-        self.contrast = contrast
-        self.null_value = null_value
-        self.statistic = statistic
-        self.alpha = alpha
-        self.quadrature = quadrature
-        self.n_resamples = n_resamples
-        self.random_state = random_state
-        self.n_jobs = n_jobs
-        self.progress = progress

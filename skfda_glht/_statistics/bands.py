@@ -43,7 +43,7 @@ def band(source: BandSource, block_map: BlockMap) -> Band:
 def margins(bands: Sequence[Band], level: float) -> list[Floats]:
     """Return the half-widths with which all the bands hold at once."""
     maxima = [band.maxima for band in bands]
-    counts = [ranks.count_at_least(values, values) for values in maxima]
+    counts = [ranks.count_each(values) for values in maxima]
     critical = joint_thresholds(maxima, counts, 1 - level)
     return [value * band.standard_error for value, band in zip(critical, bands, strict=True)]
 

@@ -95,7 +95,7 @@ def bootstrap(problem: Problem, source: BandSource, block_map: BlockMap) -> Boot
         return np.array([plain, maximum(block), whitened])
 
     resampled = signs.apply(statistics, source.subjects, block_map)
-    counts = np.array([ranks.count_at_least(row, row) for row in resampled])
+    counts = np.array([ranks.count_each(row) for row in resampled])
     parts = counts if observed.usable else counts[[0, 2]]
     return Bootstrap(
         statistics=(

@@ -15,6 +15,14 @@ def count_at_least(resampled: Floats, values: Floats) -> Indices:
     return np.sort(1 / (1 + resampled)).searchsorted(1 / (1 + values) + _TIE, side="right")
 
 
+def count_each(resampled: Floats) -> Indices:
+    """Return `count_at_least` for the resampled statistics themselves."""
+    order = resampled.argsort()  # a search for sorted values is several times as fast
+    counts = np.empty(len(order), dtype=np.intp)
+    counts[order] = count_at_least(resampled, resampled[order])
+    return counts
+
+
 def cauchy_sum(counts: Indices, total: int) -> Floats:
     """Sum the Cauchy quantiles of mid-rank p-values along the first axis."""
     return np.tan(np.pi * (0.5 - (counts - 0.5) / total)).sum(axis=0)
