@@ -25,6 +25,7 @@ sphinx_gallery_conf = {
     "examples_dirs": "examples",
     "gallery_dirs": "gallery",
     "abort_on_example_error": True,
+    "ignore_repr_types": r"matplotlib|numpy\.ndarray",
     "download_all_examples": False,
     "write_computation_times": False,
 }

@@ -174,10 +174,12 @@ class PostHocGLHT(HypothesisFamily):
         first = family.members[0]
         if not isinstance(family.test, BootstrapGLHT) or self.correction_ == "none":
             return []
-        smallest = len(family.members) / first.result.signs.count
+        smallest = sum(1 / member.result.n_distinct for member in family.members)
         if smallest <= first.alpha / 2:
             return []
-        remedy = "Compare fewer." if first.result.signs.enumerated else "Raise n_resamples."
+        signs = first.result.signs
+        exhausted = signs.enumerated or smallest > 2 * len(family.members) / signs.count
+        remedy = "Compare fewer, or add subjects." if exhausted else "Raise n_resamples."
         return [
             f"With {len(family.members):,} comparisons, so few sign patterns can keep adjusted "
             f"p-values as high as {format_p(min(smallest, 1))} for any effect. {remedy}"

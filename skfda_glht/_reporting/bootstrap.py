@@ -21,7 +21,7 @@ def describe_bootstrap(
         name: {"statistic": value, "p_value": p}
         for name, value, p in zip(result.names, result.statistics, result.p_values, strict=True)
     }
-    smallest = 1 / signs.count
+    smallest = 1 / result.n_distinct
     patterns = count(signs.n_resamples, "random sign pattern")
     if signs.enumerated:
         smallest = result.counts[result.names.index(statistic)].min() / signs.count
@@ -52,7 +52,8 @@ def _resolution_cautions(result: Bootstrap, smallest: float, alpha: float) -> li
     cautions = []
     fewest = result.source.curves.sizes[result.source.groups].min()
     if smallest > alpha:
-        remedy = "more subjects" if result.signs.enumerated else "a larger n_resamples"
+        exhausted = result.signs.enumerated or result.n_distinct < result.signs.count
+        remedy = "more subjects" if exhausted else "a larger n_resamples"
         cautions.append(
             f"No p-value can fall below {format_p(smallest)}, so this test cannot reject at "
             f"alpha = {alpha:g}. That takes {remedy}."

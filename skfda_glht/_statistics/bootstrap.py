@@ -52,6 +52,11 @@ class Bootstrap:
         return tuple((self.counts[:, 0] / self.signs.count).tolist())
 
     @property
+    def n_distinct(self) -> int:
+        """The most patterns that can differ on this hypothesis's own subjects."""
+        return min(self.signs.count, 2 ** min(len(self.source.subjects) - 1, 40))
+
+    @property
     def pointwise_counts(self) -> Indices:
         """How many patterns have a maximum that reaches the statistic at each point."""
         # The peak takes the kernel's own value, so that rounding cannot set the two apart.

@@ -134,6 +134,12 @@ def test_too_few_resamples_for_the_family_are_pointed_out():
     assert "Raise n_resamples" in post_hoc.summary().cautions[0]
 
 
+def test_a_comparison_with_too_few_subjects_to_reject_says_so():
+    _, X, y, subjects = mixed((5, 14), conditions=2)
+    post_hoc = PostHocGLHT(factor="time", by="group", test=BOOTSTRAP).fit(X, y, subjects=subjects)
+    assert "group = a: No p-value can fall below 0.0625" in post_hoc.summary().report()
+
+
 def test_all_olive_oil_pairs(olive_oil):
     post_hoc = PostHocGLHT().fit(*olive_oil)
     assert len(post_hoc.p_value_) == 6

@@ -46,7 +46,8 @@ class Canvas:
         blanks = ["-"] * len(labels)  # matplotlib would hide a label that starts with "_"
         if self.is_ours:
             figure: Any = self.panels[0].figure
-            fit = int(figure.get_figwidth() / (0.7 + 0.075 * max(map(len, labels))))
+            widths = sorted((0.7 + 0.075 * len(label) for label in labels), reverse=True)
+            fit = int(np.cumsum(widths).searchsorted(figure.get_figwidth()))
             columns = math.ceil(len(labels) / math.ceil(len(labels) / max(fit, 1)))
             legend = figure.legend(handles, blanks, loc="outside lower center", ncols=columns)
             legend.set_frame_on(False)

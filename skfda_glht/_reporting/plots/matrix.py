@@ -21,7 +21,8 @@ def plot_matrix(
     titles, rows, columns = (list(dict.fromkeys(part)) for part in zip(*places, strict=True))
     margin = 0.4 + 0.08 * max(map(len, rows))
     cell = min(0.62, 12 / max(len(rows), len(columns)))
-    size = (max(cell * len(columns) + margin, 5 / len(titles)), 0.6 * cell * len(rows) + 1)
+    width = max(cell * len(columns), 0.085 * max(map(len, [name, *titles]))) + margin
+    size = (max(width, 5 / len(titles)), 0.6 * cell * len(rows) + 1)
     canvas = make_canvas(ax, len(titles), size=size)
     bounds = np.array([alpha / 50, alpha / 5, alpha])
     classes = np.full((len(titles), len(rows), len(columns)), np.nan)
@@ -51,7 +52,7 @@ def plot_matrix(
         panel.set_ylim(len(rows) - 0.5, -0.5)
         panel.tick_params(length=0)
         panel.spines[:].set_visible(False)
-        panel.set_title(f"{title}: {name}" if title else name, fontsize="medium", **AS_TYPED)
+        panel.set_title(f"{title}\n{name}" if title else name, fontsize="medium", **AS_TYPED)
     labels = [*(f"p \N{LESS-THAN OR EQUAL TO} {bound:g}" for bound in bounds), f"p > {alpha:g}"]
     canvas.legend([Patch(facecolor=fill, edgecolor="0.7") for fill in _FILLS], labels)
     return canvas.result
