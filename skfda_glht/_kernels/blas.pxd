@@ -15,7 +15,8 @@ cdef inline void product(bint flip_left, bint flip_right, int rows, int columns,
 
 cdef inline void self_product(bint flip, int size, int inner, double scale, const double *matrix,
                               double keep, double *out) noexcept nogil:
-    """The lower triangle of keep * out + scale * A @ A.T, or of A.T @ A if flipped."""
+    """The upper triangle of keep * out + scale * A @ A.T, or of A.T @ A if flipped."""
+    # OpenBLAS is faster on this triangle than on the other, above all with several threads.
     cdef char code = c"N" if flip else c"T"
     cdef int stride = size if flip else inner
-    dsyrk("U", &code, &size, &inner, &scale, <double *>matrix, &stride, &keep, out, &size)
+    dsyrk("L", &code, &size, &inner, &scale, <double *>matrix, &stride, &keep, out, &size)

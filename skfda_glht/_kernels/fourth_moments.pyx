@@ -89,7 +89,7 @@ def by_curves(Residuals z, bint keep_channels, Py_ssize_t tile):
     cdef double[:, ::1] blocks = np.empty((BATCH if keep_channels else 1, pairs))
 
     for top in range(0, z.n_curves, tile):
-        for left in range(0, top + 1, tile):
+        for left in range(top, z.n_curves, tile):
             height, width = min(tile, z.n_curves - top), min(tile, z.n_curves - left)
             with nogil:
                 for chunk in range((z.n_points - 1) // DEPTH + 1):
@@ -111,7 +111,7 @@ def by_curves(Residuals z, bint keep_channels, Py_ssize_t tile):
 cdef void _reduce_gram(Residuals z, double[::1] gram, Py_ssize_t top, Py_ssize_t height,
                        Py_ssize_t left, Py_ssize_t width, bint keep_channels,
                        double[:, ::1] blocks, double[:, :, :, ::1] sums) noexcept nogil:
-    """Add a tile's blocks with l <= j to the lower triangles of ``sums``."""
+    """Add a tile's blocks with l >= j to the upper triangles of ``sums``."""
     cdef Py_ssize_t p = z.n_channels, stride = width * p, pairs = blocks.shape[1]
     cdef Py_ssize_t g, h, j, other, a, b, corner, entry, count
     cdef double scale, total, value, root_two = sqrt(2.0)
@@ -120,14 +120,13 @@ cdef void _reduce_gram(Residuals z, double[::1] gram, Py_ssize_t top, Py_ssize_t
             corner = j * p * stride + j * p
             for a in range(p):
                 for b in range(a):
-                    gram[corner + b * stride + a] = gram[corner + a * stride + b]
+                    gram[corner + a * stride + b] = gram[corner + b * stride + a]
 
     for g in range(z.member[top], z.member[top + height - 1] + 1):
-        for h in range(z.member[left], min(g, z.member[left + width - 1]) + 1):
+        for h in range(max(g, z.member[left]), z.member[left + width - 1] + 1):
             count, total = 0, 0
             for j in range(max(top, z.starts[g]), min(top + height, z.starts[g + 1])):
-                for other in range(max(left, z.starts[h]),
-                                   min(left + width, z.starts[h + 1], j + 1)):
+                for other in range(max(left, z.starts[h], j), min(left + width, z.starts[h + 1])):
                     corner = (j - top) * p * stride + (other - left) * p
                     # Inside a group, a block off the diagonal stands for its mirror image too.
                     if keep_channels:
@@ -164,7 +163,7 @@ cdef void _mirror(double[:, :, :, ::1] sums) noexcept nogil:
         for h in range(g + 1):
             for a in range(sums.shape[2]):
                 for b in range(a + 1):
-                    sums[g, h, b, a] = sums[h, g, a, b] = sums[h, g, b, a] = sums[g, h, a, b]
+                    sums[g, h, a, b] = sums[g, h, b, a] = sums[h, g, a, b] = sums[h, g, b, a]
 
 
 def by_points(Residuals z, bint keep_channels, Py_ssize_t tile):
@@ -214,7 +213,7 @@ def by_points(Residuals z, bint keep_channels, Py_ssize_t tile):
 
 cdef void _whiten_tile(Residuals z, const double[::1] square, Py_ssize_t top, Py_ssize_t height,
                        Py_ssize_t left, Py_ssize_t width, double[::1] out) noexcept nogil:
-    """Weight and whiten square[s, a, t, c] into out[a, c, s, t], completing a lower triangle."""
+    """Weight and whiten square[s, a, t, c] into out[a, c, s, t], completing an upper triangle."""
     cdef Py_ssize_t p = z.n_channels, a, c, s, t, row, column, entry = 0, stride = p * width
     cdef double value
     for a in range(p):
@@ -223,7 +222,7 @@ cdef void _whiten_tile(Residuals z, const double[::1] square, Py_ssize_t top, Py
                 row = s * p + a
                 for t in range(width):
                     column = t * p + c
-                    if top == left and column > row:
+                    if top == left and column < row:
                         value = square[column * stride + row]
                     else:
                         value = square[row * stride + column]
@@ -250,9 +249,9 @@ cdef void _add_traces(const double[::1] blocks, Py_ssize_t k, Py_ssize_t p, Py_s
             out[c, h] = out[h, c]
 
 
-cdef _fold_channels(lower, Py_ssize_t k, Py_ssize_t p):
+cdef _fold_channels(upper, Py_ssize_t k, Py_ssize_t p):
     """Turn the sums of S_g[a, c] S_h[b, d] into those of (A + A')[a, b] (A + A')[c, d]."""
-    full = (lower + np.tril(lower, -1).T).reshape(k, p, p, k, p, p).transpose(0, 3, 1, 4, 2, 5)
+    full = (upper + np.triu(upper, 1).T).reshape(k, p, p, k, p, p).transpose(0, 3, 1, 4, 2, 5)
     a, b = np.tril_indices(p)
     half = full[:, :, a, b] + full[:, :, b, a]
     sums = half[..., a, b] + half[..., b, a]
