@@ -82,7 +82,8 @@ def _check_not_data(
     numbers = [to_number(c, ".") or to_number(c, ",") or 0 for c in column.dropna().tolist()]
     measured = any(number % 1 for number in numbers)
     suspect = data[0] < place < data[-1] or _DAMAGED.search(str(name))
-    if complete or (measured and suspect):
+    numbered = any(numbers) and str(name)[:1].isdigit()
+    if complete or numbered or (measured and suspect):
         raise ValueError(
             f"The column {name!r} is not headed like the other positions. {_NAME_THEM}"
         )

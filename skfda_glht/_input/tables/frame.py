@@ -10,6 +10,7 @@ import pandas as pd
 from ..labels import clean, listing
 
 _BYTE_ORDER_MARKS = ("\ufeff", "\xef\xbb\xbf")
+_OFTEN_EMPTY = re.compile("^$|note|comment|remark|empty|blank|spare|unused", re.IGNORECASE)
 _INDEX_NAME = re.compile(r"Unnamed: \d+(\.\d+|_level_\d+)?|index|level_0|X|\.\.\.1|")
 
 
@@ -29,7 +30,7 @@ def tidy(frame: Any) -> pd.DataFrame:
     _check_shift(frame)
     index = frame.index
     numbering = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
-    frame = frame.reset_index(drop=numbering, allow_duplicates=True)
+    frame = frame.copy().reset_index(drop=numbering, allow_duplicates=True)
     columns = [_strip(column) for _, column in frame.items()]
     kept = [i for i, column in enumerate(columns) if column.notna().any()]
     if not kept:
@@ -143,8 +144,9 @@ def _check_shift(frame: pd.DataFrame) -> None:
     """Refuse a table whose headers moved one column because its lines end in a separator."""
     if is_unnamed(frame.columns[-1]) or frame.iloc[:, -1].notna().any() or frame.index.name:
         return
+    name = str(frame.columns[-1]).strip()
     counted = frame.index.equals(pd.RangeIndex(len(frame)))
-    if not counted or re.search(r"\d", str(frame.columns[-1])):
+    if (not counted or re.search(r"\d", name)) and not _OFTEN_EMPTY.search(name):
         raise ValueError(
             f"The last column, {frame.columns[-1]!r}, is empty. If the lines end in a separator, "
             "pandas has shifted every header by one: read the file with index_col=False. If it "

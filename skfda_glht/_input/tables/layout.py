@@ -9,7 +9,7 @@ from .by_columns import count_header_rows, names_an_axis, names_an_id, without_l
 from .by_rows import position_patterns
 from .frame import is_unnamed
 from .numbers import to_number
-from .positions import unmangle
+from .positions import match_patterns, unmangle
 
 
 def single_header(frame: pd.DataFrame, curves: str) -> pd.DataFrame:
@@ -65,6 +65,8 @@ def orientation(table: pd.DataFrame) -> str:
     if top > len(first) - 2 or first.iloc[top:].duplicated().mean() > 0.25:
         return "rows"
     runs = position_patterns(list(table.columns))
+    if runs and 2 * max(map(len, match_patterns(first.tolist()).values())) < len(first):
+        return "rows"  # the first column has names with numbers in them, in many forms
     in_runs = {place for run in runs.values() for place in run}
     # A column of labels beside the first one rules out that all those columns are curves.
     for place in range(1, table.shape[1]):
@@ -73,10 +75,13 @@ def orientation(table: pd.DataFrame) -> str:
             texts = [to_number(c, ".") is None and to_number(c, ",") is None for c in cells]
             if sum(texts) > len(texts) / 2:
                 return "rows"
-    if top or names_an_axis(first.name) or len(in_runs) < (table.shape[1] - 1) / 2:
+    if top or names_an_axis(first.name):
         return "columns"
-    if 0 in in_runs or any(names_an_id(name) for name in table.columns):
+    fractional = first.dtype.kind == "f" and (first % 1 > 0).any()
+    if runs and (0 in in_runs or (any(map(names_an_id, table.columns)) and not fractional)):
         return "rows"
+    if len(in_runs) < (table.shape[1] - 1) / 2:
+        return "columns"
     raise ValueError(
         f"The table could hold one curve a row, with {first.name!r} as ids, or one a column, with "
         f"{first.name!r} as positions. Pass curves='rows' or curves='columns'; if another "

@@ -154,6 +154,20 @@ def test_negative_and_fine_positions():
         assert from_wide(table)[0].grid_points[0].tolist() == grid
 
 
+def test_numeric_descriptions_that_outnumber_the_positions():
+    table = ROWS.iloc[:, :4].assign(group=1, age=30, mass=70.5, height=1.8, notes=None)[::-1]
+    X, design = from_wide(table)
+    assert X.data_matrix.shape == (8, 2, 1)
+    assert design.columns.tolist() == ["id", "group", "age", "mass", "height"]
+
+
+def test_names_with_numbers_are_no_positions():
+    names = [f"{kind}{i}" for kind in ("ox", "pig", "hen", "eel") for i in (1, 2)]
+    X, design = from_wide(pd.DataFrame(VALUES, names, GRID))
+    assert_allclose(X.data_matrix[:, :, 0], VALUES)
+    assert design["index"].tolist() == names
+
+
 def test_stated_positions_and_design():
     check(ROWS.set_axis(list("igvwxyz"), axis=1), "g", design=["i", "g"], positions=GRID)
     check(ROWS.rename(columns={"id": 0}), design=[0, "group"])
@@ -179,6 +193,7 @@ def test_gaps_can_be_kept_and_filled_as_the_message_says():
         (saved(headed("{} nm").rename(columns={"10 nm": "5 nm"})), "duplicate position"),
         (saved(headed("{} nm").rename(columns={"10 nm": "1O nm"})), "'1O nm' is not headed"),
         (saved(ROWS.rename(columns={2: "NaN"})), "'NaN' is not headed"),
+        (headed("{} min").assign(**{"3 h": 7}), "'3 h' is not headed"),
         (read(ROWS.to_csv(index=False, sep=";")), "separator.*';'"),
         (read(ROWS.to_csv(index=False, sep="\t")), "separator"),
         (read(ROWS.to_csv(index=False, sep=";", decimal=",")), "separator"),
