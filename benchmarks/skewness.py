@@ -28,6 +28,7 @@ def integral(
     """Return tr(inv(E) B) for each resample."""
     (first, error), (second, other) = map(moments, groups, weights, squares)
     gap = first - second
+    other += 1e-12 * np.eye(gap.shape[2])  # a resample may repeat one curve throughout
     return np.trace(np.linalg.solve(error + other, gap.swapaxes(1, 2) @ gap), axis1=1, axis2=2)
 
 
