@@ -29,8 +29,8 @@ def sample(shape: Shape, groups: int = 4) -> tuple[FDataGrid, np.ndarray]:
 
 
 def fit(estimator: object, X: FDataGrid, y: np.ndarray) -> Callable[[], object]:
-    """Return the job that is timed: validation, fit and the table of p-values."""
-    return lambda: estimator.fit(X, y).p_values_
+    """Return the job that is timed: the whole fit, from validation to the last p-value."""
+    return partial(estimator.fit, X, y)
 
 
 def best_times(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
@@ -46,7 +46,7 @@ def best_times(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
     return best
 
 
-def row(name: str, job: Callable, against: str, other: Callable, rounds: int = 5) -> dict:
+def row(name: str, job: Callable, against: str, other: Callable, rounds: int = 11) -> dict:
     """Time a job and its yardstick."""
     ours, theirs = best_times(job, other, rounds=rounds)
     return {"job": name, "against": against, "ms": ours, "its ms": theirs, "ratio": ours / theirs}
@@ -63,16 +63,16 @@ def product(threads: int) -> list[dict]:
             else X.data_matrix.reshape(n, -1).T
         )
         A, size = np.ascontiguousarray(A), f"{n} x {points} x {p}"
-        rows.append(
-            row(f"fit, {size}", fit(glht.FunctionalGLHT(), X, y), "A @ A.T", lambda A=A: A @ A.T)
-        )
+        job, floor = fit(glht.FunctionalGLHT(), X, y), partial(np.matmul, A, A.T)
+        rows.append(row(f"fit, {size}", job, "A @ A.T", floor))
     for shape in [(80, 80, 6), (80, 570, 2), (84, 3501, 2)]:
         X, y = sample(shape, groups=8)
         jobs = [fit(kind(), X, y) for kind in (glht.PostHocGLHT, glht.FunctionalGLHT)]
         rows.append(
             row(f"28 pairs, {' x '.join(map(str, shape))}", jobs[0], "one-way fit", jobs[1])
         )
-    return rows
+    job = fit(glht.FunctionalGLHT(), *sample((80, 80, 6)))
+    return [*rows, row("fit and p_values_, 80 x 80 x 6", lambda: job().p_values_, "fit", job)]
 
 
 def rivals(threads: int) -> list[dict]:
@@ -101,7 +101,7 @@ def rivals(threads: int) -> list[dict]:
     ]
     if threads > 1:
         serial = fit(bootstrap(n_jobs=1), X, y)
-        rows.append(row("9,999 resamples", fit(bootstrap(), X, y), "n_jobs=1", serial, rounds=9))
+        rows.append(row("9,999 resamples", fit(bootstrap(), X, y), "n_jobs=1", serial))
     return rows
 
 

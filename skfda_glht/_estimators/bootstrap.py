@@ -16,9 +16,10 @@ from .._reporting.bootstrap import describe_bootstrap
 from .._reporting.findings import Findings
 from .._statistics.bands import BandSource
 from .._statistics.bootstrap import Bootstrap, bootstrap, plan_signs
+from .._statistics.threads import serial_blas
 from .base import Outcome, ResamplingTest
 from .locations import Locations
-from .workers import block_workers, serial_blas
+from .workers import block_workers
 
 
 class BootstrapGLHT(ResamplingTest):

@@ -6,104 +6,39 @@ for each two groups, the sum over their curves of ||A + A'||^2 / 2. That is a + 
 With ``keep_channels`` they give the sum of v v' instead, where v lists the lower triangle of
 A + A' by rows, its diagonal divided by sqrt(2). The trace of this is a + b, and a + b for any
 other whitening follows from it without another look at the curves.
-
-Residuals are made a tile at a time, so neither they nor their Gram matrix ever exist whole.
 """
 
 import numpy as np
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport sqrt
 
-from .blas cimport product, self_product
-from .curve_loops cimport inner, mix_channels, prefetch, split_channels, subtract
+from .blas cimport self_product
+from .curve_loops cimport inner, mix_channels
+from .tiles cimport Residuals, Tiles
 
 cdef enum:
-    DEPTH = 512  # length of the inner dimension in one BLAS call
     BATCH = 256  # blocks of the Gram matrix reduced at a time
 
 
-cdef class Residuals:
-    """The whitened residuals of some groups, numbered group by group."""
-
-    cdef const double[:, :, ::1] values
-    cdef const double[:, :, ::1] means
-    cdef const double[:, ::1] whitener
-    cdef const double[::1] root_weights
-    cdef const Py_ssize_t[::1] groups
-    cdef Py_ssize_t[::1] rows, member, starts
-    cdef Py_ssize_t n_curves, n_points, n_channels, n_groups
-
-    def __init__(self, const double[:, :, ::1] values, const Py_ssize_t[::1] order,
-                 const Py_ssize_t[::1] starts, const double[:, :, ::1] means,
-                 const double[::1] root_weights, const Py_ssize_t[::1] groups,
-                 const double[:, ::1] whitener):
-        cdef Py_ssize_t i, j, n = 0
-        self.values, self.means, self.whitener = values, means, whitener
-        self.root_weights, self.groups = root_weights, groups
-        self.n_points, self.n_channels = values.shape[1], values.shape[2]
-        self.n_groups = groups.shape[0]
-        self.rows = np.empty(order.shape[0], dtype=np.intp)
-        self.member = np.empty(order.shape[0], dtype=np.intp)
-        self.starts = np.zeros(self.n_groups + 1, dtype=np.intp)
-        for i in range(self.n_groups):
-            for j in range(starts[groups[i]], starts[groups[i] + 1]):
-                self.rows[n], self.member[n] = order[j], i
-                n += 1
-            self.starts[i + 1] = n
-        self.n_curves = n
-
-    cdef void pack(self, Py_ssize_t first, Py_ssize_t count, Py_ssize_t t, Py_ssize_t points,
-                   bint raw, double[::1] out) noexcept nogil:
-        """Write ``count`` curves at ``points`` grid points as out[curve][channel][point].
-
-        If ``raw``, write out[curve][point][channel], neither weighted nor whitened.
-        """
-        cdef Py_ssize_t j, p = self.n_channels
-        cdef const double *curve
-        cdef const double *mean
-        for j in range(first, first + count):
-            prefetch(&self.values[self.rows[min(j + 1, self.n_curves - 1)], t, 0], points * p)
-            curve = &self.values[self.rows[j], t, 0]
-            mean = &self.means[self.groups[self.member[j]], t, 0]
-            if raw:
-                subtract(&out[(j - first) * p * points], curve, mean, points * p)
-            else:
-                split_channels(&out[(j - first) * p * points], curve, mean, &self.root_weights[t],
-                               &self.whitener[0, 0], points, p)
-
-
-def by_curves(Residuals z, bint keep_channels, Py_ssize_t tile):
-    """Go through the Gram matrix of the curves, ``tile`` curves a side: O(n^2 p^2 M).
+def by_curves(Tiles tiles, bint keep_channels):
+    """Go through the Gram matrix of the curves: O(n^2 p^2 M).
 
     Returns an array (k, k, P, P) with P = p (p + 1) / 2, or P = 1 without ``keep_channels``.
     """
-    cdef Py_ssize_t p = z.n_channels, pairs = p * (p + 1) // 2
-    cdef Py_ssize_t side = pairs if keep_channels else 1, depth = min(z.n_points, DEPTH)
-    cdef Py_ssize_t top, left, height, width, t, points, chunk
+    cdef Residuals z = tiles.z
+    cdef Py_ssize_t p = z.n_channels, pairs = p * (p + 1) // 2, tile = tiles.side
+    cdef Py_ssize_t side = pairs if keep_channels else 1, top, left, height, width
     sums_array = np.zeros((z.n_groups, z.n_groups, side, side))
     cdef double[:, :, :, ::1] sums = sums_array
-    cdef double[::1] upper = np.empty(tile * p * depth)
-    cdef double[::1] lower = np.empty(tile * p * depth if tile < z.n_curves else 1)
-    cdef double[::1] gram = np.empty((tile * p) ** 2)
     cdef double[:, ::1] blocks = np.empty((BATCH if keep_channels else 1, pairs))
+    cdef double[::1] gram
 
     for top in range(0, z.n_curves, tile):
         for left in range(top, z.n_curves, tile):
             height, width = min(tile, z.n_curves - top), min(tile, z.n_curves - left)
+            gram = tiles.multiply(top, height, left, width, 0, z.n_points)
             with nogil:
-                for chunk in range((z.n_points - 1) // DEPTH + 1):
-                    t = chunk * DEPTH
-                    points = min(DEPTH, z.n_points - t)
-                    z.pack(top, height, t, points, False, upper)
-                    if top == left:
-                        self_product(False, height * p, points, 1, &upper[0], t > 0, &gram[0])
-                    else:
-                        z.pack(left, width, t, points, False, lower)
-                        product(False, True, height * p, width * p, points, 1, &upper[0], points,
-                                &lower[0], points, t > 0, &gram[0])
                 _reduce_gram(z, gram, top, height, left, width, keep_channels, blocks, sums)
-            PyErr_CheckSignals()
     _mirror(sums)
     return sums_array
 
@@ -166,46 +101,31 @@ cdef void _mirror(double[:, :, :, ::1] sums) noexcept nogil:
                     sums[g, h, a, b] = sums[g, h, b, a] = sums[h, g, a, b] = sums[h, g, b, a]
 
 
-def by_points(Residuals z, bint keep_channels, Py_ssize_t tile):
-    """Go through the groups' covariances, ``tile`` grid points a side: O(n p^2 M^2).
-
-    Returns the same array as `by_curves`.
-    """
-    cdef Py_ssize_t p = z.n_channels, k = z.n_groups, depth = min(z.n_curves, DEPTH)
+def by_points(Tiles tiles, bint keep_channels):
+    """Go through the groups' covariances: O(n p^2 M^2). Returns the same as `by_curves`."""
+    cdef Residuals z = tiles.z
+    cdef Py_ssize_t p = z.n_channels, k = z.n_groups, tile = tiles.side
     cdef Py_ssize_t side = k * p * p if keep_channels else k
-    cdef Py_ssize_t top, left, height, width, g, j, count, area
+    cdef Py_ssize_t top, left, height, width, g, area
     cdef double scale
     products_array = np.zeros((side, side))
     cdef double[:, ::1] products = products_array
-    cdef double[::1] upper = np.empty(depth * p * tile)
-    cdef double[::1] lower = np.empty(depth * p * tile if tile < z.n_points else 1)
-    cdef double[::1] square = np.empty((tile * p) ** 2)
     cdef double[::1] blocks = np.empty(k * (tile * p) ** 2)
+    cdef double[::1] square
 
     for top in range(0, z.n_points, tile):
         for left in range(0, top + 1, tile):
             height, width = min(tile, z.n_points - top), min(tile, z.n_points - left)
             area, scale = height * width, 1 if top == left else 2
-            with nogil:
-                for g in range(k):
-                    j = z.starts[g]
-                    while j < z.starts[g + 1]:
-                        count = min(DEPTH, z.starts[g + 1] - j)
-                        z.pack(j, count, top, height, True, upper)
-                        if top == left:
-                            self_product(True, p * height, count, 1, &upper[0], j > z.starts[g],
-                                         &square[0])
-                        else:
-                            z.pack(j, count, left, width, True, lower)
-                            product(True, False, p * height, p * width, count, 1, &upper[0],
-                                    p * height, &lower[0], p * width, j > z.starts[g], &square[0])
-                        j += count
+            for g in range(k):
+                square = tiles.multiply(top, height, left, width, z.starts[g], z.starts[g + 1])
+                with nogil:
                     _whiten_tile(z, square, top, height, left, width, blocks[g * p * p * area:])
+            with nogil:
                 if keep_channels:
                     self_product(False, side, area, scale, &blocks[0], 1, &products[0, 0])
                 else:
                     _add_traces(blocks, k, p, area, scale, square, products)
-            PyErr_CheckSignals()
     if keep_channels:
         return _fold_channels(products_array, k, p)
     return products_array.reshape(k, k, 1, 1)

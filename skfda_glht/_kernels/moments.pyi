@@ -1,8 +1,17 @@
 from .._arrays import Floats, Indices, Mask
 
 def group_moments(
-    values: Floats, order: Indices, starts: Indices, root_weights: Floats
-) -> tuple[Floats, Floats, Floats, Floats]: ...
+    values: Floats,
+    order: Indices,
+    starts: Indices,
+    root_weights: Floats,
+    means: Floats,
+    squares: Floats,
+    scatter: Floats,
+    magnitude: Floats,
+    n_parts: int,
+    part: int,
+) -> None: ...
 def variation(
     means: Floats,
     scatter: Floats,

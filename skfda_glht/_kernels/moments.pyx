@@ -17,24 +17,22 @@ cdef double SMALLEST_VARIANCE = 1e-290
 
 
 def group_moments(const double[:, :, ::1] values, const Py_ssize_t[::1] order,
-                  const Py_ssize_t[::1] starts, const double[::1] root_weights):
-    """Return group means, each residual's integrated square, their group sums, and mean sizes.
+                  const Py_ssize_t[::1] starts, const double[::1] root_weights,
+                  double[:, :, ::1] means, double[:, :, ::1] squares, double[:, :, ::1] scatter,
+                  double[:, ::1] magnitude, Py_ssize_t n_parts, Py_ssize_t part):
+    """Fill zeros with the means, each residual's integrated square, their sums, and mean sizes.
 
     Group g holds the curves ``order[starts[g]:starts[g + 1]]``. The squares follow ``order``.
+    Only one group in ``n_parts`` is done, starting at ``part``.
     """
     cdef Py_ssize_t n_points = values.shape[1], p = values.shape[2], k = starts.shape[0] - 1
-    cdef Py_ssize_t g, j, t, a, b, first, start, count, chunk, last = order.shape[0] - 1
+    cdef Py_ssize_t g, j, t, a, b, first, start, count, chunk, turn, last = order.shape[0] - 1
     cdef double total
-    means_array = np.zeros((k, n_points, p))
-    squares_array = np.zeros((order.shape[0], p, p))
-    scatter_array = np.zeros((k, p, p))
-    magnitude_array = np.zeros((k, p))
-    cdef double[:, :, ::1] means = means_array, squares = squares_array, scatter = scatter_array
-    cdef double[:, ::1] magnitude = magnitude_array
     cdef double[::1] rows = np.empty(p * min(n_points, CHUNK))
 
     with nogil:
-        for g in range(k):
+        for turn in range((k - part + n_parts - 1) // n_parts):
+            g = part + turn * n_parts
             first = order[starts[g]]
             # A chunk of the group is still in the cache for its second pass.
             for chunk in range((n_points - 1) // CHUNK + 1):
@@ -61,7 +59,6 @@ def group_moments(const double[:, :, ::1] values, const Py_ssize_t[::1] order,
                 for a in range(p):
                     for b in range(p):
                         scatter[g, a, b] += squares[j, a, b]
-    return means_array, squares_array, scatter_array, magnitude_array
 
 
 def variation(const double[:, :, ::1] means, const double[:, :, ::1] scatter,

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .._kernels.fourth_moments import Residuals, by_curves, by_points
+from .._kernels.fourth_moments import by_curves, by_points
+from .._kernels.tiles import Residuals, Tiles
 from .._kernels.u_statistics import rewhiten, total_variations
 from .problem import GroupedCurves, Problem
+from .threads import count_parts, run_parts
 
 _TILE_SIDE = 768  # rows of one tile of the large product
+_NARROW = 400  # rows up to which threads do better on parts of a tile than inside BLAS
 _WORKSPACE = 4_000_000  # numbers held for all groups at once
 _SCALAR_COST = 30  # one pass of a scalar loop, in BLAS operations
 # Changing the whitening multiplies rounding errors by the fourth power of its condition number.
@@ -47,7 +50,7 @@ def _family_sums(family: Sequence[Problem]) -> Iterator[Floats]:
     curves = family[0].curves
     groups = family[0].groups
     if len(family) > 1:
-        groups = np.unique(np.concatenate([problem.groups for problem in family]))
+        groups = np.bincount(np.concatenate([problem.groups for problem in family])).nonzero()[0]
     if len(family) == 1 or len(groups) ** 2 * curves.values.shape[2] ** 4 > _WORKSPACE:
         yield from map(_own_sums, family)
         return
@@ -89,10 +92,15 @@ def _large_product(
     )
     n, k = sum(curves.sizes[groups].tolist()), len(groups)
     _, n_points, p = curves.values.shape
-    if _points_are_cheaper(n, n_points, p, k, keep_channels):
-        side = min(_TILE_SIDE, math.isqrt(_WORKSPACE // k))
-        return by_points(residuals, keep_channels, _even_tile(n_points, side // p))
-    return by_curves(residuals, keep_channels, _even_tile(n, _TILE_SIDE // p))
+    over_curves = _points_are_cheaper(n, n_points, p, k, keep_channels)
+    if over_curves:
+        rows = min(_TILE_SIDE, math.isqrt(_WORKSPACE // k))
+        route, side, depth = by_points, _even_tile(n_points, rows // p), n // k
+    else:
+        route, side, depth = by_curves, _even_tile(n, _TILE_SIDE // p), n_points
+    # Each part fills a tile of its own, which pays only if the part is several times as deep.
+    n_parts = count_parts(side * p * depth, depth // (8 * side * p)) if side * p <= _NARROW else 1
+    return route(Tiles(residuals, over_curves, side, n_parts, run_parts), keep_channels)
 
 
 def _points_are_cheaper(n: int, n_points: int, p: int, k: int, keep_channels: bool) -> bool:

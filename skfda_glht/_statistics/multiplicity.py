@@ -15,10 +15,10 @@ def bonferroni(p_values: Floats) -> Floats:
 
 def holm(p_values: Floats) -> Floats:
     """Adjust each column by Holm's step-down."""
-    order = p_values.argsort(axis=0)
-    steps = np.take_along_axis(p_values, order, 0) * np.arange(len(order), 0, -1)[:, np.newaxis]
+    ranked = p_values.argsort(axis=0), np.arange(p_values.shape[1])
+    steps = p_values[ranked] * np.arange(len(p_values), 0, -1)[:, np.newaxis]
     adjusted = np.empty_like(p_values)
-    np.put_along_axis(adjusted, order, np.maximum.accumulate(steps).clip(max=1), 0)
+    adjusted[ranked] = np.minimum(np.maximum.accumulate(steps), 1)
     return adjusted
 
 

@@ -1,6 +1,7 @@
 """Grouped curves and a linear hypothesis on them, in the form that every test starts from."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._kernels.moments import group_moments, variation
 from .._kernels.row_space import orthonormalize
+from .threads import count_parts, run_parts
 
 _Number = TypeVar("_Number", float, Floats)
 
@@ -95,7 +97,13 @@ def group_curves(
     starts = np.zeros(len(sizes) + 1, dtype=np.intp)
     sizes.cumsum(out=starts[1:])
     order = codes.astype(np.int16).argsort(kind="stable")  # a radix sort, at this width
-    means, squares, scatter, magnitude = group_moments(values, order, starts, root_weights)
+    (n, n_points, p), k = values.shape, len(sizes)
+    means, squares = np.zeros((k, n_points, p)), np.zeros((n, p, p))
+    scatter, magnitude = np.zeros((k, p, p)), np.zeros((k, p))
+    moments = means, squares, scatter, magnitude
+    n_parts = count_parts(values.size, k)
+    fill = partial(group_moments, values, order, starts, root_weights, *moments, n_parts)
+    run_parts(fill, n_parts)
     return GroupedCurves(
         values=values,
         order=order,

@@ -10,9 +10,9 @@ import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.base import BaseEstimator, clone
 
-from .._estimators.workers import serial_blas
 from .._input.parameters import check_count, check_jobs, check_progress, read_seed
 from .._reporting.progress import Progress
+from .._statistics.threads import serial_blas
 
 Sampler: TypeAlias = Callable[..., Any]
 # For each estimator: its p-values by (hypothesis, statistic), or why its fit failed.

@@ -4,9 +4,10 @@ import pytest
 from numpy.testing import assert_allclose
 from samples import draw, reference
 from skfda import FDataGrid
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from skfda_glht import FunctionalGLHT
-from skfda_glht._statistics import degrees_of_freedom
+from skfda_glht._statistics import degrees_of_freedom, problem
 
 
 def check_case(X, y, case):
@@ -64,6 +65,24 @@ def test_routes_agree_past_one_blas_call(sizes, points, monkeypatch):
         test = FunctionalGLHT().fit(X, y)
         found.append([test.df_hypothesis_, test.df_error_])
     assert_allclose(*found, rtol=1e-11)
+
+
+@pytest.mark.parametrize(("sizes", "points"), [((5, 6, 4), 1100), ((1100, 30, 600), 9)])
+@pytest.mark.parametrize("tile_side", [8, 768])
+def test_parts_add_up_alike_on_any_number_of_threads(sizes, points, tile_side, monkeypatch):
+    def estimates(n_threads):
+        with threadpool_limits(n_threads):
+            before = threadpool_info()
+            test = FunctionalGLHT().fit(*draw(sizes, points))
+            assert threadpool_info() == before
+        return [test.df_hypothesis_, test.df_error_, *test.error_variation_.flat]
+
+    whole = estimates(1)
+    monkeypatch.setattr(degrees_of_freedom, "_TILE_SIDE", tile_side)
+    for module in (degrees_of_freedom, problem):
+        monkeypatch.setattr(module, "count_parts", lambda *_: 4)
+    assert_allclose(estimates(1), whole, rtol=1e-11)
+    assert estimates(2) == estimates(1)
 
 
 def test_route_follows_cost():
