@@ -4,30 +4,43 @@
 
 #include "dispatch.h"
 
-/* Start to load the next curve. A group's curves are scattered in memory, so the processor cannot
- * guess where it lies. */
-INLINE void prefetch(const double *curve, ptrdiff_t size)
-{
 #if defined(__GNUC__)
-    for (ptrdiff_t i = 0; i < size; i += 8)
-        __builtin_prefetch(curve + i, 0, 2);
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+#else
+#define PREFETCH(address) (void)(address)
 #endif
-}
+
+/* Do `step` for each t below `count`, and meanwhile load `width` numbers a step of the curve
+ * `next`. A group's curves are scattered in memory, so the processor cannot guess where it lies,
+ * and a request for all of it at once would stall the arithmetic. */
+#define STRIP 16
+#define WITH_NEXT(count, width, step)                                                            \
+    {                                                                                            \
+        ptrdiff_t start = 0;                                                                     \
+        for (; start + STRIP <= count; start += STRIP) {                                         \
+            for (ptrdiff_t i = 0; i < STRIP * width; i += 8)                                     \
+                PREFETCH(next + start * width + i);                                              \
+            INDEPENDENT                                                                          \
+            for (ptrdiff_t t = start; t < start + STRIP; t++)                                    \
+                step;                                                                            \
+        }                                                                                        \
+        INDEPENDENT                                                                              \
+        for (ptrdiff_t t = start; t < count; t++)                                                \
+            step;                                                                                \
+    }
 
 /* total += scale * (curve - origin) */
-WIDE void add_difference(double *RESTRICT total, double scale, const double *RESTRICT curve,
-                         const double *RESTRICT origin, ptrdiff_t size)
+WIDE void add_difference(double *RESTRICT total, double scale, const double *curve,
+                         const double *origin, ptrdiff_t size, const double *next)
 {
-    for (ptrdiff_t i = 0; i < size; i++)
-        total[i] += scale * (curve[i] - origin[i]);
+    WITH_NEXT(size, 1, total[t] += scale * (curve[t] - origin[t]))
 }
 
 /* out = curve - mean */
-WIDE void subtract(double *RESTRICT out, const double *RESTRICT curve, const double *RESTRICT mean,
-                   ptrdiff_t size)
+WIDE void subtract(double *RESTRICT out, const double *curve, const double *mean, ptrdiff_t size,
+                   const double *next)
 {
-    for (ptrdiff_t i = 0; i < size; i++)
-        out[i] = curve[i] - mean[i];
+    WITH_NEXT(size, 1, out[t] = curve[t] - mean[t])
 }
 
 /* Multiply rows[channel][t], in place, by a lower triangular matrix. */
@@ -47,44 +60,41 @@ WIDE void mix_channels(double *rows, const double *RESTRICT lower, ptrdiff_t poi
 }
 
 /* With the number of channels a constant, the compiler separates them by shuffles, in one pass. */
-INLINE void split_few(double *RESTRICT out, const double *RESTRICT curve,
-                      const double *RESTRICT mean, const double *RESTRICT scale,
-                      const double *RESTRICT lower, ptrdiff_t points, const int channels)
+INLINE void split_point(double *RESTRICT out, const double *curve, const double *mean,
+                        const double *scale, const double *lower, ptrdiff_t points,
+                        const int channels, ptrdiff_t t)
 {
-    INDEPENDENT
-    for (ptrdiff_t t = 0; t < points; t++) {
-        double residual[3];
-        for (int a = 0; a < channels; a++)
-            residual[a] = (curve[t * channels + a] - mean[t * channels + a]) * scale[t];
-        for (int a = 0; a < channels; a++) {
-            double value = lower ? lower[a * channels + a] * residual[a] : residual[a];
-            for (int b = 0; lower && b < a; b++)
-                value += lower[a * channels + b] * residual[b];
-            out[a * points + t] = value;
-        }
+    double residual[3];
+    for (int a = 0; a < channels; a++)
+        residual[a] = (curve[t * channels + a] - mean[t * channels + a]) * scale[t];
+    for (int a = 0; a < channels; a++) {
+        double value = lower ? lower[a * channels + a] * residual[a] : residual[a];
+        for (int b = 0; lower && b < a; b++)
+            value += lower[a * channels + b] * residual[b];
+        out[a * points + t] = value;
     }
 }
 
-#define SPLIT_FEW(channels)                                                                      \
+#define SPLIT_FEW(p)                                                                             \
     if (lower)                                                                                   \
-        split_few(out, curve, mean, scale, lower, points, channels);                             \
+        WITH_NEXT(points, p, split_point(out, curve, mean, scale, lower, points, p, t))          \
     else                                                                                         \
-        split_few(out, curve, mean, scale, NULL, points, channels);                              \
+        WITH_NEXT(points, p, split_point(out, curve, mean, scale, NULL, points, p, t))           \
     return
 
 /* out[a][t] = (curve[t][a] - mean[t][a]) * scale[t], then mixed by `lower` unless it is NULL. */
-WIDE void split_channels(double *RESTRICT out, const double *RESTRICT curve,
-                         const double *RESTRICT mean, const double *RESTRICT scale,
-                         const double *RESTRICT lower, ptrdiff_t points, ptrdiff_t channels)
+WIDE void split_channels(double *RESTRICT out, const double *curve, const double *mean,
+                         const double *scale, const double *RESTRICT lower, ptrdiff_t points,
+                         ptrdiff_t channels, const double *next)
 {
     switch (channels) {
     case 1: SPLIT_FEW(1);
     case 2: SPLIT_FEW(2);
     case 3: SPLIT_FEW(3);
     }
-    for (ptrdiff_t a = 0; a < channels; a++)
-        for (ptrdiff_t t = 0; t < points; t++)
-            out[a * points + t] = (curve[t * channels + a] - mean[t * channels + a]) * scale[t];
+    for (ptrdiff_t a = 0; a < channels; a++, next += points)
+        WITH_NEXT(points, 1, out[a * points + t] =
+                      (curve[t * channels + a] - mean[t * channels + a]) * scale[t])
     if (lower)
         mix_channels(out, lower, points, channels);
 }

@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport sqrt
 from scipy.linalg.cython_lapack cimport dsyev
 
-from .curve_loops cimport add_difference, add_outer, prefetch, split_channels
+from .curve_loops cimport add_difference, add_outer, split_channels
 
 cdef enum:
     CHUNK = 512  # grid points handled at a time
@@ -41,9 +41,9 @@ def group_moments(const double[:, :, ::1] values, const Py_ssize_t[::1] order,
                 # Departures from the first curve sum exactly where nothing varies, and lose no
                 # digits to an offset.
                 for j in range(starts[g] + 1, starts[g + 1]):
-                    prefetch(&values[order[min(j + 1, last)], start, 0], count * p)
                     add_difference(&means[g, start, 0], 1.0 / (starts[g + 1] - starts[g]),
-                                   &values[order[j], start, 0], &values[first, start, 0], count * p)
+                                   &values[order[j], start, 0], &values[first, start, 0], count * p,
+                                   &values[order[min(j + 1, last)], start, 0])
                 for a in range(p):
                     total = 0
                     for t in range(start, start + count):
@@ -51,9 +51,9 @@ def group_moments(const double[:, :, ::1] values, const Py_ssize_t[::1] order,
                         total += (means[g, t, a] * root_weights[t]) ** 2
                     magnitude[g, a] += total
                 for j in range(starts[g], starts[g + 1]):
-                    prefetch(&values[order[min(j + 1, last)], start, 0], count * p)
                     split_channels(&rows[0], &values[order[j], start, 0], &means[g, start, 0],
-                                   &root_weights[start], NULL, count, p)
+                                   &root_weights[start], NULL, count, p,
+                                   &values[order[min(j + 1, last)], start, 0])
                     add_outer(&squares[j, 0, 0], &rows[0], count, p)
             for j in range(starts[g], starts[g + 1]):
                 for a in range(p):
@@ -92,7 +92,7 @@ def variation(const double[:, :, ::1] means, const double[:, :, ::1] scatter,
                 total += mixing[row, i]
                 size += abs(mixing[row, i])
                 add_difference(&departure[row, 0, 0], mixing[row, i], &means[groups[i], 0, 0],
-                               &means[groups[0], 0, 0], n_points * p)
+                               &means[groups[0], 0, 0], n_points * p, &means[groups[i], 0, 0])
             if abs(total) <= 1e-12 * size:
                 total = 0
             if total != 0 or has_target:
@@ -105,7 +105,7 @@ def variation(const double[:, :, ::1] means, const double[:, :, ::1] scatter,
                 t = chunk * CHUNK
                 count = min(CHUNK, n_points - t)
                 split_channels(&work[0, 0], &departure[row, t, 0], &work[1, 0], &root_weights[t],
-                               NULL, count, p)
+                               NULL, count, p, &departure[row, t, 0])
                 add_outer(&matrices[0, 0, 0], &work[0, 0], count, p)
 
         for i in range(groups.shape[0]):

@@ -5,7 +5,7 @@ import numpy as np
 from cpython.exc cimport PyErr_CheckSignals
 
 from .blas cimport product, self_product
-from .curve_loops cimport prefetch, split_channels, subtract
+from .curve_loops cimport split_channels, subtract
 
 cdef enum:
     DEPTH = 256  # length of the inner dimension in one BLAS call
@@ -41,16 +41,17 @@ cdef class Residuals:
         """
         cdef Py_ssize_t j, p = self.n_channels
         cdef const double *curve
+        cdef const double *following
         cdef const double *mean
         for j in range(first, first + count):
-            prefetch(&self.values[self.rows[min(j + 1, self.n_curves - 1)], t, 0], points * p)
+            following = &self.values[self.rows[min(j + 1, self.n_curves - 1)], t, 0]
             curve = &self.values[self.rows[j], t, 0]
             mean = &self.means[self.groups[self.member[j]], t, 0]
             if raw:
-                subtract(&out[(j - first) * p * points], curve, mean, points * p)
+                subtract(&out[(j - first) * p * points], curve, mean, points * p, following)
             else:
                 split_channels(&out[(j - first) * p * points], curve, mean, &self.root_weights[t],
-                               &self.whitener[0, 0], points, p)
+                               &self.whitener[0, 0], points, p, following)
 
 
 cdef class Tiles:
