@@ -63,6 +63,12 @@ def _resolution_cautions(result: Bootstrap, smallest: float, alpha: float) -> li
             f"A group has only {fewest} subjects. If it is also the noisiest, "
             "the test can reject too often; its error rate holds from groups of 5."
         )
+    elif 0 < result.dominant_size < 8:
+        cautions.append(
+            f"Nearly all the error comes from one group of {result.dominant_size}. If its curves "
+            "are skewed, the test rejects up to twice as often as it should; a transformation "
+            "that makes them symmetric, such as a logarithm, helps."
+        )
     return cautions
 
 

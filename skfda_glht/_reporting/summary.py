@@ -104,6 +104,7 @@ class Summary:
                 r"\begin{table}",
                 r"\centering",
                 rf"\caption{{{_latex(' '.join(caption))}}}",
+                *([r"\footnotesize"] if self._table.shape[1] > 5 else []),
                 rf"\begin{{tabular}}{{l{'r' * self._table.shape[1]}}}",
                 r"\toprule",
                 head,

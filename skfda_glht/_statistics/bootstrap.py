@@ -13,6 +13,7 @@ from .null_fit import NullFit, fit_null
 from .problem import Problem, omega_squared
 from .signs import BlockMap, Signs
 
+_DOMINANT = 0.85  # share of E
 _SPARE_DF = 2  # degrees of freedom of E(t) beyond p that `maximum` needs to be of use
 
 
@@ -40,6 +41,7 @@ class Bootstrap:
     pointwise: PointwiseTest
     effect_size: float
     source: BandSource
+    dominant_size: int = 0  # of a group that holds nearly all of E, if there is one
 
     @property
     def signs(self) -> Signs:
@@ -93,6 +95,8 @@ def bootstrap(problem: Problem, source: BandSource, block_map: BlockMap) -> Boot
     fit = fit_null(problem)
     ridge, integrated = _prepare_integrals(problem, groups, fit)
     observed, maximum = _prepare_maximum(problem, groups, fit)
+    shares = fit.variances * problem.error_weights * (problem.sizes - 1)
+    dominant_size = int(problem.sizes[shares > _DOMINANT * shares.sum()].sum())
     del fit
 
     def statistics(block: Floats) -> Floats:
@@ -114,6 +118,7 @@ def bootstrap(problem: Problem, source: BandSource, block_map: BlockMap) -> Boot
         pointwise=observed,
         effect_size=problem.effect_size,
         source=source,
+        dominant_size=dominant_size,
     )
 
 

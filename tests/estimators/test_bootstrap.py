@@ -126,6 +126,16 @@ def test_ctrl_c_stops_the_run(n_jobs, monkeypatch):
     assert len(calls) < 10**6 / 256 / 2
 
 
+@pytest.mark.parametrize(
+    ("sizes", "scale", "cautioned"),
+    [((6, 20), 3, True), ((6, 20), 1 / 3, False), ((6, 6), 1, False), ((12, 40), 3, False)],
+)
+def test_a_small_group_that_holds_the_error_is_pointed_out(sizes, scale, cautioned):
+    y = np.repeat([0, 1], sizes)
+    X = np.random.default_rng(0).normal(size=(len(y), 20, 2)) * np.where(y, 1, scale)[:, None, None]
+    assert any("skewed" in text for text in fit(X, y).summary().cautions) == cautioned
+
+
 def test_only_long_runs_show_progress(capsys, monkeypatch):
     for patience, setting, shown in [(1e9, "auto", False), (0, "auto", True), (0, False, False)]:
         monkeypatch.setattr(progress, "_PATIENCE", patience)
