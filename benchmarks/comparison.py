@@ -10,6 +10,7 @@ from .paper_tables import PAPER_NAMES
 from .scenarios import SKEWED, Stress, paper_cells, paper_sampler, power_cells, stress_cells
 
 RUNS = 400
+PAPER_RUNS = 1000
 RESAMPLES = 199
 
 
@@ -19,8 +20,8 @@ def measure(cell: Cell) -> pd.DataFrame:
     tests = [kind(n_resamples=RESAMPLES) for kind in resampling]
     tests.insert(1, glht.FunctionalGLHT())
     tests += [baselines.FLH(), baselines.ZZC(), baselines.Z()]
-    sampler = paper_sampler(cell) if "table" in cell else Stress(**cell)
-    return rates(tests, sampler, cell, RUNS).replace({"test": PAPER_NAMES})
+    sampler, runs = (paper_sampler(cell), PAPER_RUNS) if "table" in cell else (Stress(**cell), RUNS)
+    return rates(tests, sampler, cell, runs).replace({"test": PAPER_NAMES})
 
 
 def main() -> None:

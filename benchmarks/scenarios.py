@@ -159,8 +159,8 @@ def stress_cells(kinds: tuple[str, ...]) -> list[dict[str, Any]]:
 def power_cells() -> list[dict[str, Any]]:
     """Return alternatives whose sizes leave most tests short of full power."""
     sizes = {
-        ("real", 1): {"bump": 1.5, "broad bump": 0.8, "flat": 0.9},
-        ("real", 2): {"bump": 1.0, "broad bump": 0.8, "flat": 0.8},
+        ("real", 1): {"bump": 1.5, "broad bump": 0.8, "flat": 0.45},
+        ("real", 2): {"bump": 1.0, "broad bump": 0.8, "flat": 0.5},
         ("normal", 2): {"bump": 0.6, "broad bump": 0.8, "flat": 0.9},
         ("shapes", 2): {"bump": 2.0, "broad bump": 0.8, "flat": 0.6},
         ("heavy", 6): {"bump": 0.4, "broad bump": 0.6, "flat": 0.6},

@@ -30,6 +30,11 @@ def on_stress_grid(cell: Cell) -> pd.DataFrame:
     return rates(our_tests(), Stress(**cell), cell, RUNS)
 
 
+def on_fresh_samples(cell: Cell) -> pd.DataFrame:
+    """Measure a cell again, since one that was picked for being extreme overstates its size."""
+    return rates(our_tests(), Stress(**cell), {**cell, "again": True}, 3 * RUNS)
+
+
 def on_paper_design(cell: Cell) -> pd.DataFrame:
     """Measure one of the paper's null settings."""
     return rates(our_tests(paper_contrast(cell), PAPER_RESAMPLES), paper_sampler(cell), cell, RUNS)
@@ -48,6 +53,9 @@ def main() -> None:
     show("adaptive by kind", adaptive.groupby("kind")["percent"].agg(["mean", "min", "max"]))
     outside = symmetric.query("test == 'adaptive' and not 3 <= percent <= 7.5")
     show("Symmetric cells with adaptive outside 3 to 7.5", outside.set_index("layout"))
+    if cells := outside[["layout", "kind", "channels"]].to_dict("records"):
+        again = run_cells("size_again", cells, on_fresh_samples).query("test == 'adaptive'")
+        show("The same cells on fresh samples", again.set_index("layout"))
 
 
 if __name__ == "__main__":

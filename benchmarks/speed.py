@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from skfda import FDataGrid
+from sklearn.base import clone
 from threadpoolctl import threadpool_limits
 
 import skfda_glht as glht
@@ -33,23 +34,27 @@ def fit(estimator: object, X: FDataGrid, y: np.ndarray) -> Callable[[], object]:
     return partial(estimator.fit, X, y)
 
 
-def best_times(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
-    """Return each job's shortest time in milliseconds, over rounds in which they take turns."""
-    best = [np.inf] * len(jobs)
-    for _ in range(rounds):
-        for i, job in enumerate(jobs):
-            time.sleep(0.15)  # NumPy's and SciPy's BLAS threads spin for a while after a call
-            until = time.perf_counter() + 0.2
-            while (start := time.perf_counter()) < until:
-                job()
-                best[i] = min(best[i], 1000 * (time.perf_counter() - start))
+def best_time(job: Callable[[], object]) -> float:
+    """Return the shortest time, in milliseconds, of the calls that start within 0.15 s."""
+    time.sleep(0.15)  # NumPy's and SciPy's BLAS threads spin for a while after a call
+    best, until = np.inf, time.perf_counter() + 0.15
+    while (start := time.perf_counter()) < until:
+        job()
+        best = min(best, 1000 * (time.perf_counter() - start))
     return best
 
 
-def row(name: str, job: Callable, against: str, other: Callable, rounds: int = 11) -> dict:
-    """Time a job and its yardstick."""
-    ours, theirs = best_times(job, other, rounds=rounds)
-    return {"job": name, "against": against, "ms": ours, "its ms": theirs, "ratio": ours / theirs}
+def row(name: str, job: Callable, against: str, other: Callable, rounds: int = 21) -> dict:
+    """Time a job and its yardstick in turns; the ratios are taken within each round."""
+    ours, theirs = np.array([(best_time(job), best_time(other)) for _ in range(rounds)]).T
+    low, ratio, high = (f"{x:.3g}" for x in np.percentile(ours / theirs, [25, 50, 75]))
+    times = {"ms": f"{np.median(ours):.1f}", "its ms": f"{np.median(theirs):.1f}"}
+    return {"job": name, "against": against, **times, "ratio": f"{ratio} ({low} to {high})"}
+
+
+def text(shape: Shape) -> str:
+    """Name a shape."""
+    return " x ".join(map(str, shape))
 
 
 def product(threads: int) -> list[dict]:
@@ -62,15 +67,13 @@ def product(threads: int) -> list[dict]:
             if n < 1000
             else X.data_matrix.reshape(n, -1).T
         )
-        A, size = np.ascontiguousarray(A), f"{n} x {points} x {p}"
+        A, size = np.ascontiguousarray(A), text((n, points, p))
         job, floor = fit(glht.FunctionalGLHT(), X, y), partial(np.matmul, A, A.T)
         rows.append(row(f"fit, {size}", job, "A @ A.T", floor))
     for shape in [(80, 80, 6), (80, 570, 2), (84, 3501, 2)]:
         X, y = sample(shape, groups=8)
         jobs = [fit(kind(), X, y) for kind in (glht.PostHocGLHT, glht.FunctionalGLHT)]
-        rows.append(
-            row(f"28 pairs, {' x '.join(map(str, shape))}", jobs[0], "one-way fit", jobs[1])
-        )
+        rows.append(row(f"28 pairs, {text(shape)}", jobs[0], "one-way fit", jobs[1]))
     job = fit(glht.FunctionalGLHT(), *sample((80, 80, 6)))
     return [*rows, row("fit and p_values_, 80 x 80 x 6", lambda: job().p_values_, "fit", job)]
 
@@ -96,7 +99,7 @@ def rivals(threads: int) -> list[dict]:
             fit(bootstrap(n_resamples=2000), channel, y),
             "scikit-fda oneway_anova",
             lambda: oneway_anova(*groups, n_reps=2000),
-            rounds=3,
+            rounds=5,
         ),
     ]
     if threads > 1:
@@ -107,35 +110,18 @@ def rivals(threads: int) -> list[dict]:
 
 def scaling(threads: int) -> list[dict]:
     """Ten and a hundred times the grid, or the curves, against the usual size."""
+    bootstrap = glht.BootstrapGLHT(n_resamples=999, n_jobs=threads, progress=False)
     rows = []
-    for name, kind, shapes in [
-        ("fit", glht.FunctionalGLHT(), [(84, 1000 * f, 2) for f in (1, 10, 100)]),
-        ("fit", glht.FunctionalGLHT(), [(2000 * f, 100, 3) for f in (1, 10, 100)]),
-        (
-            "999 resamples",
-            glht.BootstrapGLHT(n_resamples=999),
-            [(60, 570 * f, 2) for f in (1, 10, 100)],
-        ),
-        (
-            "999 resamples",
-            glht.BootstrapGLHT(n_resamples=999),
-            [(500 * f, 100, 3) for f in (1, 10, 100)],
-        ),
+    for name, test, usual, axis in [
+        ("fit", glht.FunctionalGLHT(), (84, 1000, 2), 1),
+        ("fit", glht.FunctionalGLHT(), (2000, 100, 3), 0),
+        ("999 resamples", bootstrap, (60, 570, 2), 1),
+        ("999 resamples", bootstrap, (500, 100, 3), 0),
     ]:
-        if "n_jobs" in kind.get_params():
-            kind.set_params(n_jobs=threads, progress=False)
-        usual, *larger = best_times(*(fit(kind, *sample(shape)) for shape in shapes), rounds=2)
-        sizes = [" x ".join(map(str, shape)) for shape in shapes]
-        rows += [
-            {
-                "job": f"{name}, {size}",
-                "against": sizes[0],
-                "ms": ms,
-                "its ms": usual,
-                "ratio": ms / usual,
-            }
-            for size, ms in zip(sizes[1:], larger, strict=True)
-        ]
+        for times in (10, 100):
+            shape = (*usual[:axis], times * usual[axis], *usual[axis + 1 :])
+            job, other = (fit(clone(test), *sample(size)) for size in (shape, usual))
+            rows.append(row(f"{name}, {text(shape)}", job, text(usual), other, rounds=3))
     return rows
 
 
@@ -152,7 +138,7 @@ def _peak(shape: Shape, groups: int, resamples: int, threads: int) -> dict:
     job = f"{resamples:,} resamples" if resamples else "fit"
     size = X.data_matrix.nbytes / 1e6
     return {
-        "job": f"{job}, {' x '.join(map(str, shape))}, {groups} groups",
+        "job": f"{job}, {text(shape)}, {groups} groups",
         "input MB": round(size),
         "extra MB": round(extra),
         "ratio": extra / (2 * size + 200),
