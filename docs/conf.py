@@ -24,6 +24,7 @@ numpydoc_show_class_members = False
 sphinx_gallery_conf = {
     "examples_dirs": "examples",
     "gallery_dirs": "gallery",
+    "within_subsection_order": "FileNameSortKey",
     "abort_on_example_error": True,
     "ignore_repr_types": r"matplotlib|numpy\.ndarray",
     "download_all_examples": False,
