@@ -10,6 +10,8 @@ demo: .venv/built
 test: .venv/extra-test
 	$(BIN)/python -m pytest
 
+# cython-lint starts pycodestyle by name.
+lint: export PATH := $(abspath $(BIN)):$(PATH)
 lint: .venv/extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
