@@ -1,4 +1,5 @@
 import _thread
+import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -111,7 +112,10 @@ def test_overlapping_fits_agree_with_serial_ones_and_restore_blas():
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
-def test_ctrl_c_stops_the_run(n_jobs, monkeypatch):
+def test_ctrl_c_stops_the_run(n_jobs, monkeypatch, request):
+    # A process started in the background inherits an ignored SIGINT.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     kernel, calls = flipping.maxima, []
 
     def interrupting(*args):
