@@ -285,9 +285,14 @@ def write_interface(path):
     """Write the interface and the seeded results, one entry a line."""
     results = {name: fit(name, estimator) for name, estimator in estimators().items()}
     results |= {name: call() for name, call in calls().items()}
+    write_entries(path, {"interface": interface(), "results": observe(results)})
+
+
+def write_entries(path, sections):
+    """Write a dict of dicts as JSON, one entry a line."""
     parts = [
         f'"{title}": {{\n' + ",\n".join(f'"{k}": {json.dumps(v)}' for k, v in part.items()) + "\n}"
-        for title, part in {"interface": interface(), "results": observe(results)}.items()
+        for title, part in sections.items()
     ]
     path.write_text("{" + ",\n".join(parts) + "}\n", "utf-8")
 

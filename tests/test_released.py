@@ -1,12 +1,14 @@
-"""Programs written against the first release keep working, with the same results."""
+"""Programs written against any release keep working, with the same results."""
 
 import json
 from pathlib import Path
 
 import pytest
+import released_2
 from released import calls, differences, estimators, fit, interface, observe, parameters
 
 RECORDED = json.loads((Path(__file__).parent / "data" / "released.json").read_text("utf-8"))
+SECOND = released_2.recorded()
 
 
 def broken(old, new):
@@ -24,12 +26,13 @@ def broken(old, new):
     ]
 
 
-def test_names_and_parameters_are_kept():
+@pytest.mark.parametrize("release", [RECORDED, SECOND], ids=["e17286e", "9e4613c"])
+def test_names_and_parameters_are_kept(release):
     now = interface()
-    assert not RECORDED["interface"].keys() - now.keys()
+    assert not release["interface"].keys() - now.keys()
     changes = {
         name: broken(old, now[name] or [])
-        for name, old in RECORDED["interface"].items()
+        for name, old in release["interface"].items()
         if old is not None
     }
     assert not {name: change for name, change in changes.items() if change}
@@ -39,6 +42,12 @@ def test_names_and_parameters_are_kept():
 def test_seeded_results_are_kept(name):
     result = fit(name, estimators()[name]) if name in estimators() else calls()[name]()
     assert not differences(RECORDED["results"][name], observe(result))
+
+
+@pytest.mark.parametrize("name", SECOND["results"])
+def test_seeded_results_of_the_second_release_are_kept(name):
+    result = released_2.makers()[name]()
+    assert not differences(SECOND["results"][name], released_2.observe(result))
 
 
 @pytest.mark.parametrize(

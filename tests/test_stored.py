@@ -16,6 +16,7 @@ import joblib
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import released_2
 from numpy.testing import assert_allclose
 from released import differences, fit, objects, observe, public_names
 from sklearn.base import BaseEstimator, clone
@@ -26,7 +27,8 @@ from skfda_glht._storage.stored import FORMAT
 
 DATA = Path(__file__).parent / "data"
 FIRST = DATA / "fitted-1.pickle"
-FILES = sorted(set(DATA.glob("fitted-*.pickle")) - {FIRST})
+SECOND_RELEASE = DATA / "fitted-2-whole.pickle"
+FILES = sorted(set(DATA.glob("fitted-*.pickle")) - {FIRST, SECOND_RELEASE})
 CLASSES = {name: kind for name, kind in public_names().items() if inspect.isclass(kind)}
 PRIVATE = re.compile(rb"skfda_glht(?:\.\w+)*\._\w+")
 each_file = pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
@@ -64,6 +66,13 @@ def test_the_first_file_keeps_its_results():
         assert len(estimator.means_) == len(estimator.classes_)
         if upper is not None:
             assert_allclose(estimator.confidence_band().upper.data_matrix, upper, rtol=1e-9)
+
+
+def test_objects_of_the_second_release_give_their_bands_and_clusters():
+    stored = pickle.loads(SECOND_RELEASE.read_bytes())
+    for name, recorded in released_2.recorded()["results"].items():
+        assert not differences(recorded, released_2.observe(stored[name]), name)
+        assert all(words(stored[name])[:4]), name
 
 
 @each_file
