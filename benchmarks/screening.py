@@ -8,9 +8,9 @@ from joblib import parallel_config
 from scipy.special import expit
 
 import skfda_glht as glht
-from skfda_glht._sample.faults import find_faults
-from skfda_glht._sample.screening import screen
-from skfda_glht._statistics.grouped import group_curves
+from skfda_glht._sample.screening.faults import find_faults
+from skfda_glht._sample.screening.probe import screen
+from skfda_glht._statistics.models.groups.model import group_curves
 
 from .cells import Cell, percentages, run_cells, seed_of, show
 

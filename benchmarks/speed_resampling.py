@@ -9,8 +9,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import skfda_glht as glht
-from skfda_glht._statistics.skew import detect_skew
-from skfda_glht._statistics.source import pose
+from skfda_glht._statistics.resampling.calibration.skew_guard import detect_skew
+from skfda_glht._statistics.resampling.source import pose
 
 from .timing import Shape, fit, row, sample, text
 

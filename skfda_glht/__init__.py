@@ -8,22 +8,22 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ._estimators.bootstrap import BootstrapGLHT
+from ._estimators.bootstrap.estimator import BootstrapGLHT
 from ._estimators.diagnose import diagnose
-from ._estimators.factorial import FactorialGLHT
+from ._estimators.families.factorial import FactorialGLHT
+from ._estimators.families.post_hoc import PostHocGLHT
+from ._estimators.families.regression import RegressionGLHT
 from ._estimators.functional import FunctionalGLHT
 from ._estimators.normative import NormativeBand
-from ._estimators.post_hoc import PostHocGLHT
-from ._estimators.regression import RegressionGLHT
-from ._reporting.band import ConfidenceBand
-from ._reporting.diagnosis import Diagnosis
-from ._reporting.equivalence import Equivalence
-from ._reporting.summary import Summary
-from ._storage import format_1 as _format_1
+from ._reporting.results.band import ConfidenceBand
+from ._reporting.results.diagnosis import Diagnosis
+from ._reporting.results.equivalence import Equivalence
+from ._reporting.results.summary import Summary
+from ._storage import old_names as _old_names
 from ._studies.comparison import compare_tests
 from ._tables.long import from_long
 from ._tables.ragged import from_curves
-from ._tables.wide import from_wide
+from ._tables.wide.reader import from_wide
 
 if TYPE_CHECKING:
     from . import baselines, contrasts, datasets, plotting, simulation
@@ -53,7 +53,7 @@ __all__ = [
     "simulation",
 ]
 
-_format_1.install()
+_old_names.install()
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -4,6 +4,6 @@ They take the same input as `FunctionalGLHT`, and have the same ``fit``, ``p_val
 ``summary()``. They are here for comparison; several do not hold their level in small samples.
 """
 
-from ._estimators.baselines import FLH, GPH, QCZ, QFZ, ZZC, PermutationMANOVA, Z
+from ._estimators.baselines.published import FLH, GPH, QCZ, QFZ, ZZC, PermutationMANOVA, Z
 
 __all__ = ["FLH", "GPH", "QCZ", "QFZ", "ZZC", "PermutationMANOVA", "Z"]

@@ -16,12 +16,12 @@ import pandas as pd
 from ._arguments.labels import as_index, as_vector, encode, label_text, place_of
 from ._arguments.numbers import as_numbers
 from ._arguments.parameters import check_count
-from ._hypotheses import contrast_rows
-from ._hypotheses.comparisons import check_level_order
-from ._hypotheses.contrast import read_contrast
-from ._hypotheses.level_names import Factors
-from ._sample.labelled import is_default
-from ._tables.foreign import as_pandas
+from ._hypotheses.contrasts import standard_rows as contrast_rows
+from ._hypotheses.contrasts.level_names import Factors
+from ._hypotheses.contrasts.reader import read_contrast
+from ._hypotheses.families.comparisons import check_level_order
+from ._sample.curves.labelled import is_default
+from ._tables.tidying.other_libraries import as_pandas
 
 __all__ = [
     "all_equal",

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 import skfda_glht as glht
-from skfda_glht._statistics import degrees_of_freedom
+from skfda_glht._statistics.f_tests import degrees_of_freedom
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)

@@ -139,6 +139,28 @@ def test_round_trips_are_whole(trip, made):
         assert repr(again) == repr(value), name
 
 
+def test_stored_functions_and_classes_are_found():
+    """The file holds `public_names()` of 9e4613c, as a pickled Pipeline or partial would."""
+    stored = pickle.loads((DATA / "public-names-2.pickle").read_bytes())
+    assert stored.items() <= public_names().items()
+
+
+class Subclass(glht.FunctionalGLHT):
+    pass
+
+
+@pytest.mark.parametrize("trip", [through_pickle, copy.copy, copy.deepcopy])
+def test_a_subclass_stays_itself(trip):
+    assert type(trip(Subclass())) is Subclass
+
+
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_every_protocol_serves(protocol):
+    stored = pickle.dumps(glht.BootstrapGLHT(alpha=0.1), protocol)
+    assert pickle.loads(stored).alpha == 0.1
+    assert not PRIVATE.findall(stored)
+
+
 def test_no_pickle_names_a_private_module(made):
     assert PRIVATE.findall(FIRST.read_bytes())
     assert not PRIVATE.findall(pickle.dumps(made))
@@ -155,8 +177,7 @@ def test_what_a_public_class_makes_in_its_example_is_stored_plainly(name, monkey
         initialize(self, *args, **kwargs)
         instances.append(self)
 
-    module = sys.modules[kind.__module__]
-    namespace = {public: getattr(module, public) for public in module.__all__}
+    namespace = dict(vars(sys.modules[kind.__module__]))
     with monkeypatch.context() as patch:
         patch.setattr(kind, "__init__", note)
         for example in doctest.DocTestParser().get_examples(kind.__doc__):

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Indices
+from skfda_glht._arrays import Indices
+from skfda_glht._phrases import quoted_list
+
 from .caller import warn
 
 # Soft hyphens, zero-width spaces, marks of direction and byte-order marks.
@@ -49,13 +51,6 @@ def label_text(label: Hashable) -> str:
     return ":".join(map(label_text, label)) if isinstance(label, tuple) else str(label)
 
 
-def listing(labels: Iterable[Any], most: int = 12) -> str:
-    """List labels for a message, cut short if there are many."""
-    items = list(labels)
-    shown = ", ".join(map(repr, items[:most]))
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
-
-
 def place_of(label: Any, classes: Sequence[Hashable], where: str = "the contrast") -> int:
     """Return the position of a label among the known ones."""
     wanted = clean(label)
@@ -63,7 +58,7 @@ def place_of(label: Any, classes: Sequence[Hashable], where: str = "the contrast
         return (classes if wanted in classes else list(map(clean, classes))).index(wanted)
     except ValueError:
         raise ValueError(
-            f"Unknown label {wanted!r} in {where}. The known labels are {listing(classes, 50)}."
+            f"Unknown label {wanted!r} in {where}. The known labels are {quoted_list(classes, 50)}."
         ) from None
 
 
@@ -110,7 +105,8 @@ def encode(vector: Any, name: str) -> tuple[tuple[Hashable, ...], Indices]:
     if any(map(_is_missing, found.values())):
         rows = [row for row, label in enumerate(labels) if _is_missing(clean(label))]
         raise ValueError(
-            f"{name} has a missing label (None, NaN or blank) at curve {listing(rows)}, counting "
+            f"{name} has a missing label (None, NaN or blank) at curve {quoted_list(rows)}, "
+            "counting "
             "from 0. Label those curves, or drop them from X and the labels alike."
         )
     if isinstance(vector, pd.Categorical):

@@ -4,8 +4,9 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from skfda_glht._phrases import quoted_list
+
 from .caller import warn
-from .labels import listing
 
 _NUMBER = re.compile(r"((?:(?<![\w.])-)?\d+(?:\.\d+)?)")
 _DURATION = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+?)s?")
@@ -64,7 +65,8 @@ def warn_of_order(levels: Sequence[Hashable], meant: Sequence[Hashable], use: st
     labels = "each such column of y" if isinstance(levels[0], tuple) else "the labels"
     order = "[...]" if isinstance(levels[0], tuple) else repr(list(meant))
     warn(
-        f"The levels are sorted as text, {listing(levels)}, and {use} follows that order. To set "
+        f"The levels are sorted as text, {quoted_list(levels)}, and {use} follows that order. To "
+        "set "
         f"the order, pass {labels} as pd.Categorical(labels, {order})."
     )
 

@@ -13,23 +13,23 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
-from .._arguments.labels import as_array, place_of
-from .._arguments.parameters import (
+from skfda_glht._arguments.labels import as_array, place_of
+from skfda_glht._arguments.parameters import (
     check_choice,
     check_jobs,
     check_probability,
     check_progress,
     check_resamples,
 )
-from .._hypotheses.hypothesis import Binder, Hypothesis
-from .._hypotheses.outcome import Outcome
-from .._hypotheses.statement import Statement, read_statement
-from .._reporting.findings import Findings, single_cautions, summarize
-from .._reporting.settings import Settings, installed_version
-from .._reporting.summary import Summary
-from .._sample.missing import MISSING
-from .._sample.sample import Sample, read_sample
-from .._storage.stored import Stored
+from skfda_glht._hypotheses.binding import Binder, Hypothesis
+from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._hypotheses.statement import Statement, read_statement
+from skfda_glht._reporting.facts.settings import Settings, installed_version
+from skfda_glht._reporting.results.summary import Summary
+from skfda_glht._reporting.summaries.single import Findings, single_cautions, summarize
+from skfda_glht._sample.missing.drop_or_available import MISSING
+from skfda_glht._sample.sample import Sample, read_sample
+from skfda_glht._storage.stored import Stored
 
 # Each kind of plot, and what it takes.
 _PLOTS = {
@@ -89,7 +89,7 @@ class CurveEstimator(Stored, BaseEstimator, ABC):
         return getattr(self, f"_plot_{kind}")(ax=ax, **options)
 
     def _plot_means(self, *, channels: Any = None, spread: Any = "sd", ax: Any) -> Any:
-        from .._reporting.plots.means import plot_means
+        from skfda_glht._reporting.plots.means import plot_means
 
         fitted = self._fitted
         return plot_means(getattr(fitted, "members", [fitted]), channels, spread, ax)

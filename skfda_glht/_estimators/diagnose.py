@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arguments.labels import as_array, as_vector, encode, label_text
-from .._arrays import Indices
-from .._reporting.describe import count, join
-from .._reporting.diagnosis import Diagnosis
-from .._reporting.inspection import HEADINGS, findings, flags
-from .._reporting.screening import enumerate_text
-from .._sample.alignment import align
-from .._sample.curves import read_curves
-from .._sample.design import Design, read_design
-from .._sample.inspection import inspect_curves
+from skfda_glht._arguments.labels import as_array, as_vector, encode, label_text
+from skfda_glht._arrays import Indices
+from skfda_glht._phrases import and_list, count, list_with_last
+from skfda_glht._reporting.results.diagnosis import Diagnosis
+from skfda_glht._reporting.summaries.flagged_curves import HEADINGS, findings, flags
+from skfda_glht._sample.alignment import align
+from skfda_glht._sample.curves.reader import read_curves
+from skfda_glht._sample.design.factors import Design, read_design
+from skfda_glht._sample.screening.thorough import inspect_curves
 
 
 def diagnose(X: Any, y: Any = None, *, subjects: Any = None) -> Diagnosis:
@@ -64,7 +63,7 @@ def diagnose(X: Any, y: Any = None, *, subjects: Any = None) -> Diagnosis:
     if curves.names is not None:
         columns["name"] = np.fromiter(curves.names, dtype=object)
     if y is not None:
-        columns["group"], facts["Groups"] = as_array(design.classes)[labels], join(sizes)
+        columns["group"], facts["Groups"] = as_array(design.classes)[labels], list_with_last(sizes)
     codes, lacking = None, []
     if subjects is not None:
         vector = as_vector(subjects, "subjects")
@@ -104,7 +103,7 @@ def _incomplete(
         return []
     text = (
         f"Of {count(len(ids), 'subject')}, {len(names):,} lack{'s' * (len(names) == 1)} at least "
-        f"one of the {conditions.nunique()} conditions: {enumerate_text(names)}. If that depends "
+        f"one of the {conditions.nunique()} conditions: {and_list(names)}. If that depends "
         "on their curves, those who remain give biased means. Find out why before dropping them."
     )
     return [("Missing conditions", text)]

@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from .._arrays import Floats
-from .._hypotheses.hypothesis import Hypothesis
-from .._hypotheses.outcome import Outcome
-from .._reporting.findings import Findings
-from .._reporting.modified_tests import describe_modified_tests
-from .._sample.sample import Sample
-from .._statistics.modified_tests import ModifiedTests, modified_tests
-from .._storage.stored import published
+from skfda_glht._arrays import Floats
+from skfda_glht._hypotheses.binding import Hypothesis
+from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._reporting.summaries.f_tests import describe_modified_tests
+from skfda_glht._reporting.summaries.single import Findings
+from skfda_glht._sample.sample import Sample
+from skfda_glht._statistics.f_tests.modified_tests import ModifiedTests, modified_tests
+from skfda_glht._storage.stored import published
+
 from .base import HypothesisTest
 
 

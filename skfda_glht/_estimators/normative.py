@@ -12,19 +12,25 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 from sklearn.utils.metadata_routing import UNUSED
 
-from .._arguments.parameters import check_probability
-from .._arrays import Floats, Indices, Mask
-from .._reporting.band import ConfidenceBand
-from .._reporting.excursions import excursion_table
-from .._reporting.numbers import quote_p
-from .._reporting.regions import list_points
-from .._reporting.screening import curves_text, screening_cautions
-from .._sample.curves import check_finite, read_curves
-from .._sample.new_curves import Template, read_new_curves, template_of
-from .._sample.screening import Screening, screen
-from .._statistics.normative import Controls, departures, fit_controls, least_controls, ranks
-from .._storage.records import record
-from .._storage.stored import Stored, published
+from skfda_glht._arguments.parameters import check_probability
+from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._reporting.cautions.faulty_curves import curves_text, screening_cautions
+from skfda_glht._reporting.facts.excursions import excursion_table
+from skfda_glht._reporting.facts.regions import list_points
+from skfda_glht._reporting.results.band import ConfidenceBand
+from skfda_glht._reporting.text.numbers import quote_p
+from skfda_glht._sample.curves.new_curves import Template, read_new_curves, template_of
+from skfda_glht._sample.curves.reader import check_finite, read_curves
+from skfda_glht._sample.screening.probe import Screening, screen
+from skfda_glht._statistics.normative import (
+    Controls,
+    departures,
+    fit_controls,
+    least_controls,
+    ranks,
+)
+from skfda_glht._storage.records import record
+from skfda_glht._storage.stored import Stored, published
 
 
 @record("norm")
@@ -244,7 +250,7 @@ class NormativeBand(Stored, BaseEstimator):
         -------
         matplotlib Axes or array of Axes
         """
-        from .._reporting.plots.normative import plot_normative
+        from skfda_glht._reporting.plots.normative import plot_normative
 
         norm, shown = self._fitted, None
         if X_new is not None:

@@ -5,10 +5,10 @@ from contextlib import ExitStack, closing, contextmanager
 
 from joblib import cpu_count
 
-from .._arrays import Floats
-from .._reporting.progress import Progress
-from .._statistics.threads import serial_blas, threaded_map
-from .._statistics.weights import BlockMap
+from skfda_glht._arrays import Floats
+from skfda_glht._reporting.progress import Progress
+from skfda_glht._statistics.resampling.calibration.weights import BlockMap
+from skfda_glht._statistics.threads import serial_blas, threaded_map
 
 
 @contextmanager

@@ -4,9 +4,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from .._sample.grid import Grid
-from .._sample.layout import Layout
-from .._storage.records import record
+from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.layout import Layout
+from skfda_glht._storage.records import record
+
 from .statement import Statement
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._arguments.labels import listing
-from .._arrays import Indices
-from .._sample.design import Design
-from .._statistics.linear.problem import ModelProblem
-from .._statistics.problem import Problem
+from skfda_glht._arrays import Indices
+from skfda_glht._phrases import quoted_list
+from skfda_glht._sample.design.factors import Design
+from skfda_glht._statistics.models.linear.problem import ModelProblem
+from skfda_glht._statistics.models.problem import Problem
 
 
 def small_groups(
@@ -55,7 +55,7 @@ def singular(problem: Problem, names: list[str], paired: bool) -> str:
     """Explain why the error variation has no inverse; a `paired` one is within subjects."""
     variances = problem.error_variation.diagonal()
     constant = variances <= 2 * (problem.noise_level + 1e-290)
-    chosen = listing(names[i] for i in np.flatnonzero(constant))
+    chosen = quoted_list(names[i] for i in np.flatnonzero(constant))
     if constant.any() and paired:
         differ = (problem.hypothesis_variation.diagonal() > 1e4 * problem.noise_level)[constant]
         how = "differ by the same curve" if differ.any() else "are the same"
@@ -82,7 +82,8 @@ def singular(problem: Problem, names: list[str], paired: bool) -> str:
     loadings = np.abs(problem.whitener[problem.redundant_channel]) * np.sqrt(variances)
     involved = np.flatnonzero(loadings > 1e-4 * loadings.max())
     return (
-        f"Collinear channels: {listing(names[i] for i in involved)} are linearly dependent, up to "
+        f"Collinear channels: {quoted_list(names[i] for i in involved)} are linearly dependent, up "
+        "to "
         f"rounding, within the groups of the hypothesis. Drop {names[problem.redundant_channel]!r}"
         ". Smooth curves can also have too many channels for their number; more curves help then."
     )

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
-from .._sample.grid import Grid
-from .._sample.sample import Sample
-from .._storage.records import record
-from .contrast import Contrast, read_contrast
-from .level_names import Factors
-from .null_value import read_null_value
+from skfda_glht._arrays import Floats
+from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.sample import Sample
+from skfda_glht._storage.records import record
+
+from .contrasts.level_names import Factors
+from .contrasts.reader import Contrast, read_contrast
+from .null_values.reader import read_null_value
 
 
 @record("statement")

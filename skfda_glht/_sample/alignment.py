@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FData
 
-from .._arguments.caller import warn
-from .._arguments.labels import clean, label_text
-from .._tables.foreign import as_pandas
-from .curves import sample_names
-from .frames import runs_down_the_rows
-from .labelled import is_default
-from .xarrays import CURVE, as_data_array, as_table, curve_dimension, is_xarray, labels_along
+from skfda_glht._arguments.caller import warn
+from skfda_glht._arguments.labels import clean, label_text
+from skfda_glht._tables.tidying.other_libraries import as_pandas
+
+from .curves.frames import runs_down_the_rows
+from .curves.labelled import is_default
+from .curves.reader import sample_names
+from .curves.xarrays import CURVE, as_data_array, as_table, curve_dimension, is_xarray, labels_along
 
 
 class _Ids(NamedTuple):

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .._arrays import Floats
-from .._storage.records import record
-from .covariates import Adjustment
-from .design import Design
-from .grid import Grid
-from .missing import Usage
-from .screening import Screening
+from skfda_glht._arrays import Floats
+from skfda_glht._storage.records import record
+
+from .curves.grid import Grid
+from .design.covariates import Adjustment
+from .design.factors import Design
+from .missing.drop_or_available import Usage
+from .screening.probe import Screening
 
 
 @record("layout")

@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arguments.labels import as_index
-from .._arguments.parameters import check_choice
-from .._arrays import Indices
-from . import formula as formulas
+from skfda_glht._arguments.labels import as_index
+from skfda_glht._arguments.parameters import check_choice
+from skfda_glht._arrays import Indices
+
 from .alignment import align
-from .covariates import Variable, describe_adjustment, missing_rows, read_table
-from .curves import Curves, check_finite, read_curves
-from .design import Placement, read_design
-from .grid import QUADRATURES
+from .curves.grid import QUADRATURES
+from .curves.reader import Curves, check_finite, read_curves
+from .design import formula as formulas
+from .design.covariates import Variable, describe_adjustment, missing_rows, read_table
+from .design.factors import Placement, read_design
+from .design.matrix import Columns, build_model
 from .layout import Layout
-from .missing import Usage, choose_curves, keep_rows
-from .model import Columns, build_model
+from .missing.drop_or_available import Usage, choose_curves, keep_rows
 from .sample import Sample, check_magnitude
-from .screening import screen
+from .screening.probe import screen
 
 _FEWEST_IN_A_STRATUM = 4  # for its variance to be worth a weight, unless it has a mean of its own
 

@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments.parameters import check_choice
-from .._arrays import Floats, Indices
-from .._statistics.grouped import GroupedCurves, group_curves
+from skfda_glht._arguments.parameters import check_choice
+from skfda_glht._arrays import Floats, Indices
+from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
+
 from .alignment import align
-from .covariates import (
+from .curves.grid import QUADRATURES
+from .curves.reader import Curves, check_finite, read_curves
+from .design.covariates import (
     Variable,
     describe_adjustment,
     missing_rows,
@@ -17,13 +20,11 @@ from .covariates import (
     read_variable,
     subject_average,
 )
-from .curves import Curves, check_finite, read_curves
-from .design import Design, Placement, read_design
-from .grid import QUADRATURES
+from .design.factors import Design, Placement, read_design
+from .design.matrix import Model, average, build_model, cell_columns
 from .layout import Layout
-from .missing import check_cells_remain, choose_curves, keep_rows
-from .model import Model, average, build_model, cell_columns
-from .screening import screen
+from .missing.drop_or_available import check_cells_remain, choose_curves, keep_rows
+from .screening.probe import screen
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Indices, Mask
-from .._storage.records import record
+from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._storage.records import record
 
 _TIE = 1e-10  # scores this close are equal, and count against rejection
 _FAR = 1e12  # past this z, u no longer changes

@@ -1,18 +1,11 @@
 """Open pickles of format 1, which name private classes. No other module knows those names."""
 
-import importlib
-import sys
 from collections import namedtuple
 from collections.abc import Mapping
-from functools import partial
-from importlib.machinery import ModuleSpec
-from importlib.util import module_from_spec
-from types import ModuleType
 from typing import Any
 
 from .records import to_plain
 
-_PACKAGE = "skfda_glht"
 # For each module of format 1: its private classes, with the tags of their records.
 _RECORDS = {
     "_input.contrast": {"Contrast": "contrast"},
@@ -31,19 +24,6 @@ _RECORDS = {
     "_estimators.base": {"Outcome": "outcome"},
     "_estimators.family": {"FamilyOutcome": "family outcome"},
 }
-# And its public classes, with the modules that export them.
-_PUBLIC = {
-    "_reporting.band": {"ConfidenceBand": ""},
-    "_reporting.summary": {"Summary": ""},
-    "_estimators.baselines": dict.fromkeys(
-        ["FLH", "GPH", "PermutationMANOVA", "QCZ", "QFZ", "Z", "ZZC"], ".baselines"
-    ),
-    "_estimators.bootstrap": {"BootstrapGLHT": ""},
-    "_estimators.factorial": {"FactorialGLHT": ""},
-    "_estimators.functional": {"FunctionalGLHT": ""},
-    "_estimators.post_hoc": {"PostHocGLHT": ""},
-    "_studies.planning": {"SampleSize": ".simulation"},
-}
 _TAGS = {name: tag for classes in _RECORDS.values() for name, tag in classes.items()}
 _RENAMED = {"signs": "weights"}  # fields
 _F_TEST = ("statistic", "f", "df1", "df2")  # the one class that was pickled as a tuple
@@ -53,10 +33,11 @@ _STAND_INS = {
 }
 
 
-def install() -> None:
-    """Let pickle find every class of format 1 by its old name, wherever the code is now."""
-    for old in [*_RECORDS, *_PUBLIC]:
-        vars(_module(f"{_PACKAGE}.{old}"))["__getattr__"] = partial(_find, old)
+def old_classes() -> dict[str, dict[str, type]]:
+    """Return, for each private module of format 1, stand-ins for the classes that it held."""
+    return {
+        module: {name: _STAND_INS[name] for name in classes} for module, classes in _RECORDS.items()
+    }
 
 
 def upgrade(state: dict[str, Any]) -> dict[str, Any]:
@@ -66,29 +47,12 @@ def upgrade(state: dict[str, Any]) -> dict[str, Any]:
     return {**state, "_outcome": to_plain(state["_outcome"], _as_record)}
 
 
-def _module(name: str) -> ModuleType:
-    """Import a module, or put an empty one in its place."""
-    try:
-        return importlib.import_module(name)
-    except ModuleNotFoundError:
-        _module(name.rpartition(".")[0])
-        module = sys.modules[name] = module_from_spec(ModuleSpec(name, None, is_package=True))
-        return module
-
-
-def _find(old: str, name: str) -> type:
-    if name in _RECORDS.get(old, ()):
-        return _STAND_INS[name]
-    if name in _PUBLIC.get(old, ()):
-        return getattr(importlib.import_module(_PACKAGE + _PUBLIC[old][name]), name)
-    raise AttributeError(f"module '{_PACKAGE}.{old}' has no attribute {name!r}")
-
-
 def _as_record(value: Any) -> Mapping[str, Any] | None:
     """Read a stand-in, or an object of a class that still has its old name, by its old fields."""
-    kind = type(value)
-    if not kind.__module__.startswith(f"{_PACKAGE}._") or kind.__name__ not in _TAGS:
+    name = type(value).__name__
+    if name not in _TAGS or not type(value).__module__.startswith("skfda_glht._"):
         return None
     fields: Mapping[str, Any]
     fields = dict(zip(_F_TEST, value, strict=True)) if isinstance(value, tuple) else vars(value)
-    return {"record": _TAGS[kind.__name__], **{_RENAMED.get(k, k): v for k, v in fields.items()}}
+    renamed = {_RENAMED.get(field, field): item for field, item in fields.items()}
+    return {"record": _TAGS[name], **renamed}

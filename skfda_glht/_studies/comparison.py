@@ -8,13 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from .._arguments.labels import listing
-from .._arguments.parameters import check_resamples, read_seed
-from .._estimators.baselines import FLH, GPH, QCZ, QFZ, ZZC, PermutationMANOVA, Z
-from .._estimators.bootstrap import BootstrapGLHT
-from .._estimators.functional import FunctionalGLHT
-from .._hypotheses.statement import read_statement
-from .._sample.sample import read_sample
+from skfda_glht._arguments.parameters import check_resamples, read_seed
+from skfda_glht._estimators.baselines.published import FLH, GPH, QCZ, QFZ, ZZC, PermutationMANOVA, Z
+from skfda_glht._estimators.bootstrap.estimator import BootstrapGLHT
+from skfda_glht._estimators.functional import FunctionalGLHT
+from skfda_glht._hypotheses.statement import read_statement
+from skfda_glht._phrases import quoted_list
+from skfda_glht._sample.sample import read_sample
+
 from .notes import Note, listening
 
 # The estimator and statistic behind each name.
@@ -125,6 +126,6 @@ def _read_names(tests: Iterable[str] | None, two_groups: bool) -> list[str]:
     unknown = [name for name in names if name not in _TESTS]
     if unknown or not names:
         raise ValueError(
-            f"tests must name one or more of {listing(_TESTS, 50)}; got {unknown or names}."
+            f"tests must name one or more of {quoted_list(_TESTS, 50)}; got {unknown or names}."
         )
     return names

@@ -8,10 +8,10 @@ import pandas as pd
 from skfda import FDataGrid
 from skfda.representation import FData
 
-from .._arrays import Floats, Indices
-from .._sample.curves import read_curves
-from .._sample.grid import Grid
-from .._tables.foreign import as_pandas
+from skfda_glht._arrays import Floats, Indices
+from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.curves.reader import read_curves
+from skfda_glht._tables.tidying.other_libraries import as_pandas
 
 
 @dataclass(frozen=True, eq=False)

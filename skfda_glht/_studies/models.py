@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 from skfda.representation import FData
 
-from .._arguments.labels import place_of
-from .._arrays import Floats
-from .._hypotheses.null_value import on_grid
-from .._sample.alignment import align
-from .._sample.curves import read_curves
-from .._sample.design import Design, read_design
-from .._sample.grid import Grid
-from .._sample.sample import read_sample
-from .._statistics.grouped import slices
+from skfda_glht._arguments.labels import place_of
+from skfda_glht._arrays import Floats
+from skfda_glht._hypotheses.null_values.reader import on_grid
+from skfda_glht._sample.alignment import align
+from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.curves.reader import read_curves
+from skfda_glht._sample.design.factors import Design, read_design
+from skfda_glht._sample.sample import read_sample
+from skfda_glht._statistics.models.groups.model import slices
+
 from .forms import Form
 from .samplers import Drawn, Sampler, draw, unpack
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .._arguments.parameters import check_count, check_probability
-from .._storage.stored import Stored, published
+from skfda_glht._arguments.parameters import check_count, check_probability
+from skfda_glht._storage.stored import Stored, published
+
 from .notes import warn_once
 from .study import Study, warn_of_failed_sizes
 
@@ -64,7 +65,7 @@ class SampleSize(Stored):
         -------
         matplotlib Axes
         """
-        from .._reporting.plots.power import plot_power_curve
+        from skfda_glht._reporting.plots.power import plot_power_curve
 
         return plot_power_curve(self.curve, target=self.target, ax=ax)
 

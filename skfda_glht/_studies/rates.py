@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arguments.numbers import as_numbers
-from .._arguments.parameters import check_probability
+from skfda_glht._arguments.numbers import as_numbers
+from skfda_glht._arguments.parameters import check_probability
+
 from .notes import warn_once
 from .pipelines import final_step
 from .runs import Run, name_estimators, simulate, warn_of_failures

@@ -12,9 +12,10 @@ from joblib.parallel import get_active_backend
 from sklearn import config_context, get_config
 from sklearn.base import BaseEstimator, clone
 
-from .._arguments.parameters import check_count, check_jobs, check_progress, read_seed
-from .._reporting.progress import Progress
-from .._statistics.threads import serial_blas
+from skfda_glht._arguments.parameters import check_count, check_jobs, check_progress, read_seed
+from skfda_glht._reporting.progress import Progress
+from skfda_glht._statistics.threads import serial_blas
+
 from .notes import Note, listening
 from .pipelines import final_step, route
 from .samplers import Drawn, Sampler, draw

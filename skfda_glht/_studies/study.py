@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments.labels import listing
-from .._arguments.numbers import as_numbers
-from .._arguments.parameters import read_seed
-from .._estimators.functional import FunctionalGLHT
+from skfda_glht._arguments.numbers import as_numbers
+from skfda_glht._arguments.parameters import read_seed
+from skfda_glht._estimators.functional import FunctionalGLHT
+from skfda_glht._phrases import quoted_list
+
 from .models import PilotModel, StatedModel, fit_pilot, state_model
 from .notes import Note, listening
 from .rates import chosen_test
@@ -100,7 +101,7 @@ class Study:
         if self.hypothesis is None and len(names) == 1:
             return names[0]
         if self.hypothesis not in names:
-            known = f"one of {listing(names)}" if any(names) else "None for this test"
+            known = f"one of {quoted_list(names)}" if any(names) else "None for this test"
             raise ValueError(f"hypothesis must be {known}; got {self.hypothesis!r}.")
         return self.hypothesis
 

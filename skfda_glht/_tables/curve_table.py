@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from skfda import FDataGrid
 
-from .._arguments.labels import listing
-from .._arguments.parameters import check_choice
-from .._arrays import Floats, Indices
-from .gaps import gap_advice
+from skfda_glht._arguments.parameters import check_choice
+from skfda_glht._arrays import Floats, Indices
+from skfda_glht._phrases import quoted_list
+
+from .gap_advice import gap_advice
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,8 @@ def curve_keys(design: pd.DataFrame, ids: list[Hashable]) -> pd.MultiIndex:
     missing = design[ids].isna().any(axis=1)
     if missing.any():
         raise ValueError(
-            f"The id {listing(ids)} is missing in row {missing.idxmax()}. Fill it in, for example "
+            f"The id {quoted_list(ids)} is missing in row {missing.idxmax()}. Fill it in, for "
+            "example "
             "with .ffill() if it is written only once for each curve, or drop that row."
         )
     return pd.MultiIndex.from_frame(design[ids])
@@ -106,7 +108,8 @@ def join(tables: Mapping[str, CurveTable], ids: list[Hashable], *, strict: bool)
             )
         if len(odd := keys.symmetric_difference(own, sort=False)):
             raise ValueError(
-                f"The ids {listing(k[0] if len(k) == 1 else k for k in odd)} are in only one of "
+                f"The ids {quoted_list(k[0] if len(k) == 1 else k for k in odd)} are in only one "
+                "of "
                 f"{first_name!r} and {name!r}. Every curve needs every variable: add or drop them."
             )
         if table.time_unit != first.time_unit:

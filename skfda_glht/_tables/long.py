@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 from skfda import FDataGrid
 
-from .._arrays import Floats, Indices
-from .amendments import join_date_and_time
+from skfda_glht._arrays import Floats, Indices
+
 from .curve_table import CurveTable, curve_keys
-from .frame import check_header_not_repeated, find_columns, is_leftover_index, tidy
-from .notation import Notation
-from .numbers import read_block
-from .positions import read_column, warn_of_restart
-from .resampling import PERCENT, resample
-from .unlike import warn_of_summaries
+from .interpolation import PERCENT, resample
+from .parsing.notation import Notation
+from .parsing.numbers import read_block
+from .parsing.positions import read_column, warn_of_restart
+from .tidying.amendments import join_date_and_time
+from .tidying.frame import check_header_not_repeated, find_columns, is_leftover_index, tidy
+from .wide.strays import warn_of_summaries
 
 
 def from_long(

@@ -9,15 +9,16 @@ import pandas as pd
 from skfda import FDataGrid
 from skfda.representation import FDataIrregular
 
-from .._arguments.labels import listing
-from .._arguments.numbers import as_numbers
-from .._arrays import Floats
-from .foreign import as_pandas
-from .frame import find_columns
-from .notation import Notation
-from .positions import read_column
-from .resampling import PERCENT, resample
-from .vocabulary import names_a_time, names_an_axis
+from skfda_glht._arguments.numbers import as_numbers
+from skfda_glht._arrays import Floats
+from skfda_glht._phrases import quoted_list
+
+from .interpolation import PERCENT, resample
+from .parsing.notation import Notation
+from .parsing.positions import read_column
+from .parsing.vocabulary import names_a_time, names_an_axis
+from .tidying.frame import find_columns
+from .tidying.other_libraries import as_pandas
 
 
 def from_curves(
@@ -144,8 +145,9 @@ def _channel_names(items: list[Any], by_index: bool, describe: Any) -> list[Hash
     for i, frame in frames.items():
         if frame.columns.has_duplicates or set(frame.columns) != set(table.columns):
             raise ValueError(
-                f"{describe(i)} has the columns {listing(frame.columns)}, and {describe(first)} "
-                f"has {listing(table.columns)}. Every curve needs the same channels, each once."
+                f"{describe(i)} has the columns {quoted_list(frame.columns)}, and "
+                f"{describe(first)} "
+                f"has {quoted_list(table.columns)}. Every curve needs the same channels, each once."
             )
     for name in table.columns:
         is_axis = names_a_time(name) or (names_an_axis(name) and name not in ("x", "X"))

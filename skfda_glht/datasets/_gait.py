@@ -9,8 +9,8 @@ import pandas as pd
 from skfda import FDataGrid
 from sklearn.utils import Bunch
 
-from .._arguments.parameters import check_count, read_seed
-from .._arrays import Floats
+from skfda_glht._arguments.parameters import check_count, read_seed
+from skfda_glht._arrays import Floats
 
 _DESCRIPTION = """Simulated hip and knee flexion of patients and controls, in degrees
 

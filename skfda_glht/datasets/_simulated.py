@@ -7,8 +7,8 @@ import numpy as np
 from skfda import FDataGrid
 from sklearn.utils import Bunch
 
-from .._arguments.parameters import check_choice, check_count, read_seed
-from .._arrays import Floats
+from skfda_glht._arguments.parameters import check_choice, check_count, read_seed
+from skfda_glht._arrays import Floats
 
 _DESCRIPTION = """Curves from the simulation design of Zhu's paper
 

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info
 
 from skfda_glht import BootstrapGLHT, contrasts
 from skfda_glht._reporting import progress
-from skfda_glht._statistics import maximum
+from skfda_glht._statistics.resampling.statistics import maximum
 
 
 def fit(X, y=None, *args, **kwargs):

@@ -11,7 +11,7 @@ from scipy import ndimage, stats
 from skfda import FDataGrid
 
 import skfda_glht as glht
-from skfda_glht._statistics.clusters import critical_value
+from skfda_glht._statistics.locating.clusters import critical_value
 
 COLUMNS = ["start", "end", "peak", "n_points", "mass", "p_value", "direction"]
 # Each cluster's size, its sum of t squared and its p-value times the number of patterns, from

@@ -18,7 +18,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 import skfda_glht as glht
 from skfda_glht import BootstrapGLHT, FactorialGLHT, FunctionalGLHT, PostHocGLHT, RegressionGLHT
-from skfda_glht._statistics import maximum
+from skfda_glht._statistics.resampling.statistics import maximum
 
 X, y = draw((8, 10, 9), shift=0.3)
 RNG = np.random.default_rng(0)

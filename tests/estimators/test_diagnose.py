@@ -11,7 +11,7 @@ from scipy import stats
 from skfda import FDataGrid
 
 import skfda_glht as glht
-from skfda_glht._statistics.asymmetry import asymmetry
+from skfda_glht._statistics.screening.skewness import asymmetry
 
 Y = np.repeat(["a", "b"], 20)
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import factorial, mixed
 
 from skfda_glht import BootstrapGLHT, FactorialGLHT, FunctionalGLHT
-from skfda_glht._statistics import degrees_of_freedom
+from skfda_glht._statistics.f_tests import degrees_of_freedom
 
 UNIFORM = FunctionalGLHT(quadrature="uniform")
 BOTH = [FunctionalGLHT(), BootstrapGLHT(n_resamples=299, random_state=0)]

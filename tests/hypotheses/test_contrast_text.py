@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from skfda_glht._hypotheses.contrast_text import parse
+from skfda_glht._hypotheses.contrasts.equations import parse
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -9,8 +9,8 @@ from skfda import FDataGrid
 from skfda.representation.basis import MonomialBasis, VectorValuedBasis
 
 from skfda_glht import FunctionalGLHT
-from skfda_glht._hypotheses.null_value import on_grid
-from skfda_glht._sample.curves import read_curves
+from skfda_glht._hypotheses.null_values.reader import on_grid
+from skfda_glht._sample.curves.reader import read_curves
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -10,9 +10,9 @@ from samples import draw, mixed
 from skfda import FDataGrid
 
 import skfda_glht as glht
-from skfda_glht._estimators import locations
-from skfda_glht._reporting.limitations import without_advice
-from skfda_glht._reporting.numbers import format_estimate, format_on_axis
+from skfda_glht._estimators.bootstrap import locations
+from skfda_glht._reporting.cautions.limitations import without_advice
+from skfda_glht._reporting.text.numbers import format_estimate, format_on_axis
 
 LABELS = np.repeat(["old", "young"], 15)
 
@@ -171,8 +171,8 @@ def test_cautions_become_limitations():
 def test_no_advice_in_the_reporting_code_survives():
     """What follows a full stop and holds something to type must be recognised as advice."""
     folder, seen = Path(glht.__file__).parent / "_reporting", 0
-    for name in ("bootstrap", "calibration", "describe", "modified_tests", "screening", "usage"):
-        for node in ast.walk(ast.parse((folder / f"{name}.py").read_text("utf-8"))):
+    for path in (folder / "cautions").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             text = getattr(node, "value", None)
             if isinstance(text, str) and re.search(r"\. [A-Z].*(\w='|skfda_glht\.|numpy\.)", text):
                 seen += 1

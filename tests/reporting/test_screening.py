@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import skfda_glht as glht
-from skfda_glht._reporting.screening import screening_cautions
-from skfda_glht._sample.curves import read_curves
-from skfda_glht._sample.faults import find_faults
-from skfda_glht._sample.screening import screen
-from skfda_glht._statistics.grouped import group_curves
+from skfda_glht._reporting.cautions.faulty_curves import screening_cautions
+from skfda_glht._sample.curves.reader import read_curves
+from skfda_glht._sample.screening.faults import find_faults
+from skfda_glht._sample.screening.probe import screen
+from skfda_glht._statistics.models.groups.model import group_curves
 from skfda_glht._storage.records import from_plain, to_plain
 
 Y = np.arange(40) // 20

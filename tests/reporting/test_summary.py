@@ -11,7 +11,7 @@ from samples import draw
 from skfda import FDataGrid
 
 from skfda_glht import BootstrapGLHT, FunctionalGLHT, PostHocGLHT, Summary
-from skfda_glht._reporting.numbers import format_p, quote_p
+from skfda_glht._reporting.text.numbers import format_p, quote_p
 from skfda_glht.datasets import make_curves
 
 X, y = draw(shift=2)

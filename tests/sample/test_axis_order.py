@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from skfda import FDataGrid
 
-from skfda_glht._sample.curves import read_curves
+from skfda_glht._sample.curves.reader import read_curves
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

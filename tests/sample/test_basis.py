@@ -15,7 +15,7 @@ from skfda.representation.basis import (
 )
 
 from skfda_glht import FunctionalGLHT
-from skfda_glht._sample.basis import resolving_points
+from skfda_glht._sample.curves.basis import resolving_points
 
 y = np.repeat([0, 1], 10)
 KNOTS = np.r_[0, np.linspace(0.5003, 0.5017, 9), 1]

@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from skfda_glht import FunctionalGLHT
-from skfda_glht._sample.curves import read_curves
+from skfda_glht._sample.curves.reader import read_curves
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -8,7 +8,7 @@ from samples import draw
 from skfda import FDataGrid
 
 from skfda_glht import BootstrapGLHT, FactorialGLHT, FunctionalGLHT
-from skfda_glht._sample.curves import read_curves
+from skfda_glht._sample.curves.reader import read_curves
 
 xr = pytest.importorskip("xarray")
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

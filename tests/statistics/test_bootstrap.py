@@ -8,7 +8,7 @@ from samples import draw
 from skfda import FDataGrid
 
 from skfda_glht import BootstrapGLHT
-from skfda_glht._statistics.weights import Weights
+from skfda_glht._statistics.resampling.calibration.weights import Weights
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from skfda import FDataGrid
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from skfda_glht import FunctionalGLHT
-from skfda_glht._statistics import degrees_of_freedom, grouped
+from skfda_glht._statistics.f_tests import degrees_of_freedom
+from skfda_glht._statistics.models.groups import model as grouped
 
 
 def check_case(X, y, case):

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.multivariate.multivariate_ols import multivariate_stats
 
-from skfda_glht._statistics.f_approximations import lawley_hotelling, pillai, wilks
+from skfda_glht._statistics.f_tests.f_approximations import lawley_hotelling, pillai, wilks
 
 TESTS = {"Wilks' lambda": wilks, "Hotelling-Lawley trace": lawley_hotelling}
 TESTS["Pillai's trace"] = pillai

@@ -9,7 +9,7 @@ from samples import draw, mixed, reference
 from skfda import FDataGrid
 
 from skfda_glht import BootstrapGLHT, FactorialGLHT, FunctionalGLHT, RegressionGLHT
-from skfda_glht._statistics.linear import flips
+from skfda_glht._statistics.models.linear import flips
 
 GRID = np.linspace(0, 2, 9) ** 2
 W = literal.trapezoid(GRID)

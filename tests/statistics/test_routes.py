@@ -9,7 +9,8 @@ from plain_bootstrap import check_against_plain, weights_of
 from samples import draw
 
 from skfda_glht import BootstrapGLHT
-from skfda_glht._statistics import bootstrap, integrals
+from skfda_glht._statistics.resampling import bootstrap
+from skfda_glht._statistics.resampling.statistics import integrals
 
 pytestmark = pytest.mark.filterwarnings("ignore:X has shape")  # more channels than points
 

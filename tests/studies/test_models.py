@@ -10,7 +10,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from skfda_glht import FunctionalGLHT
-from skfda_glht._sample.curves import read_curves
+from skfda_glht._sample.curves.reader import read_curves
 from skfda_glht._studies.forms import Form
 from skfda_glht._studies.models import state_model
 from skfda_glht.simulation import power_curve, rejection_rates

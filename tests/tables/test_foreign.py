@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skfda_glht._tables.foreign import as_pandas
+from skfda_glht._tables.tidying.other_libraries import as_pandas
 
 pl = pytest.importorskip("polars")
 

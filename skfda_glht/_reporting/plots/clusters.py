@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..._arrays import Floats
-from ..._hypotheses.outcome import Outcome
-from ..._statistics.bands import estimates
-from ..._statistics.clusters import Clusters
-from ..directions import null_value, read_directions
-from ..numbers import quote_p
-from ..regions import Region
+from skfda_glht._arrays import Floats
+from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._reporting.facts.directions import null_value, read_directions
+from skfda_glht._reporting.facts.regions import Region
+from skfda_glht._reporting.text.numbers import quote_p
+from skfda_glht._statistics.locating.bands import estimates
+from skfda_glht._statistics.locating.clusters import Clusters
+
 from .canvas import AS_TYPED, COLOURS, line_style, make_canvas
 from .curves import _REFERENCE, _choose, _edges, _finish, _is_surface, _marker, _outline, _surface
 

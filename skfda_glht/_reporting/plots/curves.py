@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..._arguments.labels import place_of
-from ..._arrays import Floats
-from ..._sample.grid import Grid
-from ..band import ConfidenceBand
+from skfda_glht._arguments.labels import place_of
+from skfda_glht._arrays import Floats
+from skfda_glht._reporting.results.band import ConfidenceBand
+from skfda_glht._sample.curves.grid import Grid
+
 from .canvas import AS_TYPED, COLOURS, Canvas, line_style, make_canvas
 
 _SHADE: dict[str, Any] = {"facecolor": COLOURS[4], "alpha": 0.25, "linewidth": 0}

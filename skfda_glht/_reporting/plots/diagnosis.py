@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..._arrays import Floats
-from ..._sample.grid import Grid
+from skfda_glht._arrays import Floats
+from skfda_glht._sample.curves.grid import Grid
+
 from .canvas import AS_TYPED, COLOURS, DASHES, make_canvas
 from .curves import _choose, _finish, _marker
 

@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..._arrays import Floats, Mask
-from ..._sample.grid import Grid
+from skfda_glht._arrays import Floats, Mask
+from skfda_glht._sample.curves.grid import Grid
+
 from .canvas import AS_TYPED, COLOURS, line_style, make_canvas
 from .curves import _BAND, _choose, _fill_band, _finish, _is_surface, _marker, _outline, _surface
 

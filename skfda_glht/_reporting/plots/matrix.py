@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from ..._arrays import Floats
+from skfda_glht._arrays import Floats
+
 from .canvas import AS_TYPED, make_canvas
 
 # Lightness alone orders the classes, so they read without colour.

@@ -8,9 +8,10 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..._arguments.parameters import check_choice
-from ..._arrays import Floats
-from ..._hypotheses.outcome import Outcome
+from skfda_glht._arguments.parameters import check_choice
+from skfda_glht._arrays import Floats
+from skfda_glht._hypotheses.outcome import Outcome
+
 from .canvas import AS_TYPED, line_style, make_canvas
 from .curves import _choose, _finish, _is_surface, _marker, _surface
 

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from scipy.special import chdtrc
 
-from ..._arrays import Floats
-from ..group_means import GroupProblem
-from ..grouped import slices
+from skfda_glht._arrays import Floats
+from skfda_glht._statistics.models.groups.model import slices
+from skfda_glht._statistics.models.groups.problem import GroupProblem
+
 from .whitened import BaselineResult, Whitened, pooling_weights, whiten
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._arrays import Floats, Mask
-from .. import flipping, ranks
-from ..group_means import GroupProblem
-from ..weights import BlockMap, block_generator
+from skfda_glht._arrays import Floats, Mask
+from skfda_glht._statistics.models import flips as flipping
+from skfda_glht._statistics.models.groups.problem import GroupProblem
+from skfda_glht._statistics.resampling import ranks
+from skfda_glht._statistics.resampling.calibration.weights import BlockMap, block_generator
 
 _BLOCK_NUMBERS = 500_000  # in the largest array of one block
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._kernels.resampling import quadratic_forms
-from .. import integrals
-from ..group_means import GroupProblem
-from ..weights import BlockMap
+from skfda_glht._arrays import Floats
+from skfda_glht._kernels.resampling import quadratic_forms
+from skfda_glht._statistics.models.groups.problem import GroupProblem
+from skfda_glht._statistics.resampling.calibration.weights import BlockMap
+from skfda_glht._statistics.resampling.statistics import integrals
+
 from .chi_squared import qfz_p_value
 from .draws import Draws, filler_for, outer_sums
 from .whitened import BaselineResult, pooling_weights, whiten

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._kernels.resampling import quadratic_forms
-from .. import flipping, pointwise
-from ..group_means import GroupProblem
-from ..grouped import slices
-from ..weights import BlockMap
+from skfda_glht._arrays import Floats
+from skfda_glht._kernels.resampling import quadratic_forms
+from skfda_glht._statistics.models import flips as flipping
+from skfda_glht._statistics.models import pointwise
+from skfda_glht._statistics.models.groups.model import slices
+from skfda_glht._statistics.models.groups.problem import GroupProblem
+from skfda_glht._statistics.resampling.calibration.weights import BlockMap
+
 from .draws import Draws, filler_for, outer_sums
 from .whitened import BaselineResult, whiten
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._arrays import Floats, Mask
-from ..._storage.records import record
-from .. import pointwise
-from ..group_means import GroupProblem
+from skfda_glht._arrays import Floats, Mask
+from skfda_glht._statistics.models import pointwise
+from skfda_glht._statistics.models.groups.problem import GroupProblem
+from skfda_glht._storage.records import record
 
 
 @record("baseline")

@@ -1,0 +1,1 @@
+"""`BootstrapGLHT`, and the results that it makes on request."""

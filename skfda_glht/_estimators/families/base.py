@@ -1,0 +1,272 @@
+"""What the estimators of several hypotheses share."""
+
+import copy
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.utils import Tags
+
+from skfda_glht._arrays import Floats
+from skfda_glht._estimators.base import CurveEstimator, HypothesisTest, statistic_index
+from skfda_glht._estimators.bootstrap.estimator import BootstrapGLHT
+from skfda_glht._estimators.bootstrap.locations import Locations
+from skfda_glht._estimators.functional import FunctionalGLHT
+from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._hypotheses.statement import Statement
+from skfda_glht._reporting.results.summary import Summary
+from skfda_glht._reporting.summaries.family import (
+    Analysis,
+    Members,
+    family_cautions,
+    summarize_family,
+)
+from skfda_glht._sample.layout import Layout
+from skfda_glht._sample.sample import Sample, read_sample
+from skfda_glht._storage.records import record
+
+
+@record("family outcome")
+@dataclass(frozen=True, eq=False)
+class FamilyOutcome:
+    """All that a fitted family holds."""
+
+    layout: Layout
+    test: HypothesisTest  # unfitted
+    members: list[Outcome]
+    correction: str
+    p_values: Floats  # (hypotheses, statistics), adjusted
+
+
+class HypothesisFamily(CurveEstimator):
+    """Several hypotheses on one sample, each tested by a clone of `test`."""
+
+    _default_test: ClassVar[type[FunctionalGLHT | BootstrapGLHT]] = FunctionalGLHT
+
+    test: Any
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
+
+    def fit(self, X: Any, y: Any = None, *, subjects: Any = None, covariates: Any = None) -> Self:
+        """Test every hypothesis of the family.
+
+        Parameters
+        ----------
+        X : FDataGrid, FDataBasis or array of shape (n, M) or (n, M, p)
+            The curves or surfaces. An array lies on an even grid over [0, 1].
+        y : DataFrame or array-like of shape (n,)
+            One column a factor, or the labels of a single factor.
+        subjects : array-like of shape (n,), optional
+            One id a curve. The trials of a subject in one cell are averaged, and a factor that
+            varies inside subjects is a within-subject factor.
+        covariates : DataFrame, Series or array with one row a curve, optional
+            Variables to adjust for. Numbers get a slope; text, booleans and Categoricals get an
+            offset a level. The hypotheses are then about the means at the covariates' average.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        return self._fit(X, y, subjects, covariates)
+
+    def _fit(self, X: Any, y: Any, subjects: Any, covariates: Any) -> Self:
+        self._forget()
+        test = self._make_test()
+        test._check_parameters()
+        correction = self._read_correction(test)
+        if y is None:
+            raise ValueError(
+                f"{type(self).__name__} requires y to be passed, but the target y is None. Give "
+                "the factors, or use FunctionalGLHT(null_value=...) for one sample."
+            )
+        sample = self._read_sample(X, y, subjects, covariates, test)
+        members = test._test_all(self._statements(sample), sample)
+        p_values = self._adjust(members, correction)
+        self._settings = test._settings_for(sample)
+        self._outcome = FamilyOutcome(sample.layout, test, members, correction, p_values)
+        return self
+
+    def _read_sample(
+        self, X: Any, y: Any, subjects: Any, covariates: Any, test: HypothesisTest
+    ) -> Sample:
+        options = {"crossed": True, "covariates": covariates, "missing": test.missing}
+        return read_sample(X, y, subjects, test.quadrature, **options)
+
+    def _make_test(self) -> HypothesisTest:
+        if self.test is None:
+            return self._default_test()
+        if not isinstance(self.test, FunctionalGLHT | BootstrapGLHT):
+            raise TypeError(
+                f"test must be FunctionalGLHT() or BootstrapGLHT(), with brackets; "
+                f"got {self.test!r}."
+            )
+        if self.test.contrast is not None or self.test.null_value is not None:
+            raise ValueError(
+                f"{type(self).__name__} sets the hypotheses itself, so test must have no contrast "
+                "and no null_value. Leave both at None."
+            )
+        if self.test.channel is not None:
+            raise ValueError(
+                "The test of a family must have no channel. Select the channel in X, or use "
+                "PostHocGLHT(per_variable=True)."
+            )
+        return clone(self.test)
+
+    def _read_correction(self, test: HypothesisTest) -> str:
+        return "none"
+
+    @abstractmethod
+    def _statements(self, sample: Sample) -> list[Statement]:
+        """Return the named hypotheses."""
+
+    def _adjust(self, members: list[Outcome], correction: str) -> Floats:
+        return np.array([member.result.p_values for member in members])
+
+    def _summarize(self, analysis: Analysis, columns: pd.DataFrame, clusters: Any) -> Summary:
+        family, members, found = self._fitted, self._described(), []
+        if isinstance(family.test, BootstrapGLHT) or clusters not in ("auto", False):
+            rejected = (self.p_value_ <= family.members[0].alpha).tolist()
+            found = self._locate("clusters", ValueError).locate(rejected, clusters)
+        columns = columns.assign(p_value=self.p_value_, effect_size=self.effect_size_)
+        cautions = family_cautions(members, self._own_cautions())
+        return summarize_family(analysis, members, columns, cautions, self._settings, found)
+
+    def _described(self) -> Members:
+        return [(member, self._fitted.test._describe(member)) for member in self._fitted.members]
+
+    def _own_cautions(self) -> list[str]:
+        """Return the cautions that concern the family as such."""
+        return []
+
+    def _cautions(self) -> list[str]:
+        return family_cautions(self._described(), self._own_cautions())
+
+    @property
+    def _hypotheses(self) -> pd.Index:
+        return pd.Index([m.statement.name for m in self._fitted.members], name="hypothesis")
+
+    def _table(self, values: Any) -> pd.DataFrame:
+        columns = statistic_index(self._fitted.members[0].result.names).view()
+        return pd.DataFrame(np.array(values), index=self._hypotheses, columns=columns, copy=False)
+
+    def _locate(self, name: str, error: type[Exception]) -> Locations:
+        family = self._fitted
+        if not isinstance(family.test, BootstrapGLHT):
+            raise error(f"{name} needs the bootstrap. Fit with test=BootstrapGLHT().")
+        return Locations(family.test, family.members, joint=family.correction != "none")
+
+    def _plot_pointwise(self, **options: Any) -> Any:
+        return self._locate("This plot", ValueError).plot_pointwise(**options)
+
+    def _plot_clusters(self, **options: Any) -> Any:
+        return self._locate("This plot", ValueError).plot_clusters(**options)
+
+    def _stack(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
+        return pd.concat(tables, keys=self._hypotheses).reset_index(0).reset_index(drop=True)
+
+    def clusters(self, threshold: float | None = None) -> pd.DataFrame:
+        """With the bootstrap, return each hypothesis's clusters, significant or not.
+
+        The p-values are adjusted over the grid and, where the family has a correction, jointly
+        over its hypotheses. A cluster says that there is an effect somewhere in it, and no more.
+
+        Parameters
+        ----------
+        threshold : float, optional
+            The pointwise level that a point must pass to join a cluster; 0.05 by default.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The column ``hypothesis``, and those of `BootstrapGLHT.clusters`.
+        """
+        return self._stack(self._locate("clusters", ValueError).clusters(threshold))
+
+    def effects(
+        self,
+        where: str = "intervals",
+        *,
+        threshold: float | None = None,
+        level: float | None = None,
+    ) -> pd.DataFrame:
+        """Return the direction and size of the difference in each interval or cluster.
+
+        Parameters
+        ----------
+        where : {"intervals", "clusters"}, default="intervals"
+            The rows of `significant_intervals_`, or all those of `clusters`.
+        threshold : float, optional
+            That of `clusters`.
+        level : float, optional
+            The confidence level of the limits; 1 - `alpha` by default.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The column ``hypothesis``, and those of `BootstrapGLHT.effects`. The limits hold for
+            one hypothesis at a time or, where the family has a correction, for all at once.
+        """
+        return self._stack(self._locate("effects", ValueError).effects(where, threshold, level))
+
+    @property
+    def p_values_(self) -> pd.DataFrame:
+        """The p-values, by hypothesis and statistic; adjusted in a post hoc analysis."""
+        return self._table(self._fitted.p_values)
+
+    @property
+    def statistics_(self) -> pd.DataFrame:
+        """The statistics, by hypothesis and statistic."""
+        return self._table([member.result.statistics for member in self._fitted.members])
+
+    @property
+    def p_value_(self) -> pd.Series:
+        """Each hypothesis's p-value for the test's chosen `statistic`."""
+        return self.p_values_[self._fitted.members[0].statistic].rename("p_value")
+
+    @property
+    def effect_size_(self) -> pd.Series:
+        """Each hypothesis's omega squared."""
+        sizes = [member.result.effect_size for member in self._fitted.members]
+        return pd.Series(sizes, index=self._hypotheses, name="effect_size")
+
+    @property
+    def contrast_matrix_(self) -> pd.DataFrame:
+        """The contrasts over the cells; ``.loc[name]`` gives the rows of one hypothesis."""
+        members = self._fitted.members
+        rows = [(member.statement.name, row) for member in members for row in member.row_names]
+        return pd.DataFrame(
+            np.vstack([member.statement.contrast.weights for member in members]),
+            index=pd.MultiIndex.from_tuples(rows, names=["hypothesis", "row"]),
+            columns=self._fitted.layout.index,
+        )
+
+    @property
+    def tests_(self) -> dict[str, HypothesisTest]:
+        """A fitted test for each hypothesis, with nothing adjusted for the others."""
+        tests = {}
+        for member in self._fitted.members:
+            test = tests[member.statement.name] = copy.copy(self._fitted.test)
+            test._outcome, test._settings = member, self._settings
+            test.contrast = member.statement.contrast.weights.copy()
+            if member.layout.coefficients is not None:  # so that no fit can take them for groups
+                test.contrast = test.contrast_matrix_
+            test.null_value = copy.copy(member.statement.null_value)
+            test.channel = member.statement.channel
+        return tests
+
+    @property
+    def calibration_(self) -> str:
+        """With the bootstrap: the calibration that was used, for all hypotheses alike."""
+        return self._locate("calibration_", AttributeError).outcomes[0].result.weights.calibration
+
+    @property
+    def significant_intervals_(self) -> pd.DataFrame:
+        """With the bootstrap: where each hypothesis fails, named in the column ``hypothesis``."""
+        return self._stack(self._locate("significant_intervals_", AttributeError).intervals())

@@ -1,0 +1,1 @@
+"""Read `contrast`: the left side of a hypothesis."""

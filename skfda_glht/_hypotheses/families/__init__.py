@@ -1,0 +1,1 @@
+"""The hypotheses of a family: the terms of a design, or post hoc comparisons."""

@@ -1,0 +1,1 @@
+"""Read `null_value`: the right side of a hypothesis."""

@@ -1,0 +1,1 @@
+"""The wording of every caution and note, and when each is given."""

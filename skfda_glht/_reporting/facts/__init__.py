@@ -1,0 +1,1 @@
+"""What was found, as numbers and tables: regions, directions and sizes."""

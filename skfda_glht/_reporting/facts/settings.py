@@ -1,0 +1,28 @@
+"""What a fit notes beside its outcome, for the methods paragraph and for later arguments."""
+
+import functools
+from dataclasses import dataclass
+from importlib import metadata
+
+from skfda_glht._arrays import Indices
+from skfda_glht._storage.records import record
+
+
+@record("settings")
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """The circumstances of one fit."""
+
+    version: str
+    quadrature: str
+    seed: int | None  # `random_state`, if that was a number
+    point_order: Indices | None  # where each grid point stood in X, if any moved
+
+
+@functools.cache
+def installed_version() -> str:
+    """Return the version of this package."""
+    try:
+        return metadata.version("skfda-glht")
+    except metadata.PackageNotFoundError:
+        return "(development version)"

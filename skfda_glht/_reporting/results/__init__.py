@@ -1,0 +1,1 @@
+"""The public objects that users get: summaries, bands, diagnoses and equivalence tests."""

@@ -1,0 +1,1 @@
+"""Read `X`, in any container, as values on a grid."""

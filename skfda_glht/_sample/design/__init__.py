@@ -1,0 +1,1 @@
+"""Read what describes the curves: factors, subjects, covariates and formulas."""

@@ -1,0 +1,1 @@
+"""What `missing` does: "raise" refuses gaps, "drop" leaves subjects out, "available" keeps them."""

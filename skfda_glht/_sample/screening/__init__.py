@@ -1,0 +1,1 @@
+"""Find faulty curves: quickly in every fit, and thoroughly in `diagnose`."""

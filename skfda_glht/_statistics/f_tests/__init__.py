@@ -1,0 +1,1 @@
+"""Zhu's three modified tests, with their estimated degrees of freedom."""

@@ -1,0 +1,1 @@
+"""Where the curves differ, and by how much: neighbours, clusters, bands and equivalence."""

@@ -1,0 +1,1 @@
+"""The means of complete groups: the fast special case of the linear model."""

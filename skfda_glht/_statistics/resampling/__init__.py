@@ -1,0 +1,1 @@
+"""How the bootstrap gets its p-values."""

@@ -1,0 +1,1 @@
+"""What is measured on the sample and on each resample."""

@@ -1,0 +1,1 @@
+"""What one cell or header says: a number, a position, a time or a known word."""

@@ -1,0 +1,1 @@
+"""What is done to any table before its layout is read."""
