@@ -13,7 +13,7 @@ from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.f_tests.modified_tests import ModifiedTests, modified_tests
 from skfda_glht._storage.stored import published
 
-from .base import HypothesisTest
+from .single import HypothesisTest
 
 
 @published()
@@ -123,7 +123,7 @@ class FunctionalGLHT(HypothesisTest):
         results = modified_tests([hypothesis.problem for hypothesis in hypotheses])
         for hypothesis, result in zip(hypotheses, results, strict=True):
             if any(map(math.isnan, result.p_values)):
-                raise ValueError(hypothesis.context + _no_approximation(hypothesis, result))
+                raise hypothesis.statement.refusal(_no_approximation(hypothesis, result))
         return results
 
     def _describe(self, outcome: Outcome) -> Findings:
@@ -151,15 +151,16 @@ class FunctionalGLHT(HypothesisTest):
 
 
 def _no_approximation(hypothesis: Hypothesis, result: ModifiedTests) -> str:
-    problem, df = hypothesis.problem, result.df
-    found = "The degrees of freedom cannot be estimated from these curves"
+    problem = hypothesis.problem
+    df = result.df
+    failure = "The degrees of freedom cannot be estimated from these curves"
     if not math.isnan(df.error):
-        found = (
+        failure = (
             f"With estimated degrees of freedom of {df.hypothesis:.3g} for the hypothesis and "
             f"{df.error:.3g} for the error, an F approximation has no positive degrees of freedom"
         )
     return (
-        f"{found}: there are too many channels ({len(problem.whitener)}) for the "
-        f"{problem.sizes.sum()} curves at hand, or a few curves dominate. Use "
+        f"{failure}: there are too many channels ({problem.n_channels}) for the "
+        f"{problem.n_subjects} curves at hand, or a few curves dominate. Use "
         f"{hypothesis.statement.bootstrap_line}, fewer channels or more curves."
     )

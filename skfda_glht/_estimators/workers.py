@@ -14,11 +14,21 @@ from skfda_glht._statistics.threads import serial_blas, threaded_map
 @contextmanager
 def block_workers(n_jobs: int | None, n_blocks: int, progress: bool | str) -> Iterator[BlockMap]:
     """Give a `map` over blocks of resamples. Ctrl-C waits only for the blocks under way."""
-    n_threads = 1 if n_jobs is None else n_jobs if n_jobs > 0 else max(cpu_count() + 1 + n_jobs, 1)
-    with serial_blas, Progress(n_blocks, "Resampling", progress) as bar, ExitStack() as stack:
+    n_threads = _count_threads(n_jobs)
+    with serial_blas(), Progress(n_blocks, "Resampling", progress) as bar, ExitStack() as stack:
 
-        def run(function: Callable[[int], Floats], blocks: Iterable[int]) -> Iterator[Floats]:
+        def block_map(function: Callable[[int], Floats], blocks: Iterable[int]) -> Iterator[Floats]:
             results = threaded_map(function, blocks, n_threads)
-            return bar.track(stack.enter_context(closing(results)))
+            stack.enter_context(closing(results))  # stops the threads if the caller leaves early
+            return bar.track(results)
 
-        yield run
+        yield block_map
+
+
+def _count_threads(n_jobs: int | None) -> int:
+    """Follow joblib's convention: None is one thread, -1 all cores, -2 all but one."""
+    if n_jobs is None:
+        return 1
+    if n_jobs > 0:
+        return n_jobs
+    return max(cpu_count() + 1 + n_jobs, 1)

@@ -6,6 +6,7 @@ from typing import Any
 
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.layout import Layout
+from skfda_glht._statistics.locating.domain import Domain
 from skfda_glht._storage.records import record
 
 from .statement import Statement
@@ -21,13 +22,23 @@ class Outcome:
     result: Any  # from the statistics layer: names, statistics, p_values, effect_size and more
     statistic: str
     alpha: float
-    involved: int | None = None  # subjects in the hypothesis
-    dominant: tuple[Hashable, float] | None = None  # a subject, and its share of the leverage
+    involved: int | None = None  # subjects in the hypothesis; None in format 1
+    dominant: tuple[Hashable, float] | None = None  # a subject, and its part of the leverage
 
     @property
     def grid(self) -> Grid:
         """The grid with the channels that were tested."""
         return self.layout.grid.for_channel(self.statement.channel)
+
+    @property
+    def domain(self) -> Domain:
+        """The places that were tested, with their neighbours."""
+        return self.layout.grid.domain
+
+    @property
+    def p_value(self) -> float:
+        """The p-value of the chosen statistic, not adjusted for any other hypothesis."""
+        return self.result.p_values[self.result.names.index(self.statistic)]
 
     @property
     def row_names(self) -> list[str]:

@@ -31,6 +31,12 @@ class Statement:
         """What to type to test this by the bootstrap."""
         return "BootstrapGLHT()" if self.name is None else "test=BootstrapGLHT()"
 
+    def refusal(self, reason: str) -> ValueError:
+        """Return the error for a reason not to test this, which in a family names it."""
+        if self.name is None:
+            return ValueError(reason)
+        return ValueError(f"Cannot test {self.name!r}. {reason}")
+
     def right_side(self, grid: Grid) -> Floats | None:
         """Return the null value as (rows, M, channels tested), or None for zero."""
         if self.null_value is None:

@@ -1,3 +1,8 @@
-from .._arrays import Floats
+from skfda_glht._arrays import Floats, Indices
 
-def largest_masses(traces: Floats, threshold: float) -> Floats: ...
+def label_clusters(
+    values: Floats, threshold: float, starts: Indices, earlier: Indices
+) -> Indices: ...
+def largest_masses(
+    values: Floats, threshold: float, starts: Indices, earlier: Indices
+) -> Floats: ...

@@ -1,29 +1,87 @@
-"""The largest cluster of each resampled curve of statistics."""
+"""Connected sets of places whose values pass a threshold on the same side, by union-find.
+
+The neighbours of place t that come before it are ``earlier[starts[t]:starts[t + 1]]``. A cluster
+is a tree whose root is its first place.
+"""
 
 import numpy as np
 
 
-def largest_masses(const double[:, :] traces, double threshold):
-    """Return the largest sum over a run above the threshold, and over one below its negative.
-
-    ``traces`` has one row a resample, and the result two columns.
-    """
-    cdef Py_ssize_t i, t
-    cdef double value, upper, lower, best_upper, best_lower
-    out_array = np.empty((traces.shape[0], 2))
-    cdef double[:, ::1] out = out_array
+def label_clusters(const double[:] values, double threshold, const Py_ssize_t[::1] starts,
+                   const Py_ssize_t[::1] earlier):
+    """Return the first place of each place's cluster, or -1 if it is within the threshold."""
+    cdef Py_ssize_t place, n_places = starts.shape[0] - 1
+    cdef double largest[2]
+    _check_length(values.shape[0], n_places)
+    parents_array = np.full(n_places, -1, dtype=np.intp)
+    cdef Py_ssize_t[::1] parents = parents_array
+    cdef double[::1] masses = np.empty(n_places)
     with nogil:
-        for i in range(traces.shape[0]):
-            upper = lower = best_upper = best_lower = 0
-            for t in range(traces.shape[1]):
-                value = traces[i, t]
-                if abs(value) <= threshold:
-                    upper = lower = 0
-                elif value > 0:
-                    upper, lower = upper + value, 0
-                    best_upper = max(best_upper, upper)
-                else:
-                    upper, lower = 0, lower - value
-                    best_lower = max(best_lower, lower)
-            out[i, 0], out[i, 1] = best_upper, best_lower
-    return out_array
+        _join(values, threshold, starts, earlier, &parents[0], &masses[0], largest)
+        for place in range(n_places):
+            if parents[place] >= 0:
+                parents[place] = _root(&parents[0], place)
+    return parents_array
+
+
+def largest_masses(const double[:, :] values, double threshold, const Py_ssize_t[::1] starts,
+                   const Py_ssize_t[::1] earlier):
+    """Return each row's largest mass above the threshold and below its negative, as two rows."""
+    cdef Py_ssize_t row, n_places = starts.shape[0] - 1
+    cdef double largest[2]
+    _check_length(values.shape[1], n_places)
+    result_array = np.empty((2, values.shape[0]))
+    cdef double[:, ::1] result = result_array
+    cdef Py_ssize_t[::1] parents = np.empty(n_places, dtype=np.intp)
+    cdef double[::1] masses = np.empty(n_places)
+    with nogil:
+        for row in range(values.shape[0]):
+            _join(values[row], threshold, starts, earlier, &parents[0], &masses[0], largest)
+            result[0, row] = largest[0]
+            result[1, row] = largest[1]
+    return result_array
+
+
+def _check_length(n_values, n_places):
+    if n_values != n_places:
+        raise ValueError(f"There are {n_values} values for {n_places} places.")
+
+
+cdef void _join(const double[:] values, double threshold, const Py_ssize_t[::1] starts,
+                const Py_ssize_t[::1] earlier, Py_ssize_t *parents, double *masses,
+                double *largest) noexcept nogil:
+    """Build the trees, with each one's mass at its root, and find the largest on either side.
+
+    The entries of places within the threshold are neither written nor read.
+    """
+    cdef Py_ssize_t place, entry, root, other, side
+    cdef double sign
+    largest[0] = 0
+    largest[1] = 0
+    for place in range(values.shape[0]):
+        if not abs(values[place]) > threshold:
+            continue
+        side = values[place] < 0
+        sign = -1 if side else 1
+        root = place
+        parents[root] = root
+        masses[root] = sign * values[place]
+        for entry in range(starts[place], starts[place + 1]):
+            if not sign * values[earlier[entry]] > threshold:
+                continue
+            other = _root(parents, earlier[entry])
+            if other == root:
+                continue
+            if other < root:
+                root, other = other, root
+            parents[other] = root
+            masses[root] += masses[other]
+        largest[side] = max(largest[side], masses[root])
+
+
+cdef inline Py_ssize_t _root(Py_ssize_t *parents, Py_ssize_t place) noexcept nogil:
+    """Return the root of a place's tree, and halve the path to it on the way."""
+    while parents[place] != place:
+        parents[place] = parents[parents[place]]
+        place = parents[place]
+    return place

@@ -31,6 +31,11 @@ class Layout:
     formula: str | None = None
 
     @property
+    def weighs_cells(self) -> bool:
+        """Whether a contrast weighs the cells' means; in a regression it weighs coefficients."""
+        return self.coefficients is None
+
+    @property
     def names(self) -> list[str]:
         """The names of what a contrast weighs."""
         return self.design.names if self.coefficients is None else list(self.coefficients)

@@ -14,7 +14,7 @@ from skfda_glht._estimators.bootstrap.estimator import BootstrapGLHT
 from skfda_glht._estimators.functional import FunctionalGLHT
 from skfda_glht._hypotheses.statement import read_statement
 from skfda_glht._phrases import quoted_list
-from skfda_glht._sample.sample import read_sample
+from skfda_glht._sample.read_groups import read_sample
 
 from .notes import Note, listening
 

@@ -16,7 +16,7 @@ from skfda_glht._sample.alignment import align
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.curves.reader import read_curves
 from skfda_glht._sample.design.factors import Design, read_design
-from skfda_glht._sample.sample import read_sample
+from skfda_glht._sample.read_groups import read_sample
 from skfda_glht._statistics.models.groups.model import slices
 
 from .forms import Form

@@ -96,7 +96,7 @@ def _run_batch(
     copies = {name: clone(estimator) for name, estimator in estimators.items()}
     seeded = {name: _quieten(estimator) for name, estimator in copies.items()}
     done = []
-    with serial_blas, config_context(**config), listening():
+    with serial_blas(), config_context(**config), listening():
         for seed in seeds:
             rng = np.random.default_rng(seed)
             fit_seed = read_seed(rng)

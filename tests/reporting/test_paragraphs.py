@@ -10,7 +10,7 @@ from samples import draw, mixed
 from skfda import FDataGrid
 
 import skfda_glht as glht
-from skfda_glht._estimators.bootstrap import locations
+from skfda_glht._estimators.bootstrap import bands
 from skfda_glht._reporting.cautions.limitations import without_advice
 from skfda_glht._reporting.text.numbers import format_estimate, format_on_axis
 
@@ -152,7 +152,7 @@ def test_a_joint_interval_that_no_channel_carries_is_explained():
 def test_cautions_need_no_band(monkeypatch):
     tests = [bootstrap(), glht.PostHocGLHT(test=bootstrap())]
     expected = [test.fit(joints()[11:], LABELS[11:]).summary().cautions for test in tests]
-    monkeypatch.delattr(locations, "band")
+    monkeypatch.delattr(bands, "band")
     assert all(expected)
     assert [test.cautions_ for test in tests] == expected
 

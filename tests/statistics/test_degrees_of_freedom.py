@@ -80,10 +80,10 @@ def test_parts_add_up_alike_on_any_number_of_threads(sizes, points, tile_side, m
 
     whole = estimates(1)
     monkeypatch.setattr(degrees_of_freedom, "_TILE_SIDE", tile_side)
-    monkeypatch.setattr(degrees_of_freedom, "count_parts", lambda *_: 1)
+    monkeypatch.setattr(degrees_of_freedom, "count_parts", lambda size, most: 1)
     assert_allclose(estimates(2), whole, rtol=1e-11)  # through NumPy's BLAS
     for module in (degrees_of_freedom, grouped):
-        monkeypatch.setattr(module, "count_parts", lambda *_: 4)
+        monkeypatch.setattr(module, "count_parts", lambda size, most: 4)
     assert_allclose(estimates(1), whole, rtol=1e-11)
     assert estimates(2) == estimates(1)
 

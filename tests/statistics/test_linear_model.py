@@ -54,8 +54,8 @@ def study(kind, gaps, channels=2):
 @pytest.fixture(params=["few subjects", "many subjects"])
 def size_route(request, monkeypatch):
     if request.param == "many subjects":
-        monkeypatch.setattr(flips, "_MANY", 0)
-        monkeypatch.setattr(flips, "_HELD", 0)
+        monkeypatch.setattr(flips, "_MANY_SUBJECTS", 0)
+        monkeypatch.setattr(flips, "_MANY_NUMBERS_IN_TERMS", 0)
 
 
 def check_against_plain(test, expected):

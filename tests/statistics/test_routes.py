@@ -65,7 +65,7 @@ def test_many_channels_keep_the_digits_of_a_huge_effect(shift):
 def test_resampling_gives_the_same_by_blas_and_by_lanes(monkeypatch):
     X, y = draw((30, 25), 6, 4)
     lanes = fit(X, y, calibration="resampling")
-    monkeypatch.setattr(integrals, "_WIDE", 1)
+    monkeypatch.setattr(integrals, "_MANY_CHANNELS", 1)
     wide = fit(X, y, calibration="resampling")
     assert_array_equal(wide._fitted.result.counts, lanes._fitted.result.counts)
 
@@ -74,15 +74,15 @@ def test_resampling_gives_the_same_by_blas_and_by_lanes(monkeypatch):
     ("sizes", "channels", "contrast"),
     [((40,), 1, [[1]]), ((25, 30), 1, [[1, -1]]), ((15, 14, 17), 3, [[1, -1, 0], [0, 1, -1]])],
 )
-def test_shared_sums(sizes, channels, contrast, monkeypatch):
-    monkeypatch.setattr(bootstrap, "is_worth_sharing", lambda *_: True)
+def test_one_product(sizes, channels, contrast, monkeypatch):
+    monkeypatch.setattr(bootstrap, "one_product_pays", lambda *_: True)
     X, y = draw(sizes, 21, channels, shift=0.2)
     test = fit(X, y, contrast, null_value=0)
     check_against_plain(test, plain(test, X, sizes, contrast))
 
 
 @pytest.mark.parametrize("case", ["constant points", "huge effect", "covariates", "visits"])
-def test_shared_sums_equal_separate_ones(case, monkeypatch):
+def test_one_product_equals_separate_ones(case, monkeypatch):
     X, y = draw((18, 24), 20, 2, shift=1e7 if case == "huge effect" else 0.2)
     X[:, :3] *= case != "constant points"
     given = {"covariates": np.arange(42) % 7} if case == "covariates" else {}
@@ -90,7 +90,7 @@ def test_shared_sums_equal_separate_ones(case, monkeypatch):
         y, given = np.arange(42) % 3, {"subjects": np.arange(42) // 3}
     test = BootstrapGLHT(n_resamples=99, random_state=0, calibration="signs")
     separate = test.fit(X, y, **given)._fitted.result
-    monkeypatch.setattr(bootstrap, "is_worth_sharing", lambda *_: True)
+    monkeypatch.setattr(bootstrap, "one_product_pays", lambda *_: True)
     shared = test.fit(X, y, **given)._fitted.result
     assert_allclose(shared.statistics, separate.statistics, rtol=1e-7 if "huge" in case else 1e-10)
     assert shared.p_values == separate.p_values

@@ -1,6 +1,10 @@
+import os
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
+from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from samples import draw
@@ -73,9 +77,10 @@ def test_only_large_passes_are_cut():
 
 @pytest.mark.parametrize("first_out", ["first in", "last in"])
 def test_overlapping_users_leave_blas_as_it_was(two_threads, other, first_out):
-    exits = [serial_blas.__exit__, lambda: other(serial_blas.__exit__)]
-    serial_blas.__enter__()
-    other(serial_blas.__enter__)
+    here, there = ExitStack(), ExitStack()
+    exits = [here.close, lambda: other(there.close)]
+    here.enter_context(serial_blas())
+    other(lambda: there.enter_context(serial_blas()))
     during = blas_threads(), other(blas_threads)
     for leave in exits if first_out == "first in" else reversed(exits):
         leave()
@@ -93,29 +98,58 @@ def test_a_fit_leaves_other_threads_free_to_limit_blas(other):
     assert (other(lambda: limited(1)), other(lambda: limited(2))) == before
 
 
-@pytest.mark.parametrize("per_thread", [False, True])
-def test_each_kind_of_library_is_held_and_restored(per_thread, other, monkeypatch):
-    state = threading.local() if per_thread else SimpleNamespace()
-    controller = SimpleNamespace(
-        get_num_threads=lambda: getattr(state, "count", 4),
-        set_num_threads=lambda count: setattr(state, "count", count),
-    )
-    library, count = threads._Library.of(controller), controller.get_num_threads
-    assert (library.per_thread, count()) == (per_thread, 4)
+class FakeLibrary:
+    """What `serial_blas` uses of a controller, with a limit for each thread as MKL has."""
+
+    def __init__(self):
+        self.state = threading.local()
+        self.lib_controllers = [self]
+
+    @property
+    def num_threads(self):
+        return getattr(self.state, "count", 4)
+
+    def limit(self, limits):
+        restore = ExitStack()
+        restore.callback(setattr, self.state, "count", self.num_threads)
+        self.state.count = limits
+        return restore
+
+
+def test_a_limit_for_each_thread_is_set_in_each_worker(other, monkeypatch):
+    library = FakeLibrary()
     monkeypatch.setattr(threads, "_libraries", lambda: [library])
     meeting = threading.Barrier(3, timeout=60)
 
     def meet(_):
         meeting.wait()
-        return count()
+        return library.num_threads
 
-    with serial_blas:
+    with serial_blas():
         assert list(threaded_map(meet, range(3), 3)) == [1, 1, 1]
-        other(serial_blas.__enter__)
-    still = other(count)
-    other(serial_blas.__exit__)
-    assert (still, count(), other(count)) == (1, 4, 4)
+        assert other(lambda: library.num_threads) == 4
+    assert library.num_threads == 4
 
-    with serial_blas:
-        controller.set_num_threads(3)
-    assert count() == 3
+
+def test_fits_in_several_threads_leave_blas_as_it_was(two_threads):
+    def fit(seed):
+        return BootstrapGLHT(n_resamples=599, n_jobs=2, random_state=seed).fit(*draw()).p_value_
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(fit, range(24))) == list(map(fit, range(24)))
+    assert blas_threads() == {2}
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="counts threads as Linux does")
+def test_a_limit_of_one_thread_starts_no_blas_workers():
+    code = (
+        "import os, numpy as np, skfda_glht as glht\n"
+        "X = np.random.default_rng(0).normal(size=(10, 60_000))\n"
+        "before = len(os.listdir('/proc/self/task'))\n"
+        "glht.BootstrapGLHT(n_resamples=19).fit(X, [0, 1] * 5)\n"
+        "glht.FunctionalGLHT().fit(X, [0, 1] * 5)\n"
+        "print(len(os.listdir('/proc/self/task')) - before)"
+    )
+    env = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    run = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, check=True)
+    assert int(run.stdout) == 0

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from skfda_glht._arguments.limits import MAX_BASELINE_CURVES
 from skfda_glht._arguments.parameters import read_seed
-from skfda_glht._estimators.base import HypothesisTest, ResamplingTest
+from skfda_glht._estimators.single import HypothesisTest, ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
@@ -38,14 +38,14 @@ class Baseline(HypothesisTest):
     _inverts_each_point: ClassVar[bool] = False
 
     def _check_sample(self, sample: Sample) -> None:
-        if sample.model is not None:
+        if not sample.is_complete_groups:
             self._refuse("does not take covariates")
 
     def _test(self, hypotheses: Sequence[Hypothesis]) -> list[BaselineResult]:
         (hypothesis,) = hypotheses
-        assert isinstance(hypothesis.problem, GroupProblem)
-        self._check_supported(hypothesis.problem, hypothesis.statement)
-        result = replace(self._run(hypothesis.problem), names=self._statistic_names)
+        problem = cast(GroupProblem, hypothesis.problem)  # as `_check_sample` has made sure
+        self._check_supported(problem, hypothesis.statement)
+        result = replace(self._run(problem), names=self._statistic_names)
         if any(map(math.isnan, result.p_values)):
             self._refuse("estimates the variance of its statistic as zero on these curves")
         return [result]
@@ -57,14 +57,15 @@ class Baseline(HypothesisTest):
         raise ValueError(f"{type(self).__name__} {reason}. Use BootstrapGLHT instead.")
 
     def _check_supported(self, problem: GroupProblem, statement: Statement) -> None:
-        df, p = int((problem.sizes - 1).sum()), len(problem.whitener)
+        df = int((problem.sizes - 1).sum())
+        p = problem.n_channels
         if problem.curves.copies > 1:
             self._refuse("does not support several within-subject contrasts at once")
         if problem.sizes.sum() > MAX_BASELINE_CURVES:
             self._refuse(
                 f"takes {MAX_BASELINE_CURVES:,} curves at most, as it needs all their pairs"
             )
-        if df < max(2, p * self._inverts_each_point):
+        if df < 2 or (self._inverts_each_point and df < p):
             self._refuse(f"has too few curves ({df} degrees of freedom) for {p} channel(s)")
 
     def _describe(self, outcome: Outcome) -> Findings:
@@ -80,6 +81,8 @@ class Baseline(HypothesisTest):
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class ResampledBaseline(Baseline, ResamplingTest):
+    """A published test whose p-values come from random resamples."""
+
     n_resamples: int = 999
     random_state: Any = None
     n_jobs: int | None = None

@@ -6,37 +6,45 @@ import numpy as np
 
 from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats
-from skfda_glht._estimators.base import ResamplingTest
+from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.null_values.reader import on_grid
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.facts.directions import null_value
 from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.results.equivalence import Equivalence
-from skfda_glht._statistics.locating.bands import one_sided_tests
+from skfda_glht._statistics.locating.equivalence import (
+    count_blocks,
+    needs_resamples,
+    one_sided_tests,
+)
 
 
 def run_equivalence(test: ResamplingTest, margin: Any) -> Equivalence:
     """Test that each row is within the margin of its null value."""
-    outcome, settings = test._fitted, test._settings
-    source, null = outcome.result.source, null_value(outcome)
-    margins = np.broadcast_to(_read_margin(margin, outcome, settings), null.shape)
-    n_blocks = 2 * source.n_blocks * len(source.rows) * source.resamples
-    with block_workers(test.n_jobs, n_blocks, source.resamples and test.progress) as run:
-        tests = one_sided_tests(source, null - margins, null + margins, outcome.alpha, run)
-    return Equivalence(outcome, settings, margins, tests)
+    outcome = test._fitted
+    source = outcome.result.source
+    null = null_value(outcome)
+    margins = np.broadcast_to(_read_margin(margin, outcome, test._settings), null.shape)
+    progress = test.progress if needs_resamples(source) else False
+    with block_workers(test.n_jobs, count_blocks(source), progress) as block_map:
+        tests = one_sided_tests(source, null - margins, null + margins, outcome.alpha, block_map)
+    return Equivalence(outcome, test._settings, margins, tests)
 
 
 def _read_margin(margin: Any, outcome: Outcome, settings: Settings | None) -> Floats:
+    """Return the margin on the grid, for the channels that were tested."""
     if margin is None or isinstance(margin, str | bool):
         raise ValueError(f"margin must be a number, one a channel, or a curve; got {margin!r}.")
-    grid, rows, channel = outcome.layout.grid, outcome.row_names, outcome.statement.channel
+    rows = outcome.row_names
+    channel = outcome.statement.channel
     order = None if settings is None else settings.point_order
     try:
-        values = on_grid(margin, len(rows), grid, order, "margin", rows)
+        values = on_grid(margin, len(rows), outcome.layout.grid, order, "margin", rows)
     except ValueError:
         if channel is None:
             raise
+        # A test of one channel also takes a margin for that channel alone.
         values = on_grid(margin, len(rows), outcome.grid, order, "margin", rows)
     if channel is not None and values.shape[2] > 1:
         values = values[:, :, [channel]]
@@ -45,7 +53,8 @@ def _read_margin(margin: Any, outcome: Outcome, settings: Settings | None) -> Fl
             f"margin must be above 0 everywhere; got {values.min():g}. It applies on both sides. "
             "For bounds (low, high), fit with null_value=(low + high) / 2 and half their range."
         )
-    if settings is None and isinstance(margin, np.ndarray | list) and np.ptp(values, axis=1).any():
+    has_no_positions = isinstance(margin, np.ndarray | list)
+    if settings is None and has_no_positions and np.ptp(values, axis=1).any():
         warn(
             "This test was saved without the order of its grid points, so margin is read along "
             "the ascending grid_points_. Give an FDataGrid to state its positions."

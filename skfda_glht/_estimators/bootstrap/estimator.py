@@ -8,17 +8,20 @@ import pandas as pd
 
 from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats
-from skfda_glht._estimators.base import ResamplingTest
+from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._reporting.cautions.calibration import few_pattern_cautions
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.equivalence import Equivalence
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.bootstrap import describe_bootstrap
 from skfda_glht._reporting.summaries.single import Findings, summarize
 from skfda_glht._sample.sample import Sample
-from skfda_glht._statistics.resampling.bootstrap import Bootstrap
 from skfda_glht._statistics.resampling.calibration.plan import CALIBRATIONS
+from skfda_glht._statistics.resampling.calibration.schemes import SCHEMES
+from skfda_glht._statistics.resampling.result import Bootstrap
+from skfda_glht._statistics.resampling.statistics.named import STATISTICS
 from skfda_glht._storage.stored import published
 
 from .equivalence import run_equivalence
@@ -101,8 +104,9 @@ class BootstrapGLHT(ResamplingTest):
     ['start', 'end', 'peak', 'n_points', 'mass', 'p_value', 'direction']
     """
 
-    _statistic_names = Bootstrap.names
-    _by_subject = False
+    _statistic_names = tuple(STATISTICS)
+    _needs_one_curve_a_subject = False
+    _shares_resamples = True
     _default_plot = "differences"
 
     def __init__(
@@ -139,18 +143,27 @@ class BootstrapGLHT(ResamplingTest):
         check_choice("calibration", self.calibration, CALIBRATIONS)
 
     def _check_sample(self, sample: Sample) -> None:
-        if sample.model is None:
-            return
-        if self.calibration == "rotations":
+        scheme = SCHEMES.get(self.calibration)
+        if scheme is not None and scheme.needs_complete_groups and not sample.is_complete_groups:
             raise ValueError(
-                "calibration='rotations' needs complete groups without covariates. Use "
+                f"calibration={scheme.name!r} needs complete groups without covariates. Use "
                 "calibration='auto', or missing='drop' and no covariates."
             )
-        if self.statistic == "ridge" and sample.model.linear.observed is not None:
+        statistic = STATISTICS[self.statistic]
+        if statistic.needs_whole_curves and sample.has_gaps:
             raise ValueError(
-                "statistic='ridge' needs curves without gaps. Use statistic='adaptive', or "
-                "missing='drop'."
+                f"statistic={statistic.name!r} needs curves without gaps. Use "
+                "statistic='adaptive', or missing='drop'."
             )
+
+    def _check_takes_formula(self) -> None:
+        """Accept: the bootstrap serves any linear model."""
+
+    def _locations_of(self, outcomes: Sequence[Outcome], *, joint: bool) -> Locations:
+        return Locations(self, outcomes, joint)
+
+    def _adjustment_cautions(self, outcomes: Sequence[Outcome]) -> list[str]:
+        return few_pattern_cautions(outcomes)
 
     def _test(self, hypotheses: Sequence[Hypothesis]) -> list[Bootstrap]:
         return run_bootstrap(self, hypotheses, self.calibration)
@@ -179,7 +192,7 @@ class BootstrapGLHT(ResamplingTest):
 
     @property
     def _locations(self) -> Locations:
-        return Locations(self, [self._fitted])
+        return self._locations_of(self._members, joint=False)
 
     def _plot_differences(self, **options: Any) -> Any:
         return self._locations.plot_differences(**options)
@@ -282,7 +295,7 @@ class BootstrapGLHT(ResamplingTest):
     @property
     def calibration_(self) -> str:
         """The calibration that was used: "signs", "resampling" or "rotations"."""
-        return self._fitted.result.weights.calibration
+        return self._fitted.result.scheme.name
 
     @property
     def grid_points_(self) -> tuple[Floats, ...]:

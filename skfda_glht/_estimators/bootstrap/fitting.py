@@ -6,14 +6,15 @@ from functools import lru_cache
 from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.limits import MAX_FAMILY_RESAMPLES
 from skfda_glht._arguments.parameters import read_seed
-from skfda_glht._estimators.base import ResamplingTest
+from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._reporting.cautions.calibration import RIDGE_UNDER_SKEW
-from skfda_glht._statistics.resampling.bootstrap import Bootstrap, bootstrap
-from skfda_glht._statistics.resampling.calibration.plan import plan, prepare
-from skfda_glht._statistics.resampling.calibration.skew_guard import any_matters
-from skfda_glht._statistics.resampling.source import Source, detached
+from skfda_glht._statistics.resampling.bootstrap import bootstrap
+from skfda_glht._statistics.resampling.calibration.plan import Plan, plan_resamples, prepare
+from skfda_glht._statistics.resampling.result import Bootstrap
+from skfda_glht._statistics.resampling.source import Source
+from skfda_glht._statistics.resampling.statistics.named import STATISTICS
 from skfda_glht._statistics.threads import serial_blas
 
 
@@ -21,30 +22,50 @@ def run_bootstrap(
     test: ResamplingTest, hypotheses: Sequence[Hypothesis], calibration: str
 ) -> list[Bootstrap]:
     """Return one result for each hypothesis."""
-    if len(hypotheses) * int(test.n_resamples) > MAX_FAMILY_RESAMPLES:
+    n_resamples = int(test.n_resamples)
+    _check_family_size(len(hypotheses), n_resamples)
+    seed = read_seed(test.random_state)
+    # The residuals of a lone hypothesis are made once. A family's would not fit in memory together,
+    # so they are made for the plan and again for the test.
+    prepare_once = lru_cache(maxsize=1)(prepare)
+    results = []
+    with serial_blas():
+        problems = (prepare_once(hypothesis.problem) for hypothesis in hypotheses)
+        plan = plan_resamples(problems, hypotheses[0].model.strata, calibration, n_resamples, seed)
+        sources = _sources(hypotheses, plan)
+        n_blocks = sum(source.n_blocks for source in sources)
+        with block_workers(test.n_jobs, n_blocks, test.progress) as block_map:
+            for hypothesis, source, member in zip(hypotheses, sources, plan.members, strict=True):
+                problem = hypothesis.problem
+                results.append(
+                    bootstrap(prepare_once(problem), source, member.skew, plan, block_map)
+                )
+    if not STATISTICS[test.statistic].is_valid_under(plan.weights.scheme):
+        warn(RIDGE_UNDER_SKEW)
+    return results
+
+
+def _check_family_size(n_hypotheses: int, n_resamples: int) -> None:
+    if n_hypotheses * n_resamples > MAX_FAMILY_RESAMPLES:
         raise ValueError(
-            f"{len(hypotheses):,} hypotheses times {test.n_resamples:,} resamples is past the "
+            f"{n_hypotheses:,} hypotheses times {n_resamples:,} resamples is past the "
             f"limit of {MAX_FAMILY_RESAMPLES:,}, since all are held for the joint "
             "adjustment. Use fewer of either."
         )
-    seed = read_seed(test.random_state)
-    with serial_blas:
-        # The residuals of a lone hypothesis are made once; a family's would not fit in memory.
-        residuals = lru_cache(maxsize=1)(prepare)
-        prepared = (residuals(hypothesis.problem) for hypothesis in hypotheses)
-        strata, n_resamples = hypotheses[0].strata, int(test.n_resamples)
-        weights, positions, columns, skews = plan(prepared, strata, calibration, n_resamples, seed)
-        family = any_matters(skews), len(skews)
-        kept = {curves: detached(curves) for curves in {h.curves for h in hypotheses}}
-        sources = [
-            Source(kept[h.curves], h.groups, h.rows, weights, *subjects)
-            for h, *subjects in zip(hypotheses, columns, positions, strict=True)
-        ]
-        with block_workers(test.n_jobs, sum(s.n_blocks for s in sources), test.progress) as run:
-            results = [
-                bootstrap(residuals(h.problem), skew, family, source, run)
-                for h, skew, source in zip(hypotheses, skews, sources, strict=True)
-            ]
-    if weights.calibration == "resampling" and test.statistic == "ridge":
-        warn(RIDGE_UNDER_SKEW)
-    return results
+
+
+def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
+    """Return what each result keeps. Hypotheses on the same model share one copy of it."""
+    models = {hypothesis.model for hypothesis in hypotheses}
+    detached = {model: model.detached() for model in models}
+    return [
+        Source(
+            curves=detached[hypothesis.model],
+            groups=hypothesis.cells,
+            rows=hypothesis.rows,
+            weights=plan.weights,
+            subjects=member.columns,
+            positions=member.positions,
+        )
+        for hypothesis, member in zip(hypotheses, plan.members, strict=True)
+    ]

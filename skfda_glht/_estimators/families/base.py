@@ -11,10 +11,11 @@ from sklearn.base import clone
 from sklearn.utils import Tags
 
 from skfda_glht._arrays import Floats
-from skfda_glht._estimators.base import CurveEstimator, HypothesisTest, statistic_index
+from skfda_glht._estimators.base import CurveEstimator
 from skfda_glht._estimators.bootstrap.estimator import BootstrapGLHT
 from skfda_glht._estimators.bootstrap.locations import Locations
 from skfda_glht._estimators.functional import FunctionalGLHT
+from skfda_glht._estimators.single import HypothesisTest, statistic_index
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._reporting.results.summary import Summary
@@ -25,8 +26,11 @@ from skfda_glht._reporting.summaries.family import (
     summarize_family,
 )
 from skfda_glht._sample.layout import Layout
-from skfda_glht._sample.sample import Sample, read_sample
+from skfda_glht._sample.read_groups import read_sample
+from skfda_glht._sample.sample import Sample
 from skfda_glht._storage.records import record
+
+from .corrections import CORRECTIONS
 
 
 @record("family outcome")
@@ -39,6 +43,16 @@ class FamilyOutcome:
     members: list[Outcome]
     correction: str
     p_values: Floats  # (hypotheses, statistics), adjusted
+
+    @property
+    def is_adjusted(self) -> bool:
+        """Whether the results allow for the number of hypotheses."""
+        return self.correction != "none"
+
+    @property
+    def locations(self) -> Locations | None:
+        """The means to say where the hypotheses fail; None if the test cannot."""
+        return self.test._locations_of(self.members, joint=self.is_adjusted)
 
 
 class HypothesisFamily(CurveEstimator):
@@ -88,7 +102,7 @@ class HypothesisFamily(CurveEstimator):
             )
         sample = self._read_sample(X, y, subjects, covariates, test)
         members = test._test_all(self._statements(sample), sample)
-        p_values = self._adjust(members, correction)
+        p_values = CORRECTIONS[correction].adjust(members)
         self._settings = test._settings_for(sample)
         self._outcome = FamilyOutcome(sample.layout, test, members, correction, p_values)
         return self
@@ -96,8 +110,15 @@ class HypothesisFamily(CurveEstimator):
     def _read_sample(
         self, X: Any, y: Any, subjects: Any, covariates: Any, test: HypothesisTest
     ) -> Sample:
-        options = {"crossed": True, "covariates": covariates, "missing": test.missing}
-        return read_sample(X, y, subjects, test.quadrature, **options)
+        return read_sample(
+            X,
+            y,
+            subjects,
+            test.quadrature,
+            crossed=True,
+            covariates=covariates,
+            missing=test.missing,
+        )
 
     def _make_test(self) -> HypothesisTest:
         if self.test is None:
@@ -126,50 +147,57 @@ class HypothesisFamily(CurveEstimator):
     def _statements(self, sample: Sample) -> list[Statement]:
         """Return the named hypotheses."""
 
-    def _adjust(self, members: list[Outcome], correction: str) -> Floats:
-        return np.array([member.result.p_values for member in members])
+    @property
+    def _members(self) -> list[Outcome]:
+        return self._fitted.members
 
     def _summarize(self, analysis: Analysis, columns: pd.DataFrame, clusters: Any) -> Summary:
-        family, members, found = self._fitted, self._described(), []
-        if isinstance(family.test, BootstrapGLHT) or clusters not in ("auto", False):
-            rejected = (self.p_value_ <= family.members[0].alpha).tolist()
-            found = self._locate("clusters", ValueError).locate(rejected, clusters)
+        described = self._described()
+        located = []
+        asks_for_clusters = clusters not in ("auto", False)
+        if self._fitted.locations is not None or asks_for_clusters:
+            rejected = (self.p_value_ <= self._members[0].alpha).tolist()
+            located = self._locate("clusters").locate(rejected, clusters)
         columns = columns.assign(p_value=self.p_value_, effect_size=self.effect_size_)
-        cautions = family_cautions(members, self._own_cautions())
-        return summarize_family(analysis, members, columns, cautions, self._settings, found)
+        cautions = family_cautions(described, self._own_cautions())
+        return summarize_family(analysis, described, columns, cautions, self._settings, located)
 
     def _described(self) -> Members:
-        return [(member, self._fitted.test._describe(member)) for member in self._fitted.members]
+        return [(member, self._fitted.test._describe(member)) for member in self._members]
 
     def _own_cautions(self) -> list[str]:
         """Return the cautions that concern the family as such."""
-        return []
+        family = self._fitted
+        return family.test._adjustment_cautions(family.members) if family.is_adjusted else []
 
     def _cautions(self) -> list[str]:
         return family_cautions(self._described(), self._own_cautions())
 
     @property
     def _hypotheses(self) -> pd.Index:
-        return pd.Index([m.statement.name for m in self._fitted.members], name="hypothesis")
+        return pd.Index([member.statement.name for member in self._members], name="hypothesis")
 
     def _table(self, values: Any) -> pd.DataFrame:
-        columns = statistic_index(self._fitted.members[0].result.names).view()
+        columns = statistic_index(self._members[0].result.names).view()
         return pd.DataFrame(np.array(values), index=self._hypotheses, columns=columns, copy=False)
 
-    def _locate(self, name: str, error: type[Exception]) -> Locations:
-        family = self._fitted
-        if not isinstance(family.test, BootstrapGLHT):
-            raise error(f"{name} needs the bootstrap. Fit with test=BootstrapGLHT().")
-        return Locations(family.test, family.members, joint=family.correction != "none")
+    def _locate(self, wanted: str, error: type[Exception] = ValueError) -> Locations:
+        """Return the family's locations, or say that what is `wanted` needs the bootstrap."""
+        locations = self._fitted.locations
+        if locations is None:
+            raise error(f"{wanted} needs the bootstrap. Fit with test=BootstrapGLHT().")
+        return locations
 
     def _plot_pointwise(self, **options: Any) -> Any:
-        return self._locate("This plot", ValueError).plot_pointwise(**options)
+        return self._locate("This plot").plot_pointwise(**options)
 
     def _plot_clusters(self, **options: Any) -> Any:
-        return self._locate("This plot", ValueError).plot_clusters(**options)
+        return self._locate("This plot").plot_clusters(**options)
 
     def _stack(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat(tables, keys=self._hypotheses).reset_index(0).reset_index(drop=True)
+        """Join one table a hypothesis into one, whose first column names the hypothesis."""
+        stacked = pd.concat(tables, keys=self._hypotheses)
+        return stacked.reset_index(level=0).reset_index(drop=True)
 
     def clusters(self, threshold: float | None = None) -> pd.DataFrame:
         """With the bootstrap, return each hypothesis's clusters, significant or not.
@@ -187,7 +215,7 @@ class HypothesisFamily(CurveEstimator):
         pandas.DataFrame
             The column ``hypothesis``, and those of `BootstrapGLHT.clusters`.
         """
-        return self._stack(self._locate("clusters", ValueError).clusters(threshold))
+        return self._stack(self._locate("clusters").clusters(threshold))
 
     def effects(
         self,
@@ -213,7 +241,7 @@ class HypothesisFamily(CurveEstimator):
             The column ``hypothesis``, and those of `BootstrapGLHT.effects`. The limits hold for
             one hypothesis at a time or, where the family has a correction, for all at once.
         """
-        return self._stack(self._locate("effects", ValueError).effects(where, threshold, level))
+        return self._stack(self._locate("effects").effects(where, threshold, level))
 
     @property
     def p_values_(self) -> pd.DataFrame:
@@ -223,23 +251,23 @@ class HypothesisFamily(CurveEstimator):
     @property
     def statistics_(self) -> pd.DataFrame:
         """The statistics, by hypothesis and statistic."""
-        return self._table([member.result.statistics for member in self._fitted.members])
+        return self._table([member.result.statistics for member in self._members])
 
     @property
     def p_value_(self) -> pd.Series:
         """Each hypothesis's p-value for the test's chosen `statistic`."""
-        return self.p_values_[self._fitted.members[0].statistic].rename("p_value")
+        return self.p_values_[self._members[0].statistic].rename("p_value")
 
     @property
     def effect_size_(self) -> pd.Series:
         """Each hypothesis's omega squared."""
-        sizes = [member.result.effect_size for member in self._fitted.members]
+        sizes = [member.result.effect_size for member in self._members]
         return pd.Series(sizes, index=self._hypotheses, name="effect_size")
 
     @property
     def contrast_matrix_(self) -> pd.DataFrame:
         """The contrasts over the cells; ``.loc[name]`` gives the rows of one hypothesis."""
-        members = self._fitted.members
+        members = self._members
         rows = [(member.statement.name, row) for member in members for row in member.row_names]
         return pd.DataFrame(
             np.vstack([member.statement.contrast.weights for member in members]),
@@ -251,20 +279,22 @@ class HypothesisFamily(CurveEstimator):
     def tests_(self) -> dict[str, HypothesisTest]:
         """A fitted test for each hypothesis, with nothing adjusted for the others."""
         tests = {}
-        for member in self._fitted.members:
-            test = tests[member.statement.name] = copy.copy(self._fitted.test)
-            test._outcome, test._settings = member, self._settings
+        for member in self._members:
+            test = copy.copy(self._fitted.test)
+            test._outcome = member
+            test._settings = self._settings
             test.contrast = member.statement.contrast.weights.copy()
-            if member.layout.coefficients is not None:  # so that no fit can take them for groups
+            if not member.layout.weighs_cells:  # so that no fit can take them for groups
                 test.contrast = test.contrast_matrix_
             test.null_value = copy.copy(member.statement.null_value)
             test.channel = member.statement.channel
+            tests[str(member.statement.name)] = test
         return tests
 
     @property
     def calibration_(self) -> str:
         """With the bootstrap: the calibration that was used, for all hypotheses alike."""
-        return self._locate("calibration_", AttributeError).outcomes[0].result.weights.calibration
+        return self._locate("calibration_", AttributeError).outcomes[0].result.scheme.name
 
     @property
     def significant_intervals_(self) -> pd.DataFrame:

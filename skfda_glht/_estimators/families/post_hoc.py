@@ -6,43 +6,20 @@ import numpy as np
 import pandas as pd
 
 from skfda_glht._arguments.labels import place_of
-from skfda_glht._arguments.parameters import check_choice
-from skfda_glht._arrays import Floats
-from skfda_glht._estimators.base import HypothesisTest
-from skfda_glht._estimators.bootstrap.estimator import BootstrapGLHT
+from skfda_glht._estimators.single import HypothesisTest
 from skfda_glht._hypotheses.families.comparisons import read_comparisons
-from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._phrases import list_with_last
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.family import Analysis
-from skfda_glht._reporting.text.numbers import format_p
 from skfda_glht._sample.sample import Sample
-from skfda_glht._statistics.resampling import multiplicity
 from skfda_glht._storage.stored import published
 
 from .base import HypothesisFamily
+from .corrections import CORRECTIONS, read_correction
 
-_CORRECTIONS = {
-    "holm": "Holm",
-    "step_down": "joint step-down on the smallest p-value",
-    "bonferroni": "Bonferroni",
-    "benjamini_hochberg": "Benjamini-Hochberg",
-    "none": "none",
-}
-_ADJUSTMENTS = {
-    "holm": "Holm's method, which holds the family-wise error rate",
-    "step_down": "Westfall and Young's step-down on the resampled smallest p-value, which holds "
-    "the family-wise error rate",
-    "bonferroni": "the Bonferroni method, which holds the family-wise error rate",
-    "benjamini_hochberg": "the Benjamini-Hochberg method, which holds the false discovery rate",
-}
-_FEW_PATTERNS = (
-    "Compare fewer, add subjects or, if the errors can be taken as normal, use "
-    "test=BootstrapGLHT(calibration='rotations')."
-)
-_OTHER_SPELLINGS = {"fdr_bh": "benjamini_hochberg", "bh": "benjamini_hochberg"}
+_MOST_LISTED = 12  # comparisons in the methods paragraph
 
 
 @published()
@@ -128,13 +105,7 @@ class PostHocGLHT(HypothesisFamily):
         self.control = control
 
     def _read_correction(self, test: HypothesisTest) -> str:
-        name = str(self.correction).lower().replace("-", "_")
-        name = _OTHER_SPELLINGS.get(name, name)
-        check_choice("correction", name, ["auto", *_CORRECTIONS])
-        resampled = isinstance(test, BootstrapGLHT)
-        if name == "step_down" and not resampled:
-            raise ValueError("correction='step_down' needs test=BootstrapGLHT(). Or use 'holm'.")
-        return name if name != "auto" else "step_down" if resampled else "holm"
+        return read_correction(self.correction, test)
 
     def _statements(self, sample: Sample) -> list[Statement]:
         if not isinstance(self.per_variable, bool | np.bool_):
@@ -143,18 +114,8 @@ class PostHocGLHT(HypothesisFamily):
             sample, self.family, self.factor, self.by, self.control, self.per_variable
         )
 
-    def _adjust(self, members: list[Outcome], correction: str) -> Floats:
-        p_values = super()._adjust(members, correction)
-        tested = np.flatnonzero(~np.isnan(p_values).any(axis=0))  # gaps leave no ridge
-        if correction == "step_down":
-            for i in tested:
-                p_values[:, i] = multiplicity.step_down([m.result.counts[i] for m in members])
-        elif correction != "none":
-            p_values[:, tested] = getattr(multiplicity, correction)(p_values[:, tested])
-        return p_values
-
     def _plot_differences(self, **options: Any) -> Any:
-        return self._locate("This plot", ValueError).plot_differences(**options)
+        return self._locate("This plot").plot_differences(**options)
 
     def _plot_matrix(self, *, ax: Any) -> Any:
         from skfda_glht._reporting.plots.matrix import plot_matrix
@@ -182,11 +143,11 @@ class PostHocGLHT(HypothesisFamily):
         ConfidenceBand
             One row for each comparison.
         """
-        band = self._locate("confidence_band", ValueError).band(level)
+        band = self._locate("confidence_band").band(level)
         if hypothesis is None:
             return band
         place = place_of(hypothesis, list(self._hypotheses), "hypothesis")
-        return band.select(self._fitted.members[place].row_names)
+        return band.select(self._members[place].row_names)
 
     def summary(self, *, clusters: bool | float | str = "auto") -> Summary:
         """Summarise the comparisons.
@@ -202,51 +163,31 @@ class PostHocGLHT(HypothesisFamily):
         Summary
             One row a comparison, for the test's chosen statistic, with raw and adjusted p-values.
         """
-        raw = self.raw_p_values_[self._fitted.members[0].statistic]
-        family, correction = self._fitted, self.correction_
-        adjustment = "The p-values were not adjusted for the number of comparisons."
-        if correction != "none":
-            adjustment = (
-                f"P-values were adjusted over all comparisons by {_ADJUSTMENTS[correction]}."
-            )
-        weighting = "A cell's weight in a comparison did not depend on its size"
-        if len(family.layout.design.factors) > 1:
-            weighting += ", and any factor that was averaged over had equal weights"
-        compared = (
-            f"The comparisons were {list_with_last(list(self._hypotheses), '; ', 12)}. {weighting}."
-        )
-        analysis = Analysis(
-            "Post hoc comparisons for functional data",
-            "comparison",
-            compared,
-            _CORRECTIONS[correction],
-            adjustment,
-            rescaled=correction != "step_down",
-        )
-        return self._summarize(analysis, raw.to_frame("raw_p_value"), clusters)
+        raw = self.raw_p_values_[self._members[0].statistic]
+        return self._summarize(self._analysis(), raw.to_frame("raw_p_value"), clusters)
 
-    def _own_cautions(self) -> list[str]:
-        """Say so if there are too few sign patterns for the size of the family."""
-        family = self._fitted
-        first = family.members[0]
-        if not isinstance(family.test, BootstrapGLHT) or self.correction_ == "none":
-            return []
-        smallest = sum(1 / member.result.n_distinct for member in family.members)
-        if smallest <= first.alpha / 2:
-            return []
-        signs = first.result.weights
-        exhausted = signs.enumerated or smallest > 2 * len(family.members) / signs.count
-        remedy = _FEW_PATTERNS if exhausted else "Raise n_resamples."
-        return [
-            f"With {len(family.members):,} comparisons, so few patterns can keep adjusted "
-            f"p-values as high as {format_p(min(smallest, 1), first.alpha)} for any effect. "
-            + remedy
-        ]
+    def _analysis(self) -> Analysis:
+        correction = CORRECTIONS[self.correction_]
+        adjustment = "The p-values were not adjusted for the number of comparisons."
+        if correction.method is not None:
+            adjustment = f"P-values were adjusted over all comparisons by {correction.method}."
+        weighting = "A cell's weight in a comparison did not depend on its size"
+        if len(self._fitted.layout.design.factors) > 1:
+            weighting += ", and any factor that was averaged over had equal weights"
+        comparisons = list_with_last(list(self._hypotheses), "; ", _MOST_LISTED)
+        return Analysis(
+            title="Post hoc comparisons for functional data",
+            unit="comparison",
+            hypotheses=f"The comparisons were {comparisons}. {weighting}.",
+            correction=correction.label,
+            adjustment=adjustment,
+            rescaled=not correction.needs_resamples,
+        )
 
     @property
     def raw_p_values_(self) -> pd.DataFrame:
         """The p-values before adjustment, by hypothesis and statistic."""
-        return self._table([member.result.p_values for member in self._fitted.members])
+        return self._table([member.result.p_values for member in self._members])
 
     @property
     def correction_(self) -> str:

@@ -1,21 +1,22 @@
 """Regression of curves on any formula."""
 
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 from skfda import FDataGrid
 
 from skfda_glht._arguments.labels import place_of
-from skfda_glht._estimators.base import HypothesisTest
+from skfda_glht._arrays import Floats
+from skfda_glht._estimators.bootstrap.bands import confidence_band
 from skfda_glht._estimators.bootstrap.estimator import BootstrapGLHT
-from skfda_glht._estimators.bootstrap.locations import confidence_band
+from skfda_glht._estimators.single import HypothesisTest
 from skfda_glht._hypotheses.families.terms import read_formula_terms
 from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.family import Analysis
-from skfda_glht._sample.regression import RegressionSample, read_regression
+from skfda_glht._sample.read_formula import RegressionSample, read_regression
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.locating.coefficient_band import coefficient_source
 from skfda_glht._storage.stored import published
@@ -105,16 +106,11 @@ class RegressionGLHT(HypothesisFamily):
     def _read_sample(
         self, X: Any, y: Any, subjects: Any, covariates: Any, test: HypothesisTest
     ) -> Sample:
-        if not isinstance(test, BootstrapGLHT):
-            raise ValueError(
-                "The F tests reject too often for slopes. Use test=BootstrapGLHT(), or for F tests "
-                "of factors, FactorialGLHT().fit(X, factors, covariates=numbers)."
-            )
+        test._check_takes_formula()
         return read_regression(X, y, subjects, self.formula, test.quadrature, test.missing)
 
     def _statements(self, sample: Sample) -> list[Statement]:
-        assert isinstance(sample, RegressionSample)
-        return read_formula_terms(self.terms, sample)
+        return read_formula_terms(self.terms, cast(RegressionSample, sample))
 
     def summary(self, *, clusters: bool | float | str = "auto") -> Summary:
         """Summarise the model, and the test of each term.
@@ -161,8 +157,11 @@ class RegressionGLHT(HypothesisFamily):
         if term is not None:
             member = family.members[place_of(term, list(self._hypotheses), "term")]
             return self.tests_[member.statement.name].confidence_band(level)
-        first, layout = family.members[0], family.layout
-        source = coefficient_source(first.result.source, layout.rows, family.test.calibration)
+        first = family.members[0]
+        layout = family.layout
+        source = coefficient_source(
+            first.result.source, layout.rows, self._coefficients(), family.test.calibration
+        )
         level = 1 - first.alpha if level is None else level
         return confidence_band(family.test, [[source]], layout.grid, layout.names, level)
 
@@ -171,8 +170,9 @@ class RegressionGLHT(HypothesisFamily):
     ) -> Any:
         from skfda_glht._reporting.plots.curves import plot_differences
 
-        family, band = self._fitted, self.confidence_band(level)
-        tables = self._locate("This plot", ValueError).intervals()
+        family = self._fitted
+        band = self.confidence_band(level)
+        tables = self._locate("This plot").intervals()
         names = family.layout.names
         tested: dict[str, pd.DataFrame] = {}
         for member, table in zip(family.members, tables, strict=True):
@@ -180,7 +180,8 @@ class RegressionGLHT(HypothesisFamily):
         # A coefficient that was not tested, such as the intercept, has no null value to show.
         null_values = np.full((len(names), *family.layout.means.shape[1:]), np.nan)
         null_values[[name in tested for name in names]] = 0
-        intervals = [tested.get(name, tables[0].iloc[:0]) for name in names]
+        no_intervals = tables[0].iloc[:0]
+        intervals = [tested.get(name, no_intervals) for name in names]
         return plot_differences(band, null_values, intervals, rows, channels, ax)
 
     @property
@@ -190,5 +191,9 @@ class RegressionGLHT(HypothesisFamily):
         A slope is per unit of its predictor, and ``group[b - a]`` is a difference between levels.
         The intercept is the mean over the factors' levels, at the numbers' averages.
         """
-        layout, model = self._fitted.layout, self._fitted.members[0].result.source.curves
-        return layout.grid.to_fdata(model.combine(layout.rows), layout.names)
+        layout = self._fitted.layout
+        return layout.grid.to_fdata(self._coefficients(), layout.names)
+
+    def _coefficients(self) -> Floats:
+        model = self._members[0].result.source.curves
+        return model.combine(self._fitted.layout.rows)

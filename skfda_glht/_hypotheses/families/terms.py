@@ -14,7 +14,7 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._sample.design import formula
 from skfda_glht._sample.design.cells import check_complete, factor_names, factor_place
 from skfda_glht._sample.design.factors import Design
-from skfda_glht._sample.regression import RegressionSample
+from skfda_glht._sample.read_formula import RegressionSample
 
 
 def read_terms(terms: Any, design: Design) -> list[Statement]:

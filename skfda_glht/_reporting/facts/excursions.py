@@ -4,7 +4,6 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
 
 from skfda_glht._arrays import Floats, Mask
 from skfda_glht._sample.curves.grid import Grid
@@ -25,9 +24,7 @@ def excursion_table(
         z, found = departures[curve, :, channel], []
         for direction, sign, limit in (("below", -1, limits[0]), ("above", 1, limits[1])):
             marked = outside[curve, :, channel] & (sign * z > 0)
-            labels, count = ndimage.label(marked.reshape(grid.shape))
-            for number in range(1, count + 1):
-                points = np.flatnonzero(labels == number)
+            for points in grid.domain.connected_sets(marked):
                 peak = points[np.abs(z[points]).argmax()]
                 row = [names[curve], channels[channel], direction, *_span(grid, points, peak)]
                 row += [len(points), values[curve, peak, channel], limit[peak, channel]]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import list_with_last
 from skfda_glht._reporting.text.numbers import finest_step, format_on_axis, format_position
 from skfda_glht._reporting.text.sample import axis_names
 from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._statistics.locating.domain import Domain
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,24 +24,21 @@ class Region:
     mass: float  # the sum of the statistic
 
 
-def find_regions(labels: Indices, statistic: Floats, p_values: Floats) -> list[Region]:
-    """Return the regions numbered from 1 in `labels`, in the grid's order; p_values by point."""
-    marked = np.flatnonzero(labels)
-    marked = marked[labels[marked].argsort(kind="stable")]
-    regions = []
-    for points in np.split(marked, np.flatnonzero(np.diff(labels[marked])) + 1):
-        if len(points):
-            peak = int(points[statistic[points].argmax()])
-            regions.append(Region(points, peak, p_values[peak], statistic[points].sum()))
-    return sorted(regions, key=lambda region: region.points[0])
+def make_region(points: Indices, statistic: Floats, p_value: float) -> Region:
+    """Return the region of these connected points, given the statistic on the whole grid."""
+    values = statistic[points]
+    return Region(points, int(points[values.argmax()]), p_value, values.sum())
 
 
 def significant_regions(
-    grid: Grid, statistic: Floats, p_values: Floats, alpha: float
+    domain: Domain, statistic: Floats, p_values: Floats, alpha: float
 ) -> list[Region]:
-    """Return the runs of neighbouring points with p <= alpha."""
-    labels, _ = ndimage.label((p_values <= alpha).reshape(grid.shape))
-    return find_regions(labels.ravel(), statistic, p_values)
+    """Return the connected sets of points with p <= alpha, each with the p-value at its peak."""
+    regions = []
+    for points in domain.connected_sets(p_values <= alpha):
+        peak = points[statistic[points].argmax()]
+        regions.append(make_region(points, statistic, p_values[peak]))
+    return regions
 
 
 def axis_suffixes(grid: Grid) -> list[str]:
@@ -112,6 +109,6 @@ def list_points(grid: Grid, points: Mask) -> str:
 
     if len(grid.shape) > 1:
         return list_with_last([f"({name(int(point))})" for point in np.flatnonzero(points)], most=6)
-    runs = [box[0] for box in ndimage.find_objects(ndimage.label(points)[0])]
-    ends = [dict.fromkeys(map(name, (run.start, run.stop - 1))) for run in runs]
+    runs = grid.domain.connected_sets(points)
+    ends = [dict.fromkeys(map(name, (run[0], run[-1]))) for run in runs]
     return list_with_last([" to ".join(pair) for pair in ends], most=6)

@@ -16,7 +16,7 @@ from skfda_glht._reporting.text import methods
 from skfda_glht._reporting.text.missing_and_covariates import leverage_cautions, sample_cautions
 from skfda_glht._reporting.text.numbers import format_estimate, quote_p
 from skfda_glht._reporting.text.sample import axis_names, contrast_cautions, sample_facts
-from skfda_glht._statistics.locating.bands import OneSided
+from skfda_glht._statistics.locating.equivalence import OneSided, needs_resamples
 from skfda_glht._storage.stored import Stored, published
 
 from .band import make_band
@@ -212,7 +212,7 @@ class Equivalence(Stored):
     def _method(self) -> str:
         weights = self._outcome.result.weights
         text = "two one-sided t tests at each point, with Welch's degrees of freedom"
-        if weights.calibration == "resampling":
+        if needs_resamples(self._outcome.result.source):
             text += (
                 f", each checked against a studentised bootstrap ({weights.n_resamples:,} "
                 f"resamples, seed {weights.seed}) whose critical values were raised to their upper "
@@ -236,7 +236,7 @@ class Equivalence(Stored):
                 f"Too few subjects have values at {list_points(self._grid, unknown)}, so "
                 "equivalence cannot be shown there. Leave those points out of the curves."
             )
-        if result.source.resamples:
+        if needs_resamples(result.source):
             if result.weights.count * self._alpha < 1:
                 cautions.append(
                     f"So few resamples cannot give a p-value of {self._alpha:g}. Raise n_resamples."

@@ -113,7 +113,7 @@ def summarize(
 def tested_text(outcome: Outcome, in_prose: bool = False) -> str:
     """State the hypothesis, with its channel if it has one. Prose has no "0 = 1" for two groups."""
     layout, channel, names = outcome.layout, outcome.statement.channel, []
-    if in_prose and len(layout.design.factors) == 1 and layout.coefficients is None:
+    if in_prose and len(layout.design.factors) == 1 and layout.weighs_cells:
         names = [level_text(layout.design, 0, code) for code in layout.design.cells[:, 0]]
     text = hypothesis_text(outcome.statement, layout, names)
     return text if channel is None else f"{text}, in {layout.grid.channels[channel]}"

@@ -9,9 +9,11 @@ import numpy as np
 from skfda import FDataGrid
 
 from skfda_glht._arrays import Floats
+from skfda_glht._statistics.locating.domain import Domain
 from skfda_glht._storage.records import record
 
 QUADRATURES = ("trapezoid", "uniform")
+_FAR_FROM_ZERO = 100  # times an axis's range, where six digits would not tell its points apart
 
 
 @record("grid")
@@ -33,20 +35,30 @@ class Grid:
         """The number of points, M."""
         return math.prod(self.shape)
 
+    @functools.cached_property
+    def domain(self) -> Domain:
+        """The points, numbered by their flat index, with their neighbours."""
+        return Domain.of_grid(self.shape)
+
     @property
     def channels(self) -> list[str]:
         """A distinct name for each channel."""
-        names = [f"channel {i}" if n is None else str(n) for i, n in enumerate(self.channel_names)]
-        return [f"{n} ({i})" if names.count(n) > 1 else n for i, n in enumerate(names)]
+        names = []
+        for number, name in enumerate(self.channel_names):
+            names.append(f"channel {number}" if name is None else str(name))
+        return [
+            f"{name} ({number})" if names.count(name) > 1 else name
+            for number, name in enumerate(names)
+        ]
 
     def position(self, point: int) -> str:
         """Describe a point, given by its flat index, in the grid's own units."""
-        indices = np.unravel_index(point, self.shape)
-        # Six digits would not tell apart the points of an axis that lies far from zero.
-        styles = [".15g" if abs(axis[0]) > 100 * np.ptp(axis) else "g" for axis in self.points]
-        places = zip(self.points, indices, styles, strict=True)
-        text = ", ".join(format(axis[i], style) for axis, i, style in places)
-        return text if len(indices) == 1 else f"({text})"
+        coordinates = []
+        for axis, index in zip(self.points, np.unravel_index(point, self.shape), strict=True):
+            is_far = abs(axis[0]) > _FAR_FROM_ZERO * np.ptp(axis)
+            coordinates.append(format(axis[index], ".15g" if is_far else "g"))
+        text = ", ".join(coordinates)
+        return text if len(coordinates) == 1 else f"({text})"
 
     def for_channel(self, channel: int | None) -> "Grid":
         """Return the grid of one channel alone, or of all for None."""

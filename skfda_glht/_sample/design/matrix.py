@@ -11,7 +11,8 @@ from skfda_glht._arguments.limits import MAX_COLUMNS
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._sample.curves.reader import Curves
 from skfda_glht._sample.missing.drop_or_available import name_of
-from skfda_glht._statistics.models.linear.model import LinearModel, make_model
+from skfda_glht._statistics.models.linear.building import make_model
+from skfda_glht._statistics.models.linear.model import LinearModel
 
 from .covariates import Variable, subject_average, varies_within
 from .factors import Placement

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from skfda_glht._arrays import Floats
-from skfda_glht._statistics.models.groups.model import slices
 from skfda_glht._statistics.models.groups.problem import GroupProblem
+from skfda_glht._statistics.models.strata import slices
 
 from .whitened import BaselineResult, Whitened, pooling_weights, whiten
 

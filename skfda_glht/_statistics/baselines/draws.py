@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from skfda_glht._arrays import Floats, Mask
-from skfda_glht._statistics.models import flips as flipping
+from skfda_glht._statistics.models import kernel_layout
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.resampling import ranks
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap, block_generator
@@ -59,4 +59,4 @@ def outer_sums(curves: Floats) -> Floats:
 
 def filler_for(dropped: Mask) -> Floats:
     """Return lower triangles, as (entry, point), with 1 on the diagonal of dropped directions."""
-    return flipping.lower_triangles(dropped[:, :, np.newaxis] * np.eye(dropped.shape[1])).T
+    return kernel_layout.lower_triangles(dropped[:, :, np.newaxis] * np.eye(dropped.shape[1])).T

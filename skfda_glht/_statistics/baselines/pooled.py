@@ -4,9 +4,9 @@ import numpy as np
 
 from skfda_glht._arrays import Floats
 from skfda_glht._kernels.resampling import quadratic_forms
+from skfda_glht._statistics.models import along_grid
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
-from skfda_glht._statistics.resampling.statistics import integrals
 
 from .chi_squared import qfz_p_value
 from .draws import Draws, filler_for, outer_sums
@@ -18,7 +18,7 @@ def permutation_manova(problem: GroupProblem, draws: Draws, block_map: BlockMap)
     curves, sizes = problem.curves, problem.sizes
     values = curves.values[curves.order[curves.positions(problem.groups)]]
     values = (values - values.mean(axis=0)) @ problem.whitener.T * curves.root_weights[:, None]
-    scores, _ = integrals.principal_scores((values @ integrals.sphering(values))[:, np.newaxis])
+    scores, _ = along_grid.principal_scores((values @ along_grid.sphering(values))[:, np.newaxis])
     n, _, length, p = scores.shape
     scores = scores.reshape(n, -1)
     members = np.eye(len(sizes)).repeat(sizes, axis=1) / np.sqrt(sizes)[:, np.newaxis]

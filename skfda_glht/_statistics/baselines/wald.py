@@ -4,10 +4,9 @@ import numpy as np
 
 from skfda_glht._arrays import Floats
 from skfda_glht._kernels.resampling import quadratic_forms
-from skfda_glht._statistics.models import flips as flipping
-from skfda_glht._statistics.models import pointwise
-from skfda_glht._statistics.models.groups.model import slices
+from skfda_glht._statistics.models import kernel_layout, pointwise
 from skfda_glht._statistics.models.groups.problem import GroupProblem
+from skfda_glht._statistics.models.strata import slices
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
 
 from .draws import Draws, filler_for, outer_sums
@@ -81,7 +80,7 @@ class _Wald:
         entries = self.entries(centred)
         vectors = np.ascontiguousarray(departure).reshape(len(entries), self.size, -1)
         if self.filler is not None:
-            lower = entries.take(flipping.lower_triangles(self.places), axis=1)
+            lower = entries.take(kernel_layout.lower_triangles(self.places), axis=1)
             lower += self.filler
             return quadratic_forms(lower, vectors, self.size)
         matrices = np.moveaxis(entries[:, self.places], -1, 1)

@@ -1,6 +1,6 @@
 """Wilks', Lawley-Hotelling's and Pillai's statistics with their F approximations.
 
-Each function takes the eigenvalues of (d_B / d_E) inv(E_n) B_n and the two degrees of freedom,
+Each function takes the eigenvalues of (d_B / d_E) inv(E) B and the two degrees of freedom,
 which need not be whole. With one channel all three are the F test on (d_B, d_E).
 """
 
@@ -11,6 +11,8 @@ from typing import NamedTuple
 from scipy.special.cython_special import fdtrc
 
 from skfda_glht._storage.records import record
+
+_LARGEST_EXPONENT = 700  # exp overflows soon after
 
 
 @record("F test")
@@ -44,13 +46,15 @@ def wilks(roots: Sequence[float], df_hypothesis: float, df_error: float) -> FTes
         theta = math.sqrt(square) if square > 0 else math.nan
     df1 = p * df_hypothesis
     df2 = theta * (df_error - (p - df_hypothesis + 1) / 2) - df1 / 2 + 1
-    odds = math.inf if log_inverse > 700 * theta else math.expm1(log_inverse / theta)
+    overflows = log_inverse > _LARGEST_EXPONENT * theta
+    odds = math.inf if overflows else math.expm1(log_inverse / theta)
     return FTest(math.exp(-log_inverse), odds * df2 / df1, df1, df2)
 
 
 def lawley_hotelling(roots: Sequence[float], df_hypothesis: float, df_error: float) -> FTest:
     """The Lawley-Hotelling trace with McKeon's approximation, or Pillai and Samson's."""
-    p, trace = len(roots), sum(roots)
+    p = len(roots)
+    trace = sum(roots)
     df1 = p * df_hypothesis
     nu = (df_error - p - 1) / 2
     # The paper's phi_1 and phi_2 over one denominator, which has no pole at nu = 0 or 1.
@@ -71,8 +75,10 @@ def pillai(roots: Sequence[float], df_hypothesis: float, df_error: float) -> FTe
     s = _rank(p, df_hypothesis)
     trace = sum([root / (1 + root) for root in roots])
     room = sum([1 / (1 + root) for root in roots]) - (p - s)  # s - trace, without cancellation
-    df1, df2 = p * df_hypothesis, s * (df_error - p + s)
-    return FTest(trace, df2 * trace / (df1 * room) if room > 0 else math.inf, df1, df2)
+    df1 = p * df_hypothesis
+    df2 = s * (df_error - p + s)
+    f = df2 * trace / (df1 * room) if room > 0 else math.inf
+    return FTest(trace, f, df1, df2)
 
 
 def _rank(p: int, df_hypothesis: float) -> float:

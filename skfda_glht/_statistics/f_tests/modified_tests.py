@@ -11,6 +11,11 @@ from skfda_glht._storage.records import record
 from .degrees_of_freedom import DegreesOfFreedom, estimate
 from .f_approximations import FTest, lawley_hotelling, pillai, wilks
 
+# Below these they reject too often: "When the F approximation is unsafe" in size-and-power.md.
+_SAFE_GROUP = 8
+_SAFE_DF = 10
+_SAFE_DF_A_CHANNEL = 2
+
 
 @record("modified tests")
 @dataclass(frozen=True, eq=False)
@@ -35,21 +40,23 @@ class ModifiedTests:
 
 def modified_tests(problems: Sequence[Problem]) -> list[ModifiedTests]:
     """Run the three tests on each problem."""
-    results = []
-    for problem, df in zip(problems, estimate(problems), strict=True):
-        roots = [root * df.hypothesis / df.error for root in problem.eigenvalues.tolist()]
-        arguments = roots, df.hypothesis, df.error
-        tests = wilks(*arguments), lawley_hotelling(*arguments), pillai(*arguments)
-        results.append(
-            ModifiedTests(
-                tests=tests,
-                p_values=tuple([test.p_value for test in tests]),
-                df=df,
-                hypothesis_variation=problem.hypothesis_variation,
-                error_variation=problem.error_variation,
-                effect_size=problem.effect_size,
-                # The rule that benchmarks/caution.py measures.
-                is_fragile=df.welch < 10 + 2 * len(roots) or min(problem.sizes.tolist()) < 8,
-            )
-        )
-    return results
+    return list(map(_test, problems, estimate(problems)))
+
+
+def _test(problem: Problem, df: DegreesOfFreedom) -> ModifiedTests:
+    roots = [root * df.hypothesis / df.error for root in problem.eigenvalues.tolist()]
+    tests = (
+        wilks(roots, df.hypothesis, df.error),
+        lawley_hotelling(roots, df.hypothesis, df.error),
+        pillai(roots, df.hypothesis, df.error),
+    )
+    safe_df = _SAFE_DF + _SAFE_DF_A_CHANNEL * len(roots)
+    return ModifiedTests(
+        tests=tests,
+        p_values=tuple([test.p_value for test in tests]),
+        df=df,
+        hypothesis_variation=problem.hypothesis_variation,
+        error_variation=problem.error_variation,
+        effect_size=problem.effect_size,
+        is_fragile=df.welch < safe_df or min(problem.sizes.tolist()) < _SAFE_GROUP,
+    )

@@ -1,4 +1,4 @@
-"""Residual curves, laid out so that the kernels can recompute B and E for any subject weights.
+"""Residual curves, arranged so that B and E can be recomputed for any weights on the subjects.
 
 Curves here have the axes (row, copy, point, channel).
 """
@@ -9,67 +9,55 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._kernels.resampling import WIDTH, Sums
 
-from .groups.model import slices
+from .along_grid import PrincipalAxes, principal_scores, sphering
+from .kernel_layout import SumTerms, curves_in_spans
+from .pointwise import mix
+from .strata import slices
 
-
-@dataclass(frozen=True, eq=False)
-class Terms:
-    """What the kernels' `Sums` add up; its docstring explains the fields."""
-
-    lanes: Floats
-    starts: Indices
-    mixing: Floats
-    subtracted: int
-    columns: Indices
-    scales: Floats
-
-    def __call__(self, weights: Floats) -> Sums:
-        """Return the sums of a block of resamples, to be formed a few points at a time."""
-        spec = self.lanes, self.starts, self.mixing, self.subtracted
-        return Sums(*spec, weights, self.columns, self.scales)
-
-    def whole(self, weights: Floats) -> Floats:
-        """Return the sums themselves, with the axes (group, resample) before those of a curve."""
-        flat = self.lanes.reshape(len(self.lanes), -1)
-        out = np.empty((len(self.scales), len(weights), flat.shape[1]))
-        for g, (first, last) in enumerate(zip(self.starts, self.starts[1:], strict=False)):
-            its = weights[:, self.columns[g] : self.columns[g] + last - first]
-            np.matmul(its * self.scales[g], flat[first:last], out=out[g])
-        return out.reshape(*out.shape[:2], *self.lanes.shape[1:])
-
-    def given(self, sums: Floats) -> Sums:
-        """Hand sums that exist whole to the kernels."""
-        starts = sums.shape[1] * np.arange(len(sums) + 1, dtype=np.intp)
-        return Sums(sums.reshape(-1, *sums.shape[2:]), starts, self.mixing, self.subtracted)
+_SPARE_CHANNELS = 2  # beyond the number of sums, past which whitening beforehand pays
 
 
 @dataclass(frozen=True, eq=False)
 class Flips(ABC):
     """Residuals, and the linear maps from them to B and E.
 
-    Each method takes curves that stand for the residuals: the same after some whitening.
+    The methods take `curves` that stand for the residuals: the same after some whitening.
     """
 
     curves: Floats
 
     @property
-    def same_at_all_points(self) -> bool:
-        """Whether the maps are, so that the curves may also be transformed along t."""
-        return True
+    def has_gaps(self) -> bool:
+        """Whether the maps differ from point to point, so that points must not be mixed."""
+        return False
 
     @abstractmethod
-    def fixed(self, curves: Floats) -> Floats:
-        """Return one curve a subject, whose second moment signs leave alone."""
+    def as_shares(self, curves: Floats) -> Floats:
+        """Return one curve a subject, whose second moment is the part of E that signs keep."""
 
     @abstractmethod
-    def terms(self, curves: Floats) -> Terms:
-        """Return the terms of the sums that do move."""
+    def terms(self, curves: Floats) -> SumTerms:
+        """Return the terms of the sums that signs do move."""
 
     @abstractmethod
     def observe(self, curves: Floats) -> tuple[Floats, Floats]:
-        """Return the curves whose outer squares make B and E, when no sign is flipped."""
+        """Return the curves whose outer squares make B, and those for E, with no sign flipped."""
+
+    @abstractmethod
+    def principal_axes(self, curves: Floats, scales: Floats) -> PrincipalAxes:
+        """Sphere the channels, and rotate the grid to the eigenvectors of K.
+
+        Each subject enters K divided by its entry of `scales`. The curves may be overwritten.
+        """
+
+    def whiten_for_many_channels(self, curves: Floats) -> Floats | None:
+        """Go from E(t) = I to a second moment of I, in place; return None if that saves no work.
+
+        A resample then inverts a matrix as large as the number of sums, not of channels. See
+        "Many channels" in docs/methods.md.
+        """
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,44 +73,54 @@ class GroupFlips(Flips):
 
     def centred(self) -> "GroupFlips":
         """Return the same with each group's mean removed."""
-        return replace(self, curves=self.observe(self.curves)[1])
+        _, centred = self.observe(self.curves)
+        return replace(self, curves=centred)
 
-    def fixed(self, curves: Floats) -> Floats:
+    def as_shares(self, curves: Floats) -> Floats:
         """Return the curves, which are one a subject already."""
         return curves
 
-    def terms(self, curves: Floats) -> Terms:
-        """Return the terms of sqrt(n_i) times each group's mean."""
+    def terms(self, curves: Floats) -> SumTerms:
+        """Return the terms of one sum a group: the root of its size times its mean."""
         starts = np.concatenate([[0], self.sizes.cumsum()]).astype(np.intp)
         scales = 1 / np.sqrt(self.sizes)
-        mixing = np.ascontiguousarray(self.mixing * scales)
-        return Terms(lay_out(curves), starts, mixing, len(scales), starts, scales)
+        return SumTerms(
+            curves=curves_in_spans(curves),
+            starts=starts,
+            mixing=np.ascontiguousarray(self.mixing * scales),
+            n_subtracted=len(scales),
+            columns=starts,
+            scales=scales,
+        )
 
     def observe(self, curves: Floats) -> tuple[Floats, Floats]:
         """Return the contrast of the means, and the curves less their means."""
         means = self.means(curves)
-        return np.tensordot(self.mixing, means, axes=1), curves - means.repeat(self.sizes, axis=0)
+        departure = np.tensordot(self.mixing, means, axes=1)
+        return departure, curves - means.repeat(self.sizes, axis=0)
 
+    def principal_axes(self, curves: Floats, scales: Floats) -> PrincipalAxes:
+        """Rotate the scaled curves, which span K themselves, and scale them back."""
+        scales = scales.reshape(-1, 1, 1, 1)
+        curves /= scales
+        spherer = sphering(curves)
+        scores, eigenvalues = principal_scores(mix(curves, spherer))
+        return PrincipalAxes(spherer, np.multiply(scores, scales, order="C"), eigenvalues)
 
-def lay_out(curves: Floats) -> Floats:
-    """Return the kernels' axes (row, span, copy, channel, lane)."""
-    return in_spans(curves.transpose(2, 0, 1, 3), fill=0, position=1)
+    def whiten_for_many_channels(self, curves: Floats) -> Floats | None:
+        """Shrink the few directions in which the groups' means lie.
 
-
-def in_spans(values: Floats, fill: float | Floats, position: int = 0) -> Floats:
-    """Cut the first axis into spans, put at `position`, and lanes, put last; pad with `fill`."""
-    whole, rest = divmod(len(values), WIDTH)
-    shape = list(values.shape[1:])
-    shape.insert(position, max(whole + bool(rest), 1))
-    out = np.empty((*shape, WIDTH))
-    target = np.moveaxis(out, (position, -1), (0, 1))
-    target[:whole] = values[: whole * WIDTH].reshape(whole, WIDTH, *values.shape[1:])
-    if whole < len(target):
-        target[whole, :rest] = values[whole * WIDTH :]
-        target[whole, rest:] = fill
-    return out
-
-
-def lower_triangles(matrices: np.ndarray) -> np.ndarray:
-    """List the lower triangle of each matrix by rows."""
-    return matrices[..., np.tri(matrices.shape[-1], dtype=bool)]
+        The second moment is I plus the means' outer squares. Taking their directions from an SVD
+        keeps the digits of a huge effect.
+        """
+        _, copies, n_points, n_channels = curves.shape
+        if n_channels <= len(self.sizes) * copies + _SPARE_CHANNELS:
+            return None
+        sums = self.means(curves) * np.sqrt(self.sizes).reshape(-1, 1, 1, 1)
+        sums_by_point = sums.reshape(-1, n_points, n_channels).swapaxes(0, 1)
+        _, lengths, axes = np.linalg.svd(sums_by_point, full_matrices=False)
+        shrinkage = 1 - 1 / np.sqrt(1 + lengths**2)
+        by_point = curves.reshape(-1, n_points, n_channels).swapaxes(0, 1)
+        along_axes = by_point @ axes.swapaxes(1, 2)
+        by_point -= (along_axes * shrinkage[:, np.newaxis]) @ axes
+        return curves

@@ -1,30 +1,43 @@
-"""The precision weights of the fit under the null hypothesis ("The bootstrap" in methods.md)."""
+"""The strata's variances, by which the null fit weighs them ("The bootstrap" in methods.md)."""
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._tolerances import VALUE_ROUNDING
 
 _ROUNDS = 4
-_SMALLEST_SHARE = 1e-14  # of the largest variance, so that a constant group keeps a weight
 
 
 def proportional_variances(covariances: Floats, sizes: Indices) -> Floats:
     """Return the factors v_i of a fit Sigma_i = v_i Sigma, from covariances whitened by E.
 
     tr(inv(E) Sigma_i) is only the start. E is mostly the small, noisy group's own covariance, so
-    with many channels its inverse overstates every other group, and the test turns liberal.
+    with many channels its inverse overstates every other group, and the test turns liberal. Each
+    round therefore estimates Sigma anew, and then the v_i. The largest of them is 1.
     """
-    inverse, df = np.eye(covariances.shape[-1]), np.maximum(sizes - 1, 1)
-    covariances = covariances.reshape(len(sizes), -1)
-    for remaining in reversed(range(_ROUNDS + 1 if len(inverse) > 1 else 1)):
-        variances = covariances @ inverse.ravel()
-        variances = np.maximum(variances / variances.max(), _SMALLEST_SHARE)
-        if remaining:
-            inverse = np.linalg.inv((df / variances @ covariances).reshape(inverse.shape))
+    n_channels = covariances.shape[-1]
+    flat = covariances.reshape(len(sizes), -1)
+    df = np.maximum(sizes - 1, 1)
+    variances = _relative_traces(flat, np.eye(n_channels))
+    if n_channels == 1:
+        return variances
+    for _ in range(_ROUNDS):
+        common = (df / variances @ flat).reshape(n_channels, n_channels)
+        variances = _relative_traces(flat, np.linalg.inv(common))
     return variances
 
 
-def capped_variances(variances: Floats, sizes: Indices) -> Floats:
-    """Return each subject's variance in K, where a noisy stratum counts as if it were average."""
+def _relative_traces(flat_covariances: Floats, inverse: Floats) -> Floats:
+    """Return each tr(inverse @ covariance) over the largest; a constant group keeps a weight."""
+    traces = flat_covariances @ inverse.ravel()
+    return np.maximum(traces / traces.max(), VALUE_ROUNDING)
+
+
+def at_least_average(variances: Floats, sizes: Indices) -> Floats:
+    """Return each subject's stratum's variance, raised to the pooled one if it is less.
+
+    Dividing by these scales a noisy stratum down to the average, and treats the quiet ones alike.
+    """
     df = np.maximum(sizes - 1, 1)
-    return np.maximum(variances, variances @ df / df.sum()).repeat(sizes)
+    pooled = variances @ df / df.sum()
+    return np.maximum(variances, pooled).repeat(sizes)

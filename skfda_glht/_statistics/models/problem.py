@@ -1,12 +1,14 @@
 """A linear hypothesis on curves, in the one form that every test starts from.
 
-`group_means` poses it for the means of complete groups, and `linear` for any linear model. Curves
-have the axes (subject, copy, point, channel), with the subjects sorted by stratum.
+B is the variation due to the hypothesis and E that due to error, as in docs/methods.md. There are
+M grid points and p channels. Curves have the axes (subject, copy, point, channel), with the
+subjects sorted by stratum. docs/architecture.md defines share, copy and stratum.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,23 +17,31 @@ from skfda_glht._arrays import Floats, Indices, Mask
 from . import pointwise
 from .flips import Flips, GroupFlips
 
+if TYPE_CHECKING:
+    from .groups.model import GroupedCurves
+
 _Number = TypeVar("_Number", float, Floats)
 
 
 @dataclass(frozen=True, eq=False)
 class Shares:
-    """Each subject's share v_j of the estimate's error. Their outer squares add up to E(t)."""
+    """Each subject's share of the estimate's error. Their outer squares add up to E(t)."""
 
     curves: Floats
     sizes: Indices  # of the strata
     mixing: Floats  # (rows, strata): turns the strata's mean shares into an error of the estimate
     subjects: Indices  # the place of each among all the subjects of the sample
     noise: Floats  # (M, p): the variance that rounding alone could put in E(t)
-    dimension: float  # directions in which one share varies at one point
-    loads: Floats | None = None  # (n, M or 1): expected relative squares, if a stratum's differ
+    dimension: float  # the number of directions in which one share varies at one point
+    # (subjects, M or 1): how the expected squares of a stratum's shares compare with one another.
+    # None if they are alike, as for residuals from a group's mean.
+    loads: Floats | None = None
 
-    def resampled(self, curves: Floats) -> GroupFlips:
-        """Return the sums for resampling these curves, which stand for the shares."""
+    def for_resampling(self, curves: Floats) -> GroupFlips:
+        """Arrange curves that stand for the shares, to be drawn with replacement within strata.
+
+        Each stratum needs a mean of zero, which residuals from a group's mean have already.
+        """
         flips = GroupFlips(curves, self.sizes, self.mixing)
         return flips if self.loads is None else flips.centred()
 
@@ -41,18 +51,49 @@ class NullFit:
     """The residuals from the fit under the null hypothesis."""
 
     flips: Flips
-    scales: Floats  # what divides each subject's residual in the ridge's K
+    scales: Floats  # what divides each subject's residual in K, by which `ridge` whitens
     fitted: bool  # whether the hypothesis leaves anything to fit
-    error_shares: Floats  # each stratum's share of E
+    error_fractions: Floats  # the part of E that comes from each stratum
+
+    @property
+    def n_subjects(self) -> int:
+        """The number of subjects that the hypothesis involves."""
+        return len(self.scales)
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """One row of a contrast. Each pair of a point and a channel is a problem of its own."""
+    """One row of a contrast, with its error.
+
+    Each pair of a point and a channel is a problem of its own here, so the curves of `shares` and
+    `flips` have the shape (subjects, 1, M * p, 1), and the units of the value.
+    """
 
     value: Floats  # (M, p); NaN where it cannot be estimated
-    shares: Shares  # of shape (n, 1, M * p, 1), in the units of the value
+    shares: Shares
     flips: Flips  # of the residuals from the full fit
+
+    def standard_error(self) -> Floats:
+        """Return the standard error of `value`, in the same shape."""
+        variances = pointwise.second_moment(self.shares.curves)
+        return np.sqrt(variances).reshape(self.value.shape)
+
+
+class GroupedResiduals(NamedTuple):
+    """The curves whose fourth moments give the F tests their degrees of freedom."""
+
+    curves: "GroupedCurves"
+    groups: Indices  # those that the hypothesis involves
+
+
+class TotalVariances(NamedTuple):
+    """The summed variances of the entries of the whitened B and E, which divide d_B and d_E."""
+
+    hypothesis: float
+    error: float
+    bounded_hypothesis: float  # the same two, with each kurtosis K4 raised to its lower bound
+    bounded_error: float
+    welch_df: float  # Welch and Satterthwaite's count of the curves that E rests on
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +106,9 @@ class Problem(ABC):
     copies: int
     rank: int  # the hypothesis's degrees of freedom between subjects
     error_df: int  # of E(t)
-    hypothesis_variation: Floats  # B_n
-    error_variation: Floats  # E_n
-    whitener: Floats  # lower triangular, with W E W' = I
+    hypothesis_variation: Floats  # B
+    error_variation: Floats  # E
+    whitener: Floats  # the lower triangular W with W E W' = I
     eigenvalues: Floats  # of inv(E) B
     redundant_channel: int  # the first channel that makes E singular, or -1
 
@@ -85,28 +126,63 @@ class Problem(ABC):
         """The diagonal of E that rounding alone could cause."""
 
     @property
+    @abstractmethod
+    def residuals_key(self) -> Hashable:
+        """Something that is equal for problems whose `grouped_residuals` are the same curves."""
+
+    @abstractmethod
+    def grouped_residuals(self) -> GroupedResiduals:
+        """Return the curves from which the F tests estimate their degrees of freedom."""
+
+    @abstractmethod
+    def total_variances(self, residuals: GroupedResiduals, sums: Floats) -> TotalVariances:
+        """Estimate how much B and E vary; `sums` is a + b of methods.md for each two groups."""
+
+    @property
     def left_out(self) -> Mask | None:
         """The points that too few subjects have for a test; None if there are no gaps."""
         return None
 
     @property
+    def n_channels(self) -> int:
+        """The number of channels, p."""
+        return len(self.whitener)
+
+    @property
+    def n_subjects(self) -> int:
+        """The number of subjects that the hypothesis involves."""
+        return sum(self.sizes.tolist())
+
+    @property
+    def is_singular(self) -> bool:
+        """Whether E has no inverse, so that nothing can be tested."""
+        return self.redundant_channel >= 0
+
+    @property
     def effect_size(self) -> float:
         """Omega squared."""
         ratio = sum(self.eigenvalues.tolist()) / len(self.eigenvalues)
-        return omega_squared(ratio, self.rank, sum(self.sizes.tolist()))
+        return omega_squared(ratio, self.rank, self.n_subjects)
 
     def integrable(self, curves: Floats) -> Floats:
-        """Whiten the channels by E and weight the points, so that their sums are integrals."""
+        """Whiten the channels by E and weight the points, so that sums of squares are integrals.
+
+        The result is a new array.
+        """
         weights = self.root_weights[: curves.shape[2], np.newaxis]
-        if len(self.whitener) == 1:
+        if self.n_channels == 1:
             return curves * (weights * self.whitener)
         whitened = pointwise.mix(curves, self.whitener.T)
-        flat = whitened.reshape(-1, whitened[0, 0].size)
-        flat *= weights.repeat(curves.shape[-1])
+        one_row_a_copy = whitened.reshape(-1, whitened[0, 0].size)
+        one_row_a_copy *= weights.repeat(self.n_channels)
         return whitened
 
 
 def omega_squared(ratio: _Number, rank: int, n_subjects: int) -> _Number:
-    """Return the effect size for F = tr(inv(E) B) / p, floored at 0."""
-    excess = rank * (ratio - 1 + abs(ratio - 1)) / 2
+    """Return the effect size q (F - 1) / (q (F - 1) + N), floored at 0.
+
+    The `ratio` is F = tr(inv(E) B) / p, as a number or one for each point.
+    """
+    above_one = (ratio - 1 + abs(ratio - 1)) / 2  # max(F - 1, 0), for numbers and arrays alike
+    excess = rank * above_one
     return excess / (excess + n_subjects)

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.stats import false_discovery_control
 
-from skfda_glht._arrays import Floats, Mask
+from skfda_glht._arrays import Floats, Indices
+from skfda_glht._tolerances import COUNT_SLACK, SUM_ROUNDING
 
 from .ranks import Resamples
 
-_SLACK = 1.6  # how far a joint band's error rate may pass its level for want of patterns
+_JOINT_BAND_EXCESS = (
+    1.6  # how far a joint band's error rate may pass its level for want of patterns
+)
 
 
 def bonferroni(p_values: Floats) -> Floats:
@@ -36,71 +39,82 @@ def step_down(counts: Sequence[Floats]) -> Floats:
 
     Each hypothesis gives its p-value under every shared pattern as a count, the observed first.
     """
-    order = np.argsort([row[0] for row in counts], kind="stable")
-    smallest = counts[order[-1]]
+    strongest_first = np.argsort([row[0] for row in counts], kind="stable")
+    smallest = counts[strongest_first[-1]]  # among the hypotheses that are no stronger
     steps = []
-    for hypothesis in order[::-1]:
-        smallest, own = np.minimum(smallest, counts[hypothesis]), counts[hypothesis][0]
-        steps.append(max(np.mean(smallest <= own), own / len(smallest)))
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(steps[::-1])
+    for hypothesis in strongest_first[::-1]:
+        observed = counts[hypothesis][0]
+        smallest = np.minimum(smallest, counts[hypothesis])
+        unadjusted = observed / len(smallest)
+        steps.append(max(np.mean(smallest <= observed), unadjusted))
+    adjusted = np.empty(len(counts))
+    adjusted[strongest_first] = np.maximum.accumulate(steps[::-1])
     return adjusted
 
 
 class Joint:
-    """The distribution of the smallest level over several hypotheses, and over their sides."""
+    """The distribution of the smallest level over several hypotheses, and over their sides.
+
+    Judging every hypothesis against it holds the family-wise error rate in one step.
+    """
 
     def __init__(self, members: Sequence[Resamples]) -> None:
         self._members = members
-        smallest = members[0].levels.min(axis=0)
-        if len(members) > 1:
-            smallest = members[0].shared(smallest)
-            for member in members[1:]:
-                smallest = np.minimum(smallest, member.shared(member.levels.min(axis=0)))
-        self._smallest = np.sort(smallest)
+        if len(members) == 1:
+            smallest = members[0].levels.min(axis=0)
+        else:
+            smallest = np.inf
+            for member in members:
+                levels = member.on_shared_patterns(member.levels.min(axis=0))
+                smallest = np.minimum(smallest, levels)
+        self._smallest_levels = np.sort(smallest)
 
-    @property
-    def least(self) -> float:
-        """The smallest adjusted p-value that there can be."""
-        return float(self._adjust(self._smallest[0]))
-
-    def p_values(self, member: int, values: Floats, second_side: Mask | None = None) -> Floats:
-        """Return adjusted p-values for values of one hypothesis's statistic."""
-        return self._adjust(self._members[member].levels_of(values, second_side))
+    def p_values(self, member: int, values: Floats, sides: Indices) -> Floats:
+        """Return adjusted p-values for values of one hypothesis's statistic, each on its side."""
+        return self._adjust(self._members[member].levels_of(values, sides))
 
     def thresholds(self, alpha: float) -> list[Floats]:
         """Return what each hypothesis must exceed on each side; infinite if nothing is enough."""
-        return self._values_at(self._level(alpha), alpha)
+        return self._values_at(self._first_insignificant_level(alpha), alpha)
 
     def critical_values(self, alpha: float) -> list[Floats]:
         """Return thresholds for a value that is not one of the resamples, such as a band's error.
 
-        It can also fall just beyond a threshold. With many hypotheses and few patterns that chance
-        is no longer small beside alpha, and the thresholds go one step further out.
+        It can also fall just beyond a threshold. With many hypotheses and few patterns, or with two
+        sides, that chance is no longer small beside alpha, and the thresholds go one step further.
         """
-        level = self._level(alpha)
-        slack = 1 if len(self._members[0].values) > 1 else _SLACK
-        if (len(self._members) > 1 or slack == 1) and self._adjust(level) > slack * alpha + 1e-12:
-            level = self._smallest[self._smallest < level].max(initial=0.0)
+        level = self._first_insignificant_level(alpha)
+        if self._members[0].n_sides > 1:
+            allowed_rate = alpha
+        elif len(self._members) > 1:
+            allowed_rate = _JOINT_BAND_EXCESS * alpha
+        else:
+            allowed_rate = np.inf
+        if self._adjust(level) > allowed_rate + SUM_ROUNDING:
+            level = self._smallest_levels[self._smallest_levels < level].max(initial=0.0)
         return self._values_at(level, alpha)
 
     def _adjust(self, levels: Floats | float) -> Floats:
-        shares = self._smallest.searchsorted(levels, side="right") / len(self._smallest)
-        return np.maximum(shares, levels)
+        counts = self._smallest_levels.searchsorted(levels, side="right")
+        return np.maximum(counts / len(self._smallest_levels), levels)
 
-    def _level(self, alpha: float) -> float:
-        """Return the least level that is not significant, or 0 if none is."""
-        if self.least > alpha * (1 + 1e-9):
+    def _first_insignificant_level(self, alpha: float) -> float:
+        """Return the least level that is not significant, or 0 if no level is significant."""
+        if self._adjust(self._smallest_levels[0]) > alpha * (1 + COUNT_SLACK):
             return 0.0
-        total = len(self._smallest)
-        return float(self._smallest[min(int(alpha * total + 1e-9), total - 1)])
+        n_patterns = len(self._smallest_levels)
+        n_significant = int(alpha * n_patterns + COUNT_SLACK)
+        return float(self._smallest_levels[min(n_significant, n_patterns - 1)])
 
     def _values_at(self, level: float, alpha: float) -> list[Floats]:
-        found = []
+        """Return each hypothesis's largest value on each side that is not significant."""
+        thresholds = []
         for member in self._members:
-            within = (member.levels >= level) | (member.levels > alpha * (1 + 1e-9))
+            is_common = member.levels > alpha * (1 + COUNT_SLACK)
             # Even a hypothesis's most extreme pattern can be too common to be significant.
-            reachable = level > 0 and member.levels.min() <= alpha * (1 + 1e-9)
-            values = np.where(within, member.values, 0).max(axis=1)
-            found.append(values if reachable else np.full(len(values), np.inf))
-        return found
+            if level == 0 or is_common.all():
+                thresholds.append(np.full(member.n_sides, np.inf))
+            else:
+                is_insignificant = is_common | (member.levels >= level)
+                thresholds.append(np.where(is_insignificant, member.values, 0).max(axis=1))
+        return thresholds

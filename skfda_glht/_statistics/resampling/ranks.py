@@ -1,44 +1,52 @@
-"""P-values from resampled statistics. The observed sample is one of the resamples."""
+"""P-values from resampled statistics. The observed sample is the first of the resamples.
+
+A count is the number of patterns that reach a value, and a level is that count over all patterns.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from skfda_glht._arrays import Floats, Indices, Mask
-
-_TIE = 1e-11
+from skfda_glht._arrays import Floats, Indices
+from skfda_glht._tolerances import TIED_STATISTICS
 
 
 @dataclass(frozen=True, eq=False)
 class Resamples:
     """A statistic under each pattern of one hypothesis, on one side or on two that are kept apart.
 
-    A level is the share of patterns that reach a value on its side.
+    A hypothesis with few subjects is evaluated on all the patterns of its own, and not on those
+    that its family shares.
     """
 
-    values: Floats  # (sides, patterns)
-    least: float  # no level is below one of the sign patterns that exist
-    placing: Indices | None  # the pattern that each shared one equals, if they are not the same
+    values: Floats  # (sides, own patterns)
+    least_level: float  # that of one among all the patterns that exist
+    own_of_shared: Indices | None  # the own pattern that each shared one equals; None if the same
+
+    @property
+    def n_sides(self) -> int:
+        """1, or 2 if the tails are kept apart."""
+        return len(self.values)
 
     @cached_property
     def levels(self) -> Floats:
-        """The level of each of `values`."""
+        """The level of each of `values` on its side."""
         return self._as_levels(np.array([count_each(side) for side in self.values]))
 
-    def levels_of(self, values: Floats, second_side: Mask | None = None) -> Floats:
-        """Return the levels of other values, on the first side unless marked."""
-        counts = count_at_least(self.values[0], values)
-        if second_side is not None:
-            counts = np.where(second_side, count_at_least(self.values[-1], values), counts)
-        return self._as_levels(counts)
+    def levels_of(self, values: Floats, sides: Indices) -> Floats:
+        """Return the levels of other values, each on its own side, 0 or 1."""
+        counts = [count_at_least(resampled, values) for resampled in self.values]
+        return self._as_levels(np.choose(sides, counts))
 
-    def shared(self, own: Floats) -> Floats:
+    def on_shared_patterns(self, by_own_pattern: Floats) -> Floats:
         """Rearrange something known for each own pattern to follow the shared ones."""
-        return own if self.placing is None else own[..., self.placing]
+        if self.own_of_shared is None:
+            return by_own_pattern
+        return by_own_pattern[..., self.own_of_shared]
 
     def _as_levels(self, counts: Indices) -> Floats:
-        return np.maximum(counts / self.values.shape[1], self.least)
+        return np.maximum(counts / self.values.shape[1], self.least_level)
 
 
 def count_at_least(resampled: Floats, values: Floats) -> Indices:
@@ -46,7 +54,8 @@ def count_at_least(resampled: Floats, values: Floats) -> Indices:
 
     Rounding in a ratio B / E grows with its square, so ties are judged on 1 / (1 + B / E).
     """
-    return np.sort(1 / (1 + resampled)).searchsorted(1 / (1 + values) + _TIE, side="right")
+    ascending = np.sort(1 / (1 + resampled))
+    return ascending.searchsorted(1 / (1 + values) + TIED_STATISTICS, side="right")
 
 
 def count_each(resampled: Floats) -> Indices:
@@ -57,21 +66,22 @@ def count_each(resampled: Floats) -> Indices:
     return counts
 
 
-def count_either(sides: Floats) -> Indices:
-    """Rank the patterns by their more extreme side, each side within its own resamples."""
+def count_by_extreme_side(sides: Floats) -> Indices:
+    """Rank the patterns of (sides, patterns) by their more extreme side, each within its own."""
     if len(sides) == 1:
         return count_each(sides[0])
-    smaller = np.minimum(*map(count_each, sides))
-    return np.sort(smaller).searchsorted(smaller, side="right")
+    smallest = np.min([count_each(side) for side in sides], axis=0)
+    return np.sort(smallest).searchsorted(smallest, side="right")
 
 
-def cauchy_sum(counts: Indices, total: int) -> Floats:
+def cauchy_sum(counts: Indices, n_patterns: int) -> Floats:
     """Sum the Cauchy quantiles of mid-rank p-values along the first axis."""
-    return np.tan(np.pi * (0.5 - (counts - 0.5) / total)).sum(axis=0)
+    p_values = (counts - 0.5) / n_patterns
+    return np.tan(np.pi * (0.5 - p_values)).sum(axis=0)
 
 
-def combine(counts: Indices) -> Indices:
-    """Rank the Cauchy sums of several rows of counts among themselves."""
-    total = counts.shape[1]
-    sums = cauchy_sum(np.sort(counts, axis=0), total)  # sorted, so that equal sums round alike
-    return total - np.sort(sums).searchsorted(sums - _TIE)
+def count_by_cauchy_sum(counts: Indices) -> Indices:
+    """Rank the patterns by the Cauchy sum of several statistics' counts (statistics, patterns)."""
+    n_patterns = counts.shape[1]
+    sums = cauchy_sum(np.sort(counts, axis=0), n_patterns)  # sorted, so that equal sums round alike
+    return n_patterns - np.sort(sums).searchsorted(sums - TIED_STATISTICS)

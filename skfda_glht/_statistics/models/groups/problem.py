@@ -1,18 +1,30 @@
-"""Hypotheses on the means of complete groups: the fast special case of the linear model."""
+"""A hypothesis on the means of complete groups."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._kernels.moments import variation
 from skfda_glht._kernels.row_space import orthonormalize
+from skfda_glht._kernels.u_statistics import total_variations
 from skfda_glht._statistics.models.flips import GroupFlips
-from skfda_glht._statistics.models.null_variances import capped_variances, proportional_variances
+from skfda_glht._statistics.models.null_variances import at_least_average, proportional_variances
 from skfda_glht._statistics.models.pointwise import by_copy
-from skfda_glht._statistics.models.problem import Estimate, NullFit, Problem, Shares
+from skfda_glht._statistics.models.problem import (
+    Estimate,
+    GroupedResiduals,
+    NullFit,
+    Problem,
+    Shares,
+    TotalVariances,
+)
+from skfda_glht._statistics.models.strata import slices
 
-from .model import GroupedCurves, slices
+if TYPE_CHECKING:
+    from .model import GroupedCurves
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +35,7 @@ class GroupProblem(Problem):
     ``mixing.T @ mixing``. Only groups that the hypothesis involves are in `groups`.
     """
 
-    curves: GroupedCurves
+    curves: "GroupedCurves"
     groups: Indices
     mixing: Floats  # (q, groups)
 
@@ -45,7 +57,8 @@ class GroupProblem(Problem):
 
     def shares(self) -> Shares:
         """Return the residuals from the group means, times the roots of their weights in E."""
-        weights, residuals = self.error_weights, self.curves.residuals(self.groups)
+        weights = self.error_weights
+        residuals = self.curves.residuals(self.groups)
         for rows, weight in zip(slices(self.sizes), weights, strict=True):
             residuals[rows] *= np.sqrt(weight)
         return Shares(
@@ -54,38 +67,64 @@ class GroupProblem(Problem):
             mixing=self.mixing / np.sqrt(weights),
             subjects=self.curves.positions(self.groups),
             noise=self.noise(weights),
-            dimension=self.copies * len(self.whitener),
+            dimension=self.copies * self.n_channels,
         )
 
     def fit_null(self, shares: Shares) -> NullFit:
         """Move each group's mean onto the hypothesis, in proportion to that mean's variance."""
-        sizes, weights = self.sizes, self.error_weights
+        sizes = self.sizes
+        weights = self.error_weights
         scatter = self.whitener @ self.curves.scatter[self.groups] @ self.whitener.T
         variances = proportional_variances(scatter / (sizes - 1).reshape(-1, 1, 1), sizes)
-        spread = np.sqrt(variances / sizes)
-        recipe = spread[:, np.newaxis] * np.linalg.pinv(self.mixing * spread, rcond=1e-15)
-        shifts = by_copy(np.tensordot(recipe, self.departure, axes=1), self.copies)
 
-        restricted = np.empty_like(shares.curves)
+        # The means move by V C' inv(C V C') times the departure, with V = diag(v_i / n_i).
+        standard_errors = np.sqrt(variances / sizes)
+        recipe = standard_errors[:, np.newaxis] * np.linalg.pinv(self.mixing * standard_errors)
+        shifts = by_copy(np.tensordot(recipe, self.departure, axes=1), self.copies)
+        residuals = np.empty_like(shares.curves)
         for rows, shift, weight in zip(slices(sizes), shifts, weights, strict=True):
-            np.add(shares.curves[rows], np.sqrt(weight) * shift, out=restricted[rows])
-        held = variances * weights * (sizes - 1)
+            np.add(shares.curves[rows], np.sqrt(weight) * shift, out=residuals[rows])
+
+        error_parts = variances * weights * (sizes - 1)
         return NullFit(
-            flips=GroupFlips(restricted, sizes, shares.mixing),
-            scales=np.sqrt(weights.repeat(sizes) * capped_variances(variances, sizes)),
+            flips=GroupFlips(residuals, sizes, shares.mixing),
+            scales=np.sqrt(weights.repeat(sizes) * at_least_average(variances, sizes)),
             fitted=len(self.mixing) < len(sizes),
-            error_shares=held / held.sum(),
+            error_fractions=error_parts / error_parts.sum(),
         )
+
+    @property
+    def residuals_key(self) -> Hashable:
+        """The curves: every hypothesis on them has the same residuals."""
+        return self.curves
+
+    def grouped_residuals(self) -> GroupedResiduals:
+        """Return the curves as they are; the kernels subtract the groups' means."""
+        return GroupedResiduals(self.curves, self.groups)
+
+    def total_variances(self, residuals: GroupedResiduals, sums: Floats) -> TotalVariances:
+        """Return the paper's U-statistic estimates."""
+        curves = residuals.curves
+        totals = total_variations(
+            sums,
+            curves.squares,
+            curves.scatter,
+            curves.starts,
+            self.groups,
+            self.mixing,
+            self.whitener,
+        )
+        return TotalVariances(*totals)
 
 
 def pose_means(
-    curves: GroupedCurves, groups: Indices, contrast: Floats, null_value: Floats | None = None
+    curves: "GroupedCurves", groups: Indices, contrast: Floats, null_value: Floats | None = None
 ) -> GroupProblem:
     """Set up ``contrast @ means[groups] = null_value``; the contrast may have redundant rows."""
     sizes = curves.sizes[groups]
-    mixing, transform = orthonormalize(contrast, sizes)
-    target = None if null_value is None else np.tensordot(transform, null_value, axes=1)
-    departure, matrices, eigenvalues, redundant = variation(
+    mixing, to_mixing = orthonormalize(contrast, sizes)
+    target = None if null_value is None else np.tensordot(to_mixing, null_value, axes=1)
+    departure, matrices, eigenvalues, redundant_channel = variation(
         curves.means,
         curves.scatter,
         curves.noise,
@@ -106,27 +145,37 @@ def pose_means(
         error_variation=matrices[1],
         whitener=matrices[2],
         eigenvalues=eigenvalues,
-        redundant_channel=redundant,
+        redundant_channel=redundant_channel,
         curves=curves,
         groups=groups,
         mixing=mixing,
     )
 
 
-def estimate_means(curves: GroupedCurves, groups: Indices, row: Floats) -> Estimate:
+def estimate_means(curves: "GroupedCurves", groups: Indices, row: Floats) -> Estimate:
     """Estimate one row of weights on (groups, copies), which are not all zero."""
-    used = row.any(axis=1)
-    groups, row = groups[used], row[used]
+    is_used = row.any(axis=1)
+    groups = groups[is_used]
+    row = row[is_used]
     sizes = curves.sizes[groups]
-    scale = np.sqrt(sizes * (sizes - 1))
+    value = np.tensordot(row, by_copy(curves.means[groups], curves.copies), axes=2)
+
+    # The variance of a mean is the sum of its squared residuals over n (n - 1).
+    scales = np.sqrt(sizes * (sizes - 1))
+    subject_weights = (row / scales[:, np.newaxis]).repeat(sizes, axis=0)
     residuals = by_copy(curves.residuals(groups), curves.copies)
-    weights = (row / scale[:, np.newaxis]).repeat(sizes, axis=0)
-    terms = np.einsum("jc,jcta->jta", weights, residuals).reshape(len(weights), 1, -1, 1)
+    errors = np.einsum("jc,jcta->jta", subject_weights, residuals)
+    errors = errors.reshape(len(errors), 1, -1, 1)
+
     levels = np.abs(by_copy(curves.levels[groups], curves.copies))
-    rounding = curves.resolution * np.tensordot(np.abs(row) / np.sqrt(sizes)[:, None], levels, 2)
-    mixing, subjects = scale[np.newaxis], curves.positions(groups)
-    return Estimate(
-        np.tensordot(row, by_copy(curves.means[groups], curves.copies), axes=2),
-        Shares(terms, sizes, mixing, subjects, rounding.reshape(-1, 1) ** 2, 1),
-        GroupFlips(terms, sizes, mixing),
+    level_weights = np.abs(row) / np.sqrt(sizes)[:, np.newaxis]
+    rounding = curves.resolution * np.tensordot(level_weights, levels, axes=2)
+    shares = Shares(
+        curves=errors,
+        sizes=sizes,
+        mixing=scales[np.newaxis],
+        subjects=curves.positions(groups),
+        noise=rounding.reshape(-1, 1) ** 2,
+        dimension=1,
     )
+    return Estimate(value, shares, GroupFlips(errors, sizes, shares.mixing))

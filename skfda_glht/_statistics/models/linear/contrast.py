@@ -1,40 +1,74 @@
-"""A contrast of the coefficients at each pattern of gaps, and the weights that it gives rows."""
+"""A contrast of the coefficients at each pattern of gaps, and the weights that it gives the rows.
+
+The letters are those of docs/linear-model.md: L turns the curves into the q orthonormal rows of the
+contrast, Q is the basis of the design's d columns, and G is E as a quadratic form in the residuals.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from skfda_glht._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._kernels.row_space import orthonormalize
+from skfda_glht._tolerances import RANK_TOLERANCE, VALUE_ROUNDING, WHOLE_LEVERAGE
 
-from .model import RANK_TOLERANCE, Fits, LinearModel
+from .fits import Fits
 
-FEWEST_AT_A_POINT = 3
-_SMALL = 20_000  # numbers that each hypothesis of a large family may hold
+if TYPE_CHECKING:
+    from .model import LinearModel
+
+_FEWEST_AT_A_POINT = 3  # subjects of each cell
+_NUMBERS_WORTH_KEEPING = 20_000  # so few that each hypothesis of a large family may hold them
+
+
+class MovingWeights(NamedTuple):
+    """Each row's weights in the sums that signs move, as (gap pattern, row, sum).
+
+    With signs on the residuals, E is a fixed sum of squares less b'w + w'b, and the departure is
+    the first q of b. Coefficients on which no share depends get no weight.
+    """
+
+    coefficients: Floats  # b
+    partners: Floats  # w
+
+
+class ErrorForm(NamedTuple):
+    """How G acts on the design's columns."""
+
+    on_basis: Floats  # GQ
+    on_coefficients: Floats  # Q'GQ
+    moving_axes: Floats  # the contrast's axes, and then the other coefficients that E depends on
+
+
+class _Cell(NamedTuple):
+    rows: Mask
+    fewest: int  # subjects that a grid point needs of it
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
-    """The contrast at the patterns of `fits`. All is zero where it cannot be tested."""
+class ContrastFits:
+    """The contrast at the gap patterns of `fits`. All is zero where it cannot be tested."""
 
     fits: Fits
-    axes: Floats  # (patterns, d, q), orthonormal: the matrix L is axes' Q'
-    scaling: Floats  # (patterns, q, q): turns the rows of the contrast into those of L
-    moving: list[Floats] = field(default_factory=list)  # kept by `ModelContrast.moving`
+    axes: Floats  # (gap patterns, d, q), orthonormal: L is axes' Q'
+    scaling: Floats  # (gap patterns, q, q): turns the rows of the contrast into those of L
+    kept: list[MovingWeights] = field(default_factory=list)  # see `ModelContrast.moving_weights`
 
     @cached_property
-    def estimating(self) -> Floats:
-        """L', with the axes (pattern, row, q)."""
+    def estimate_weights(self) -> Floats:
+        """L', with the axes (gap pattern, row, q)."""
         return self.fits.basis @ self.axes
 
     @cached_property
-    def sharing(self) -> Floats:
-        """What turns a subject's residuals into its share v_j, with the same axes."""
+    def share_weights(self) -> Floats:
+        """What turns a subject's residuals into its share, with the same axes."""
         return self.fits.adjusted @ self.axes
 
     @property
-    def others(self) -> Floats:
+    def free_projector(self) -> Floats:
         """The projector on the coefficients that the hypothesis leaves free."""
         return np.eye(self.axes.shape[1]) - self.axes @ self.axes.swapaxes(1, 2)
 
@@ -43,87 +77,112 @@ class Rows:
 class ModelContrast:
     """Orthonormal rows on the coefficients of a model's own design."""
 
-    model: LinearModel
+    model: "LinearModel"
     matrix: Floats
     cells: Indices  # that must be observed at a point
 
     @cached_property
-    def complete(self) -> Rows:
+    def complete(self) -> ContrastFits:
         """The contrast if every row were observed."""
         return self._at(self.model.complete)
 
-    def rows(self) -> Iterator[Rows]:
-        """Yield the contrast at batches of points that cover them all."""
-        if self.model.observed is None:
+    def batches(self) -> Iterator[ContrastFits]:
+        """Yield the contrast at batches of points that together cover them all."""
+        if not self.model.has_gaps:
             return iter([self.complete])
-        return iter(self._kept or map(self._at, self.model.fits()))
+        return iter(self._kept_batches or map(self._at, self.model.fits()))
 
     @cached_property
-    def _kept(self) -> list[Rows] | None:
-        """The same, if it is so small that each hypothesis of a family can hold it."""
-        model = self.model
-        small = model.values.shape[1] * model.design.size <= _SMALL
-        return list(map(self._at, model.fits())) if small else None
+    def _kept_batches(self) -> list[ContrastFits] | None:
+        n_points = self.model.values.shape[1]
+        if n_points * self.model.design.size > _NUMBERS_WORTH_KEEPING:
+            return None
+        return [self._at(fits) for fits in self.model.fits()]
 
     @property
-    def between(self) -> Floats:
+    def subject_weights(self) -> Floats:
         """Each subject's weights in L along its own mean, (subjects, q), if there were no gaps."""
-        owners = self.model.owners
-        return owners.sums(self.complete.estimating)[0] / np.sqrt(owners.counts)[:, np.newaxis]
+        subject_rows = self.model.subject_rows
+        (totals,) = subject_rows.sums(self.complete.estimate_weights)
+        return totals / np.sqrt(subject_rows.counts)[:, np.newaxis]
 
     @cached_property
     def n_moving(self) -> int:
         """The number of coefficients that B and E depend on, if every row were observed."""
-        return self.moving(self.complete)[0].shape[2]
+        return self.moving_weights(self.complete).coefficients.shape[2]
 
-    def moving(self, rows: Rows) -> tuple[Floats, Floats]:
-        """Return each row's weights in the coefficients b and in their partners w.
+    def moving_weights(self, batch: ContrastFits) -> MovingWeights:
+        """Return the weights of the sums that signs move; small ones are computed only once."""
+        if batch.kept:
+            return batch.kept[0]
+        basis = batch.fits.basis
+        on_basis, on_coefficients, axes = self.error_form(batch)
+        partners = on_basis @ axes - basis @ (on_coefficients @ axes / 2)
+        weights = MovingWeights(basis @ axes, partners)
+        if basis.size <= _NUMBERS_WORTH_KEEPING:
+            batch.kept.append(weights)
+        return weights
 
-        With signs on the residuals, E is a fixed sum of squares less b'w + w'b, and the departure
-        is the first q of b. Coefficients on which the shares do not depend get no weight.
-        """
-        if rows.fits.basis.size > _SMALL:
-            return self._moving(rows)
-        if not rows.moving:
-            rows.moving.extend(self._moving(rows))
-        return rows.moving[0], rows.moving[1]
+    def error_form(self, batch: ContrastFits) -> ErrorForm:
+        """Apply G to the design, and find the coefficients that it depends on."""
+        basis = batch.fits.basis
+        on_basis = self.model.subject_rows.apply_outer_square(batch.share_weights, basis)
+        on_coefficients = basis.swapaxes(1, 2) @ on_basis
 
-    def _moving(self, rows: Rows) -> tuple[Floats, Floats]:
-        basis = rows.fits.basis
-        crossed, square, axes = self.moving_axes(rows)
-        return basis @ axes, crossed @ axes - basis @ (square @ axes / 2)
+        free = batch.free_projector
+        eigenvalues, vectors = np.linalg.eigh(free @ on_coefficients @ free)
+        total = np.trace(on_coefficients, axis1=1, axis2=2)[:, np.newaxis]
+        is_needed = eigenvalues > RANK_TOLERANCE**2 + VALUE_ROUNDING * eigenvalues[:, -1:]
+        is_needed &= eigenvalues > VALUE_ROUNDING * total
+        # The eigenvalues ascend, so the first q are the zeros of the contrast's own axes.
+        free_axes = (vectors * is_needed[:, np.newaxis])[:, :, len(self.matrix) :]
+        if batch.fits.points is None:  # with one gap pattern, the zero axes can be dropped
+            n_unneeded = free_axes.shape[2] - int(is_needed.sum())
+            free_axes = free_axes[:, :, n_unneeded:]
+        return ErrorForm(on_basis, on_coefficients, np.concatenate([batch.axes, free_axes], axis=2))
 
-    def moving_axes(self, rows: Rows) -> tuple[Floats, Floats, Floats]:
-        """Return G Q for the form G of E in the residuals, then Q' G Q, and the axes of b."""
-        basis = rows.fits.basis
-        crossed = self.model.owners.project(rows.sharing, rows.sharing, basis)
-        square = basis.swapaxes(1, 2) @ crossed
-        values, vectors = np.linalg.eigh(rows.others @ square @ rows.others)
-        needed = values > RANK_TOLERANCE**2 + 1e-14 * values[:, -1:]
-        needed &= values > 1e-14 * np.trace(square, axis1=1, axis2=2)[:, np.newaxis]
-        free = (vectors * needed[:, np.newaxis])[:, :, len(self.matrix) :]
-        if rows.fits.points is None:
-            free = free[:, :, free.shape[2] - int(needed.sum()) :]
-        return crossed, square, np.concatenate([rows.axes, free], axis=2)
+    def _at(self, fits: Fits) -> ContrastFits:
+        """Make the contrast's rows orthonormal under each gap pattern's own design."""
+        on_basis = self.matrix @ fits.to_coefficients
+        variances, vectors = np.linalg.eigh(on_basis @ on_basis.swapaxes(1, 2))
+        is_estimable = ((self.matrix @ fits.unknown) ** 2).sum(axis=(1, 2)) < RANK_TOLERANCE
+        usable = is_estimable[:, np.newaxis]
+        inverse_roots = usable / np.sqrt(np.where(usable, variances, 1))
+        scaling = (vectors * inverse_roots[:, np.newaxis]) @ vectors.swapaxes(1, 2)
+        axes = (scaling @ on_basis).swapaxes(1, 2)
 
-    def _at(self, fits: Fits) -> Rows:
-        mapped = self.matrix @ fits.root
-        values, vectors = np.linalg.eigh(mapped @ mapped.swapaxes(1, 2))
-        valid = ((self.matrix @ fits.unknown) ** 2).sum(axis=(1, 2)) < RANK_TOLERANCE
-        roots = valid[:, np.newaxis] / np.sqrt(np.where(valid[:, np.newaxis], values, 1))
-        scaling = (vectors * roots[:, np.newaxis]) @ vectors.swapaxes(1, 2)
-        axes = (scaling @ mapped).swapaxes(1, 2)
-        valid &= (fits.unchecked @ axes * axes).sum(axis=(1, 2)) < 1e-8
+        leaves_residuals = (fits.unchecked @ axes * axes).sum(axis=(1, 2)) < WHOLE_LEVERAGE
+        is_testable = is_estimable & leaves_residuals
         if fits.seen is not None:
-            for wanted, rows in self._members:
-                present = self.model.owners.sums(fits.seen * rows.astype(float)) > 0
-                valid &= present.sum(axis=1) >= wanted
-        keep = valid.reshape(-1, 1, 1)
-        return Rows(fits, axes * keep, scaling * keep)
+            is_testable &= self._has_enough_subjects(fits.seen)
+        keep = is_testable.reshape(-1, 1, 1)
+        return ContrastFits(fits, axes * keep, scaling * keep)
+
+    def _has_enough_subjects(self, seen: Mask) -> Mask:
+        """Mark the gap patterns under which each cell keeps the subjects that a test needs."""
+        has_enough = np.ones(len(seen), dtype=bool)
+        for cell in self._cells:
+            is_present = self.model.subject_rows.sums(seen * cell.rows.astype(float)) > 0
+            has_enough &= is_present.sum(axis=1) >= cell.fewest
+        return has_enough
 
     @cached_property
-    def _members(self) -> list[tuple[int, np.ndarray]]:
-        """For each cell: the subjects that a point needs of it, and its rows."""
-        members = [(self.model.cells == cell).any(axis=1) for cell in self.cells]
-        sizes = (len(np.unique(self.model.subjects[rows])) for rows in members)
-        return [(min(n, FEWEST_AT_A_POINT), rows) for n, rows in zip(sizes, members, strict=True)]
+    def _cells(self) -> list[_Cell]:
+        cells = []
+        for cell in self.cells:
+            rows = (self.model.cells == cell).any(axis=1)
+            n_subjects = len(np.unique(self.model.subjects[rows]))
+            cells.append(_Cell(rows, min(n_subjects, _FEWEST_AT_A_POINT)))
+        return cells
+
+
+def make_contrast(
+    model: "LinearModel", cells: Indices, rows: Floats
+) -> tuple[ModelContrast, Floats]:
+    """Return the contrast that rows on the coefficients as given span; they may be redundant.
+
+    With it comes the matrix that turns those rows into the contrast's orthonormal ones.
+    """
+    basis, to_basis = orthonormalize(rows)  # finds redundant rows before any units come in
+    columns, triangle = np.linalg.qr((basis @ model.coding).T)
+    return ModelContrast(model, columns.T, cells), np.linalg.solve(triangle.T, to_basis)

@@ -1,33 +1,44 @@
 """A hypothesis on the coefficients of a linear model."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._kernels.moments import whiteners
-from skfda_glht._kernels.row_space import orthonormalize
-from skfda_glht._statistics.models.groups.model import slices
-from skfda_glht._statistics.models.null_variances import capped_variances, proportional_variances
-from skfda_glht._statistics.models.problem import Estimate, NullFit, Problem, Shares
+from skfda_glht._statistics.models.null_variances import at_least_average, proportional_variances
+from skfda_glht._statistics.models.problem import (
+    GroupedResiduals,
+    NullFit,
+    Problem,
+    Shares,
+    TotalVariances,
+)
+from skfda_glht._statistics.models.strata import slices
+from skfda_glht._tolerances import LEAST_VARIANCE_IN_A_FIT, NO_LOAD
 
-from .contrast import ModelContrast, Rows
+from .contrast import ContrastFits, ModelContrast, make_contrast
 from .flips import ModelFlips
-from .model import LinearModel
+from .loads import Loads, find_loads, subject_ranks
 from .slope_variances import is_slope, relative_variances
+from .total_variances import scaled_residuals, variances_with_covariates
 
-_DOMINANT = 0.3  # share of the leverage
-_NO_LOAD = 1e-18  # a subject's squared weight in L that is only rounding
-_WIDEST_WEIGHTS = 1e-8  # the least variance of a stratum in the null fit, as a share of the most
+if TYPE_CHECKING:
+    from .model import LinearModel
+
+# A subject dominates if its part of the leverage passes all three of these.
+_DOMINANT_FRACTION = 0.3
+_TIMES_THE_AVERAGE = 6
+_TIMES_AN_EVEN_PART_OF_ITS_STRATUM = 1.5
 
 
-@dataclass(frozen=True, eq=False)
-class Loads:
-    """How the subjects bear on a contrast."""
+class DominantSubject(NamedTuple):
+    """A subject on whom an estimate mostly rests."""
 
-    subjects: Indices  # those on whom B or E depends, for any signs
-    squares: Floats  # (subjects, M or 1): each one's squared weights in L
-    tested: Mask  # (M or 1,)
+    subject: int  # its place in the model
+    leverage: float  # its part of the whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,229 +47,215 @@ class ModelProblem(Problem):
 
     contrast: ModelContrast
     loads: Loads
-    rows_each: float  # the rank of a subject's weights in L, on average
+    rows_each: float  # the rank of a subject's weights in the estimate, on average
+
+    @property
+    def is_testable(self) -> bool:
+        """Whether any grid point can be tested."""
+        return bool(self.loads.tested.any())
+
+    @property
+    def is_testable_without_gaps(self) -> bool:
+        """Whether the hypothesis could be tested if every row were observed."""
+        return bool(self.contrast.complete.axes.any())
 
     @property
     def left_out(self) -> Mask | None:
         """The points that too few subjects have for a test; None if there are no gaps."""
-        return None if self.contrast.model.observed is None else ~self.loads.tested
+        return ~self.loads.tested if self.contrast.model.has_gaps else None
 
     @property
     def leverages(self) -> Floats:
-        """Each involved subject's share of the estimate's variance, for errors of equal spread."""
+        """Each involved subject's part of the estimate's variance, for errors of equal spread."""
         totals = self.loads.squares.sum(axis=1)
         return totals / totals.sum()
 
     @property
     def noise_level(self) -> Floats:
         """The diagonal of E that rounding alone could cause."""
-        return self.root_weights**2 @ _noise(self.contrast, self.loads)
+        return self.root_weights**2 @ self.loads.noise
 
-    def dominant_subject(self) -> tuple[int, float] | None:
-        """Return a subject whose share is far more than the size of its stratum explains."""
-        if not self.loads.tested.any():
+    def dominant_subject(self) -> DominantSubject | None:
+        """Return a subject whose leverage is far more than the size of its stratum explains."""
+        if not self.is_testable:
             return None
-        shares, sizes = self.leverages, self.sizes.repeat(self.sizes)
-        first = int(shares.argmax())
-        if shares[first] <= max(_DOMINANT, 6 / len(shares), 1.5 / sizes[first]):
+        leverages = self.leverages
+        largest = int(leverages.argmax())
+        stratum_size = self.sizes.repeat(self.sizes)[largest]
+        limit = max(
+            _DOMINANT_FRACTION,
+            _TIMES_THE_AVERAGE / len(leverages),
+            _TIMES_AN_EVEN_PART_OF_ITS_STRATUM / stratum_size,
+        )
+        if leverages[largest] <= limit:
             return None
-        return int(self.loads.subjects[first]), float(shares[first])
+        return DominantSubject(int(self.loads.subjects[largest]), float(leverages[largest]))
 
     def shares(self) -> Shares:
-        """Return each subject's v_j."""
-        flips = _residual_flips(self.contrast, self.loads)
-        dimension = self.rows_each * len(self.whitener)
-        shares = _shares(flips.fixed(flips.curves), self.contrast, self.loads, dimension)
-        del flips
-        return replace(shares, loads=self.loads.squares * self._spread(shares)[:, np.newaxis])
-
-    def _spread(self, shares: Shares) -> Floats:
-        """Return each subject's variance relative to its stratum's: 1, unless this is a slope."""
-        weights, loads = self.contrast.between[shares.subjects], self.loads.squares.mean(axis=1)
-        if not is_slope(weights, self.sizes):
-            return np.ones(len(loads))
-        whitened = self.integrable(shares.curves).reshape(len(loads), -1)
-        squares = np.einsum("jx,jx->j", whitened, whitened)
-        squares /= np.where(loads > _NO_LOAD, loads, np.nan)
-        return relative_variances(weights, squares, self.sizes)
+        """Return each subject's share, with the loads that its own variance leads one to expect."""
+        curves = _share_curves(self.contrast, self.loads)
+        shares = self.loads.as_shares(curves, dimension=self.rows_each * self.n_channels)
+        variances = self._variances_within_strata(shares)
+        return replace(shares, loads=self.loads.squares * variances[:, np.newaxis])
 
     def fit_null(self, shares: Shares) -> NullFit:
         """Fit under the hypothesis by least squares, weighted by each subject's precision."""
-        model, loads = self.contrast.model, self.loads.squares.mean(axis=1)
-        variances, held = self._variances(shares, loads)
-        average = capped_variances(variances, self.sizes).min()
-        variances = variances.repeat(self.sizes) * self._spread(shares)
-        weights = np.full(len(model.strata), 1 / average)
-        weights[shares.subjects] = 1 / variances.clip(min=_WIDEST_WEIGHTS * variances.max())
-        weights = (weights / weights.max())[model.subjects, np.newaxis]
+        model = self.contrast.model
+        mean_loads = self.loads.squares.mean(axis=1)
+        stratum_variances = self._stratum_variances(shares, mean_loads)
+        average = at_least_average(stratum_variances, self.sizes).min()
+        variances = stratum_variances.repeat(self.sizes) * self._variances_within_strata(shares)
 
-        restricted = model.residuals(model.values[:, np.newaxis])
-        for rows in self.contrast.rows():
-            values = rows.fits.take(restricted)
-            values += rows.estimating @ rows.fits.take(self.departure[:, np.newaxis])
-            values -= _free_fit(rows, weights, values)
-            if rows.fits.points is not None:
-                rows.fits.put(restricted, values)
-        flips = ModelFlips(restricted, self.contrast, shares.subjects)
-        scales = model.owners.sums((self.contrast.complete.sharing**2).sum(axis=2))[0]
-        scales = np.where(scales > _NO_LOAD, scales, np.inf)[shares.subjects]
-        scales *= np.maximum(variances, average)
-        fitted = self.contrast.n_moving > len(self.departure)
-        return NullFit(flips, np.sqrt(scales), fitted, held / held.sum())
+        precisions = np.full(len(model.strata), 1 / average)  # for those who are not involved
+        least_variance = LEAST_VARIANCE_IN_A_FIT * variances.max()
+        precisions[shares.subjects] = 1 / variances.clip(min=least_variance)
+        residuals = self._null_residuals(
+            row_weights=(precisions / precisions.max())[model.subjects]
+        )
 
-    def _variances(self, shares: Shares, loads: Floats) -> tuple[Floats, Floats]:
-        """Return each stratum's relative variance, and its part of E."""
+        (share_loads,) = model.subject_rows.sums((self.contrast.complete.share_weights**2).sum(2))
+        share_loads = np.where(share_loads > NO_LOAD, share_loads, np.inf)[shares.subjects]
+        error_parts = stratum_variances * [mean_loads[rows].sum() for rows in slices(self.sizes)]
+        return NullFit(
+            flips=ModelFlips(residuals, self.contrast, shares.subjects),
+            scales=np.sqrt(share_loads * np.maximum(variances, average)),
+            fitted=self.contrast.n_moving > len(self.departure),
+            error_fractions=error_parts / error_parts.sum(),
+        )
+
+    @property
+    def residuals_key(self) -> Hashable:
+        """The problem itself, as each one scales the residuals of its own subjects."""
+        return self
+
+    def grouped_residuals(self) -> GroupedResiduals:
+        """Return the residuals, scaled to the variance that group means would leave."""
+        return scaled_residuals(self)
+
+    def total_variances(self, residuals: GroupedResiduals, sums: Floats) -> TotalVariances:
+        """Return the paper's estimates, extended to covariates."""
+        return variances_with_covariates(self, residuals.curves, sums)
+
+    def _null_residuals(self, row_weights: Floats) -> Floats:
+        """Put the departure back into the residuals, and fit the free coefficients to them."""
+        residuals = self.contrast.model.residuals()
+        for batch in self.contrast.batches():
+            values = batch.fits.take(residuals)
+            values += batch.estimate_weights @ batch.fits.take(self.departure[:, np.newaxis])
+            values -= _fit_free_coefficients(batch, row_weights, values)
+            if batch.fits.points is not None:  # otherwise `values` is a view of the residuals
+                batch.fits.put(residuals, values)
+        return residuals
+
+    def _stratum_variances(self, shares: Shares, mean_loads: Floats) -> Floats:
+        """Return each stratum's relative variance; the average one, if nobody in it has a load."""
         whitened = self.integrable(shares.curves)
-        weighs = loads > _NO_LOAD
-        whitened *= (weighs / np.sqrt(np.where(weighs, loads, 1))).reshape(-1, 1, 1, 1)
-        parts = slices(self.sizes)
-        counts = np.array([weighs[part].sum() for part in parts])
-        flat = [whitened[part].reshape(-1, whitened.shape[-1]) for part in parts]
-        covariances = np.array([x.T @ x / n for x, n in zip(flat, counts, strict=True) if n])
-        found = proportional_variances(covariances, counts[counts > 0]).clip(min=_WIDEST_WEIGHTS)
-        variances = np.full(len(parts), np.average(found, weights=counts[counts > 0]))
-        variances[counts > 0] = found
-        return variances, variances * [loads[part].sum() for part in parts]
+        has_load = mean_loads > NO_LOAD
+        whitened *= (has_load / np.sqrt(np.where(has_load, mean_loads, 1))).reshape(-1, 1, 1, 1)
+        counts = np.array([has_load[rows].sum() for rows in slices(self.sizes)])
+        covariances = []
+        for rows, count in zip(slices(self.sizes), counts, strict=True):
+            if count:
+                flat = whitened[rows].reshape(-1, self.n_channels)
+                covariances.append(flat.T @ flat / count)
+        is_known = counts > 0
+        known = proportional_variances(np.array(covariances), counts[is_known])
+        known = known.clip(min=LEAST_VARIANCE_IN_A_FIT)
+        variances = np.full(len(counts), np.average(known, weights=counts[is_known]))
+        variances[is_known] = known
+        return variances
+
+    def _variances_within_strata(self, shares: Shares) -> Floats:
+        """Return each subject's variance relative to its stratum's: 1, unless this is a slope."""
+        weights = self.contrast.subject_weights[shares.subjects]
+        if not is_slope(weights, self.sizes):
+            return np.ones(len(weights))
+        whitened = self.integrable(shares.curves).reshape(len(weights), -1)
+        squares = np.einsum("jx,jx->j", whitened, whitened)
+        mean_loads = self.loads.squares.mean(axis=1)
+        squares /= np.where(mean_loads > NO_LOAD, mean_loads, np.nan)
+        return relative_variances(weights, squares, self.sizes)
 
 
 def pose_model(
-    model: LinearModel, cells: Indices, rows: Floats, null_value: Floats | None
+    model: "LinearModel", cells: Indices, rows: Floats, null_value: Floats | None
 ) -> ModelProblem:
     """Set up ``rows @ coefficients = null_value``; the rows may be redundant.
 
     If no point can be tested, E is zero and the first channel counts as redundant.
     """
-    matrix, transform = _orthonormal_rows(rows, model.coding)
-    contrast = ModelContrast(model, matrix, cells)
-    target = None if null_value is None else np.tensordot(transform, null_value, axes=1)
-    departure = np.empty((len(matrix), 1, *model.values.shape[1:]))
-    for its in contrast.rows():
-        found = its.estimating.swapaxes(1, 2) @ its.fits.take(model.values[:, np.newaxis])
-        if target is not None:
-            found -= its.scaling @ its.fits.take(target[:, np.newaxis])
-        its.fits.put(departure, found)
+    contrast, to_contrast = make_contrast(model, cells, rows)
+    target = None if null_value is None else np.tensordot(to_contrast, null_value, axes=1)
+    departure = _departure(contrast, target)
+    loads = find_loads(contrast)
+    hypothesis = _integrated_squares(departure, model.root_weights)
+    error = _integrated_squares(_share_curves(contrast, loads), model.root_weights)
 
-    loads = _loads(contrast)
-    flips = _residual_flips(contrast, loads)
-    hypothesis, error = (_integral(x, model) for x in (departure, flips.fixed(flips.curves)))
-    noise = model.root_weights**2 @ _noise(contrast, loads)
-    (whitener,), (redundant,) = whiteners(error[np.newaxis], noise[np.newaxis])
-    eigenvalues = np.zeros(len(error))
-    if not redundant.any():
-        with np.errstate(over="ignore", invalid="ignore"):
-            whitened = whitener @ hypothesis @ whitener.T
-        finite = np.isfinite(whitened).all()
-        eigenvalues = np.linalg.eigvalsh(whitened).clip(min=0) if finite else eigenvalues + np.inf
-    ranks = _ranks(contrast)
+    noise = model.root_weights**2 @ loads.noise
+    (whitener,), (is_redundant,) = whiteners(error[np.newaxis], noise[np.newaxis])
+    if is_redundant.any():
+        redundant_channel = int(is_redundant.argmax())
+        eigenvalues: Floats = np.zeros(len(error))
+    else:
+        redundant_channel = -1
+        eigenvalues = _whitened_eigenvalues(hypothesis, whitener)
+
+    ranks = subject_ranks(contrast)
     rows_each = float(ranks[ranks > 0].mean()) if ranks.any() else 1.0
     return ModelProblem(
-        sizes=_strata_sizes(model, loads),
+        sizes=loads.sizes,
         departure=departure[:, 0],
         root_weights=model.root_weights,
         copies=1,
-        rank=max(round(len(matrix) / rows_each), 1),
+        rank=max(round(len(contrast.matrix) / rows_each), 1),
         error_df=int(ranks.sum()) - contrast.n_moving,
         hypothesis_variation=hypothesis,
         error_variation=error,
         whitener=whitener,
         eigenvalues=eigenvalues,
-        redundant_channel=int(redundant.argmax()) if redundant.any() else -1,
+        redundant_channel=redundant_channel,
         contrast=contrast,
         loads=loads,
         rows_each=rows_each,
     )
 
 
-def estimate_model(model: LinearModel, cells: Indices, row: Floats) -> Estimate:
-    """Estimate one combination of the coefficients, whose weights are not all zero."""
-    matrix, transform = _orthonormal_rows(row[np.newaxis], model.coding)
-    contrast = ModelContrast(model, matrix, cells)
-    loads = _loads(contrast)
-    units = np.empty((1, 1, model.values.shape[1], 1))  # of the row, for each unit of L
-    for its in contrast.rows():
-        scale = np.abs(its.scaling * transform)
-        count = units.size if its.fits.points is None else its.fits.points.shape[1]
-        its.fits.put(units, ((scale > 0) / np.where(scale > 0, scale, 1)).repeat(count, axis=2))
-    residuals = model.residuals(model.values[:, np.newaxis])
-    residuals *= units * np.sign(transform)
-    flips = ModelFlips(residuals.reshape(len(residuals), 1, -1, 1), contrast, loads.subjects)
-    p = model.values.shape[2]
-    shares = _shares(flips.fixed(flips.curves), contrast, loads, 1)
-    squares = loads.squares if loads.squares.shape[1] == 1 else loads.squares.repeat(p, axis=1)
-    noise = (shares.noise * units[0, 0] ** 2).reshape(-1, 1)
-    shares = Shares(shares.curves, shares.sizes, shares.mixing, shares.subjects, noise, 1, squares)
-    if is_slope(contrast.between[loads.subjects], shares.sizes):
-        # The fit shrinks the residuals of those who bear the slope, which would narrow the band.
-        flips = replace(flips, curves=model.held_out(residuals).reshape(flips.curves.shape))
-    value = np.where(units[0, 0] > 0, model.combine(row[np.newaxis])[0], np.nan)
-    return Estimate(value, shares, flips)
-
-
-def _orthonormal_rows(rows: Floats, coding: Floats) -> tuple[Floats, Floats]:
-    """Return rows that are orthonormal on the model's own coefficients, and what makes them."""
-    basis, transform = orthonormalize(rows)  # finds redundant rows before any units come in
-    columns, triangle = np.linalg.qr((basis @ coding).T)
-    return columns.T, np.linalg.solve(triangle.T, transform)
-
-
-def _loads(contrast: ModelContrast) -> Loads:
+def _departure(contrast: ModelContrast, target: Floats | None) -> Floats:
+    """Return the contrast's estimate less its target, with the axes (row, copy, point, channel)."""
     model = contrast.model
-    n_points = 1 if model.observed is None else model.observed.shape[1]
-    squares, involved = np.empty((len(model.strata), n_points)), np.zeros(len(model.strata), bool)
-    for rows in contrast.rows():
-        found = model.owners.sums((rows.estimating**2).sum(axis=2))
-        points = np.zeros((1, 1), np.intp) if rows.fits.points is None else rows.fits.points
-        squares[:, points] = found.T[:, :, np.newaxis]
-        involved |= (found > _NO_LOAD).any(axis=0)
-    for rows in () if involved.all() else contrast.rows():
-        weights = model.owners.sums((contrast.moving(rows)[0] ** 2).sum(axis=2))
-        involved |= (weights > 1e-14).any(axis=0)
-    if model.owners.single and model.observed is None:
-        # One who happens to sit at a covariate's mean still tells of its stratum's spread.
-        involved = np.isin(model.strata, model.strata[involved])
-    subjects = np.flatnonzero(involved) if involved.any() else np.arange(len(involved))
-    return Loads(subjects, squares[subjects], squares.sum(axis=0) > 0)
+    departure = np.empty((len(contrast.matrix), 1, *model.values.shape[1:]))
+    for batch in contrast.batches():
+        values = batch.estimate_weights.swapaxes(1, 2) @ batch.fits.take(model.curves)
+        if target is not None:
+            values -= batch.scaling @ batch.fits.take(target[:, np.newaxis])
+        batch.fits.put(departure, values)
+    return departure
 
 
-def _ranks(contrast: ModelContrast) -> Indices:
-    """Return the rank of each subject's weights in L, if there were no gaps."""
-    weights, owners = contrast.complete.estimating, contrast.model.owners
-    if owners.single or weights.shape[2] == 1:
-        return (owners.sums((weights**2).sum(axis=2))[0] > _NO_LOAD).astype(np.intp)
-    squares = np.linalg.eigvalsh(owners.products(weights, weights)[0])
-    return (squares > 1e-9 * squares[:, -1:] + _NO_LOAD).sum(axis=1)
+def _share_curves(contrast: ModelContrast, loads: Loads) -> Floats:
+    flips = ModelFlips(contrast.model.residuals(), contrast, loads.subjects)
+    return flips.as_shares(flips.curves)
 
 
-def _residual_flips(contrast: ModelContrast, loads: Loads) -> ModelFlips:
-    model = contrast.model
-    return ModelFlips(model.residuals(model.values[:, np.newaxis]), contrast, loads.subjects)
-
-
-def _strata_sizes(model: LinearModel, loads: Loads) -> Indices:
-    counts = np.bincount(model.strata[loads.subjects])
-    return counts[counts > 0]
-
-
-def _noise(contrast: ModelContrast, loads: Loads) -> Floats:
-    return contrast.model.noise * loads.squares.sum(axis=0)[:, np.newaxis]
-
-
-def _shares(curves: Floats, contrast: ModelContrast, loads: Loads, dimension: float) -> Shares:
-    sizes = _strata_sizes(contrast.model, loads)
-    mixing = np.sqrt(sizes * (sizes - 1.0))[np.newaxis]
-    noise = _noise(contrast, loads)
-    return Shares(curves, sizes, mixing, loads.subjects, noise, dimension, loads.squares)
-
-
-def _integral(curves: Floats, model: LinearModel) -> Floats:
-    flat = (curves * model.root_weights[:, np.newaxis]).reshape(-1, curves.shape[-1])
-    with np.errstate(over="ignore", invalid="ignore"):
+def _integrated_squares(curves: Floats, root_weights: Floats) -> Floats:
+    flat = (curves * root_weights[:, np.newaxis]).reshape(-1, curves.shape[-1])
+    with np.errstate(over="ignore", invalid="ignore"):  # a huge null value is refused later
         return flat.T @ flat
 
 
-def _free_fit(rows: Rows, weights: Floats, values: Floats) -> Floats:
+def _whitened_eigenvalues(hypothesis: Floats, whitener: Floats) -> Floats:
+    """Return the eigenvalues of inv(E) B, which are all infinite if B overflows."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        whitened = whitener @ hypothesis @ whitener.T
+    if not np.isfinite(whitened).all():
+        return np.full(len(whitened), np.inf)
+    return np.linalg.eigvalsh(whitened).clip(min=0)
+
+
+def _fit_free_coefficients(batch: ContrastFits, row_weights: Floats, values: Floats) -> Floats:
     """Return the weighted fit of the values on the coefficients that the hypothesis leaves free."""
-    free = rows.fits.basis @ rows.others
-    weighted = (free * weights).swapaxes(1, 2)
-    absent = np.eye(free.shape[2]) - free.swapaxes(1, 2) @ free
-    return free @ np.linalg.solve(weighted @ free + absent, weighted @ values)
+    free = batch.fits.basis @ batch.free_projector
+    weighted = (free * row_weights[:, np.newaxis]).swapaxes(1, 2)
+    # The identity on all other directions gives the normal equations an inverse.
+    other_directions = np.eye(free.shape[2]) - free.swapaxes(1, 2) @ free
+    return free @ np.linalg.solve(weighted @ free + other_directions, weighted @ values)

@@ -1,64 +1,98 @@
-"""Sums over each subject's rows."""
+"""Sums and products over each subject's rows."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from skfda_glht._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._statistics.models.strata import first_rows
+
+
+class Bucket(NamedTuple):
+    """Subjects with equally many rows, which one stacked matrix product can serve."""
+
+    subjects: Indices
+    rows: Indices  # (subjects, rows of each)
 
 
 @dataclass(frozen=True, eq=False)
-class Owners:
-    """The subject of each row, ascending. Arrays here have the axes (pattern, row, column)."""
+class SubjectRows:
+    """Which rows belong to which subject. Arrays here have the axes (gap pattern, row, column)."""
 
-    of_row: Indices
+    subject_of_row: Indices  # ascending
 
     @cached_property
     def counts(self) -> Indices:
         """The number of rows of each subject."""
-        return np.bincount(self.of_row)
+        return np.bincount(self.subject_of_row)
 
     @property
-    def single(self) -> bool:
+    def one_each(self) -> bool:
         """Whether each subject has one row."""
-        return len(self.counts) == len(self.of_row)
+        return len(self.counts) == len(self.subject_of_row)
 
     @cached_property
-    def buckets(self) -> list[tuple[Indices, Indices]]:
-        """For each number of rows: the subjects that have it, and a table of their rows."""
-        starts = self.counts.cumsum() - self.counts
-        chosen = [np.flatnonzero(self.counts == count) for count in np.unique(self.counts)]
-        return [(its, starts[its, np.newaxis] + np.arange(self.counts[its[0]])) for its in chosen]
+    def buckets(self) -> list[Bucket]:
+        """The subjects, sorted by their number of rows."""
+        starts = first_rows(self.counts)
+        buckets = []
+        for count in np.unique(self.counts):
+            subjects = np.flatnonzero(self.counts == count)
+            buckets.append(Bucket(subjects, starts[subjects, np.newaxis] + np.arange(count)))
+        return buckets
 
     def sums(self, values: Floats, axis: int = 1) -> Floats:
         """Add up each subject's rows."""
-        if self.single:
+        if self.one_each:
             return values
-        return np.add.reduceat(values, self.counts.cumsum() - self.counts, axis=axis)
+        return np.add.reduceat(values, first_rows(self.counts), axis=axis)
 
     def products(self, left: Floats, right: Floats) -> Floats:
-        """Return each subject's left' right, with the axes (pattern, subject, left, right)."""
-        if self.single:
+        """Return each subject's ``left.T @ right``, as (gap pattern, subject, left, right)."""
+        if self.one_each:
             return left[..., np.newaxis] * right[:, :, np.newaxis]
-        out = np.empty((len(left), len(self.counts), left.shape[2], right.shape[2]))
+        products = np.empty((len(left), len(self.counts), left.shape[2], right.shape[2]))
         for subjects, rows in self.buckets:
-            out[:, subjects] = _blocks(left, rows).swapaxes(2, 3) @ _blocks(right, rows)
-        return out
+            products[:, subjects] = _blocks(left, rows).swapaxes(2, 3) @ _blocks(right, rows)
+        return products
 
-    def project(self, rows: Floats, left: Floats, right: Floats) -> Floats:
-        """Return each subject's ``rows @ left.T @ right``."""
-        if self.single:
-            return np.einsum("prk,prk->pr", rows, left)[..., np.newaxis] * right
-        out = np.empty(right.shape)
-        for _, its in self.buckets:
-            out[:, its] = _blocks(rows, its) @ (
-                _blocks(left, its).swapaxes(2, 3) @ _blocks(right, its)
-            )
-        return out
+    def apply_outer_square(self, factor: Floats, values: Floats) -> Floats:
+        """Return each subject's ``factor @ factor.T @ values``, in the shape of the values."""
+        if self.one_each:
+            return np.einsum("prk,prk->pr", factor, factor)[..., np.newaxis] * values
+        result = np.empty(values.shape)
+        for _, rows in self.buckets:
+            blocks = _blocks(factor, rows)
+            result[:, rows] = blocks @ (blocks.swapaxes(2, 3) @ _blocks(values, rows))
+        return result
+
+    def less_means(
+        self, values: Floats, seen: Mask | None, ratio: float, undo: bool = False
+    ) -> Floats:
+        """Clear the rows that were not `seen`, and take theta times each subject's mean off.
+
+        For a subject with m rows, theta = 1 - 1 / sqrt(1 + m * ratio), where the ratio is that of
+        the variance between subjects to the variance within. This is generalised least squares for
+        a random level. With `undo`, the means are put back instead.
+        """
+        if seen is not None:
+            values = values * seen[..., np.newaxis]
+        if ratio == 0:
+            return values
+        counts = self.counts[np.newaxis] if seen is None else self.sums(seen.astype(float))
+        counts = np.maximum(counts, 1)[..., np.newaxis]
+        exponent = 0.5 if undo else -0.5
+        theta = 1 - (1 + counts * ratio) ** exponent
+        taken = (self.sums(values) * (theta / counts))[:, self.subject_of_row]
+        if seen is not None:
+            taken *= seen[..., np.newaxis]
+        return np.subtract(values, taken, out=taken)
 
 
 def _blocks(values: Floats, rows: Indices) -> Floats:
+    """Return a bucket's part of the values, as (gap pattern, subject, row, column)."""
     if rows.size == values.shape[1]:  # all subjects are alike, so no copy is needed
         return values.reshape(len(values), *rows.shape, -1)
     return values[:, rows]

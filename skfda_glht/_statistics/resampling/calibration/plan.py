@@ -1,4 +1,4 @@
-"""Choose the calibration of a fit, and give each subject its column of the weights."""
+"""Choose the scheme of a fit, and give each subject its column of the weights."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -8,10 +8,12 @@ import numpy as np
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.problem import NullFit, Problem, Shares
 
-from .skew_guard import Skew, any_matters, detect_skew
+from .schemes import RESAMPLING, SCHEMES, SIGNS, Scheme
+from .skew_guard import Skew, detect_skew
+from .subject_order import SubjectOrder
 from .weights import Weights
 
-CALIBRATIONS = ("auto", "signs", "resampling", "rotations")
+CALIBRATIONS = ("auto", *SCHEMES)
 # Broken ties move an adjusted p-value by up to hypotheses / patterns, which is 0.005 here.
 _EXACT_PER_HYPOTHESIS = 200
 
@@ -23,14 +25,26 @@ class Prepared(NamedTuple):
     shares: Shares
     fit: NullFit
 
+    def integrable_null_shares(self) -> Floats:
+        """Return each subject's share of the null residuals, as `Problem.integrable` scales it."""
+        flips = self.fit.flips
+        return self.problem.integrable(flips.as_shares(flips.curves))
+
+
+class Member(NamedTuple):
+    """What one problem needs beside the shared weights."""
+
+    positions: Indices  # of its subjects in the sample
+    columns: Indices  # of the same subjects in the weights
+    skew: Skew
+
 
 class Plan(NamedTuple):
-    """The weights that all problems share, and what each problem needs beside them."""
+    """The resamples of all the problems of a fit."""
 
     weights: Weights
-    positions: list[Indices]  # of each problem's subjects in the sample
-    columns: list[Indices]  # of the same subjects in the weights
-    skews: list[Skew]
+    members: list[Member]
+    skew_matters: bool  # in any of them
 
 
 def prepare(problem: Problem) -> Prepared:
@@ -39,61 +53,50 @@ def prepare(problem: Problem) -> Prepared:
     return Prepared(problem, shares, problem.fit_null(shares))
 
 
-def plan(
+def plan_resamples(
     problems: Iterable[Prepared], strata: Indices, calibration: str, n_resamples: int, seed: int
 ) -> Plan:
-    """Plan the resamples, given the stratum of each subject of the sample.
+    """Plan the resamples, given the stratum of each subject of the sample."""
+    subject_order = SubjectOrder(strata)
+    positions = []
+    skews = []
+    for prepared in problems:
+        subject_order.add(prepared.shares.subjects, prepared.integrable_null_shares())
+        positions.append(prepared.shares.subjects)
+        skews.append(detect_skew(prepared.problem, prepared.shares))
+    skew_matters = _matters_anywhere(skews)
+    scheme = choose_scheme(calibration, skew_matters)
 
-    Subjects take their columns in order of distance from the null fit. Unlike the order of the
-    rows, that depends on neither labels nor units, and so the result for a seed does not either.
-    """
-    distances, prints = np.zeros((2, len(strata)))
-    positions, skews = [], []
-    for problem, shares, fit in problems:
-        whitened = problem.integrable(fit.flips.fixed(fit.flips.curves))
-        flat = whitened.reshape(len(whitened), -1)
-        distances[shares.subjects] += np.einsum("jx,jx->j", flat, flat)
-        prints[shares.subjects] += _fingerprints(whitened)
-        positions.append(shares.subjects)
-        skews.append(detect_skew(problem, shares))
-    if calibration == "auto":
-        calibration = "resampling" if any_matters(skews) else "signs"
-
-    involved = np.unique(np.concatenate(positions))
-    order = involved[_order(distances[involved], prints[involved], strata[involved])]
+    order = subject_order.sort(np.unique(np.concatenate(positions)))
     columns = np.zeros(len(strata), dtype=np.intp)
     columns[order] = np.arange(len(order))
-    labels = None if calibration == "signs" else _by_appearance(strata[order])
-    exact = _EXACT_PER_HYPOTHESIS * len(skews)
-    weights = Weights(len(order), n_resamples, seed, calibration, labels, exact)
-    return Plan(weights, positions, [columns[its] for its in positions], skews)
+    weights = Weights(
+        n_subjects=len(order),
+        n_resamples=n_resamples,
+        seed=seed,
+        calibration=scheme.name,
+        strata=_numbered_by_appearance(strata[order]) if scheme.draws_by_stratum else None,
+        exact_up_to=_EXACT_PER_HYPOTHESIS * len(skews),
+    )
+    members = [
+        Member(subjects, columns[subjects], skew)
+        for subjects, skew in zip(positions, skews, strict=True)
+    ]
+    return Plan(weights, members, skew_matters)
 
 
-def _fingerprints(curves: Floats) -> Floats:
-    """Return a number that tells apart most curves of equal size, from a few of their points."""
-    squares = (curves[:, :, :: -(-curves.shape[2] // 32)] ** 2).sum(axis=(1, 3))
-    return squares @ np.sqrt(2 + np.arange(squares.shape[1]))
+def choose_scheme(calibration: str, skew_matters: bool) -> Scheme:
+    """Return the scheme that was asked for; "auto" takes signs unless skew would mislead them."""
+    if calibration != "auto":
+        return SCHEMES[calibration]
+    return RESAMPLING if skew_matters else SIGNS
 
 
-def _order(distances: Floats, prints: Floats, strata: Indices) -> Indices:
-    """Sort by distance. Discrete data have ties, which the stratum and the curve then break."""
-    order = distances.argsort(kind="stable")
-    ranks = _tied_ranks(distances, order)
-    if ranks[order[-1]] == len(order) - 1:
-        return order
-    totals = np.bincount(strata, distances + prints).astype(float)[strata]
-    keys: Sequence[Indices] = [_tied_ranks(key, key.argsort()) for key in (prints, totals)]
-    return np.lexsort([*keys, ranks])
+def _matters_anywhere(skews: Sequence[Skew]) -> bool:
+    return any(skew.matters(n_hypotheses=len(skews)) for skew in skews)
 
 
-def _tied_ranks(values: Floats, order: Indices) -> Indices:
-    ascending = values[order]
-    rises = np.diff(ascending) > 1e-13 * ascending[1:] + 1e-24 * ascending[-1]
-    ranks = np.zeros(len(order), dtype=np.intp)
-    ranks[order[1:]] = rises.cumsum()
-    return ranks
-
-
-def _by_appearance(labels: Indices) -> Indices:
-    _, first, codes = np.unique(labels, return_index=True, return_inverse=True)
-    return first.argsort().argsort()[codes]
+def _numbered_by_appearance(labels: Indices) -> Indices:
+    """Renumber labels from 0 in the order in which they first occur, so that no name matters."""
+    _, first_places, codes = np.unique(labels, return_index=True, return_inverse=True)
+    return first_places.argsort().argsort()[codes]

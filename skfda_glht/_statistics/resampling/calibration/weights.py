@@ -1,19 +1,26 @@
 """The subjects' weights in each resample, made in blocks so that threads do not affect them."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._statistics.resampling.ranks import Resamples
 from skfda_glht._storage.records import record
+
+from .schemes import SCHEMES, SIGNS, Scheme
 
 # Applies a function to block numbers and yields its results in order; `map` is one.
 BlockMap: TypeAlias = Callable[[Callable[[int], Floats], Iterable[int]], Iterator[Floats]]
-# Takes a block of weights, and returns values whose last axis runs over the resamples.
-Statistic: TypeAlias = Callable[[Floats], Floats]
+# Takes a block of weights (resamples, subjects), and returns values with the resamples last.
+BlockFunction: TypeAlias = Callable[[Floats], Floats]
+
+# A block has a random stream of its own, so these sizes are part of what a seed means.
+_BLOCK_SIZE = 256
+_SMALL_BLOCK_SIZE = 64
+_MOST_SUBJECTS_FOR_A_FULL_BLOCK = 4096
 
 
 def block_generator(seed: int, number: int) -> np.random.Generator:
@@ -21,99 +28,85 @@ def block_generator(seed: int, number: int) -> np.random.Generator:
     return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(number,))))
 
 
+class OwnPatterns(NamedTuple):
+    """The patterns that one hypothesis is evaluated on, and its subjects' columns among them."""
+
+    weights: "Weights"
+    columns: Indices
+
+
 @record("weights")
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """Patterns of one weight a subject. The first is all 1: the observed sample.
+    """The patterns that all the hypotheses of a fit share. The first is all 1: the observed sample.
 
-    A weight is a sign, a coordinate of a random rotation of its stratum, or the number of times
-    that the subject was drawn from its stratum.
+    A pattern has one weight a subject, each in a column of its own.
     """
 
     n_subjects: int
     n_resamples: int
     seed: int
-    calibration: str = "signs"
-    strata: Indices | None = None  # of each column, numbered in order of appearance
-    exact_up_to: int = 0  # a hypothesis with no more sign patterns of its own gets them all
+    calibration: str = SIGNS.name  # the name of the scheme
+    strata: Indices | None = None  # of each column, if the scheme draws by stratum
+    exact_up_to: int = 0  # a hypothesis with no more patterns of its own gets them all
+
+    @property
+    def scheme(self) -> Scheme:
+        """How the patterns are drawn."""
+        return SCHEMES[self.calibration]
 
     @property
     def enumerated(self) -> bool:
-        """Whether all patterns are listed."""
-        return self.n_patterns(self.n_subjects) <= self.n_resamples + 1
-
-    def n_patterns(self, n_subjects: int) -> float:
-        """Return how many patterns differ on so many subjects; a sign pattern is its negative."""
-        return 2 ** (n_subjects - 1) if self.calibration == "signs" and n_subjects < 40 else np.inf
+        """Whether so few patterns exist that all are listed, and none is drawn."""
+        return self.scheme.n_patterns(self.n_subjects) <= self.n_resamples + 1
 
     @property
     def count(self) -> int:
         """The number of patterns."""
-        return int(min(self.n_patterns(self.n_subjects), self.n_resamples + 1))
-
-    @property
-    def _block_size(self) -> int:
-        return 256 if self.n_subjects <= 4096 else 64
+        return int(min(self.scheme.n_patterns(self.n_subjects), self.n_resamples + 1))
 
     @property
     def n_blocks(self) -> int:
         """The number of blocks."""
-        return -(-self.count // self._block_size)
+        return math.ceil(self.count / self._block_size)
 
-    def block(self, number: int, subjects: Indices) -> Floats:
+    @property
+    def _block_size(self) -> int:
+        if self.n_subjects > _MOST_SUBJECTS_FOR_A_FULL_BLOCK:
+            return _SMALL_BLOCK_SIZE
+        return _BLOCK_SIZE
+
+    def block(self, number: int, columns: Indices) -> Floats:
         """Return one block of patterns, for the chosen columns."""
         first = number * self._block_size
-        rows = min(self._block_size, self.count - first)
-        if self.enumerated:
-            return 1 - 2.0 * ((np.arange(first, first + rows)[:, np.newaxis] >> subjects) & 1)
-        weights: Floats
-        rng = block_generator(self.seed, number)
-        if self.strata is None:
-            words = rng.bit_generator.random_raw((rows, -(-self.n_subjects // 64))).astype("<u8")
-            flipped = np.unpackbits(words.view(np.uint8), axis=1).take(subjects, axis=1)
-            weights = (1 - 2 * flipped.view(np.int8)).astype(np.float64)
-        else:
-            draw = _rotations if self.calibration == "rotations" else _resamples
-            weights = draw(rng, rows, self.strata).take(subjects, axis=1)
+        n_rows = min(self._block_size, self.count - first)
+        if self.enumerated:  # the bits of a pattern's number say who is flipped
+            numbers = np.arange(first, first + n_rows)[:, np.newaxis]
+            return 1 - 2.0 * ((numbers >> columns) & 1)
+        strata = np.zeros(self.n_subjects, np.intp) if self.strata is None else self.strata
+        weights = self.scheme.draw(block_generator(self.seed, number), n_rows, strata, columns)
         if number == 0:
             weights[0] = 1
         return weights
 
-    def for_subjects(self, subjects: Indices) -> tuple["Weights", Indices]:
-        """Return the patterns to evaluate for these columns, and the columns among those.
+    def for_subjects(self, columns: Indices) -> OwnPatterns:
+        """Return the patterns to evaluate for a hypothesis with these subjects.
 
-        Where a hypothesis of a family has few patterns, random draws would break its ties.
+        They are the shared ones, unless it has so few that random draws would break their ties.
         """
-        if self.enumerated or self.n_patterns(len(subjects)) > min(self.exact_up_to, self.count):
-            return self, subjects
-        return Weights(len(subjects), self.n_resamples, self.seed), np.arange(len(subjects))
+        if not self._enumerates_apart(columns):
+            return OwnPatterns(self, columns)
+        own = Weights(len(columns), self.n_resamples, self.seed, self.calibration)
+        return OwnPatterns(own, np.arange(len(columns)))
 
-    def apply(self, statistic: Statistic, subjects: Indices, block_map: BlockMap) -> Floats:
-        """Evaluate a statistic on the patterns for these columns."""
-        own, columns = self.for_subjects(subjects)
-        blocks = block_map(lambda i: statistic(own.block(i, columns)), range(own.n_blocks))
-        return np.concatenate(list(blocks), axis=-1)
+    def own_pattern_numbers(self, columns: Indices) -> Indices | None:
+        """Return which of those each shared pattern equals; None if they are the shared ones."""
+        if not self._enumerates_apart(columns):
+            return None
+        signs = np.vstack([self.block(number, columns) for number in range(self.n_blocks)])
+        is_flipped = signs != signs[:, -1:]  # enumerated patterns never flip the last subject
+        return is_flipped @ (1 << np.arange(len(columns)))
 
-    def resamples(self, values: Floats, subjects: Indices) -> Resamples:
-        """Tie the values that `apply` gave to the patterns that all hypotheses share."""
-        placing = None
-        if self.for_subjects(subjects)[0] is not self:
-            signs = np.vstack([self.block(i, subjects) for i in range(self.n_blocks)])
-            placing = (signs != signs[:, -1:]) @ (1 << np.arange(len(subjects)))
-        return Resamples(np.atleast_2d(values), 1 / self.n_patterns(len(subjects)), placing)
-
-
-def _rotations(rng: np.random.Generator, rows: int, strata: Indices) -> Floats:
-    """Draw each stratum's weights from the sphere on which its signs lie."""
-    normal, sizes = rng.standard_normal((rows, len(strata))), np.bincount(strata)
-    squares = np.add.reduceat(normal[:, strata.argsort()] ** 2, sizes.cumsum() - sizes, axis=1)
-    return normal * np.sqrt(sizes / squares)[:, strata]
-
-
-def _resamples(rng: np.random.Generator, rows: int, strata: Indices) -> Floats:
-    """Let each subject draw one of its stratum, and count the draws."""
-    n, sizes = len(strata), np.bincount(strata)
-    places = (rng.random((rows, n)) * sizes[strata]).astype(np.intp)
-    drawn = strata.argsort(kind="stable")[places + (sizes.cumsum() - sizes)[strata]]
-    drawn += n * np.arange(rows)[:, np.newaxis]
-    return np.bincount(drawn.ravel(), minlength=rows * n).reshape(rows, n).astype(np.float64)
+    def _enumerates_apart(self, columns: Indices) -> bool:
+        n_patterns = self.scheme.n_patterns(len(columns))
+        return not self.enumerated and n_patterns <= min(self.exact_up_to, self.count)

@@ -1,4 +1,8 @@
-"""`integral` and `ridge`, observed and resampled ("The bootstrap" in methods.md)."""
+"""`integral` and `ridge`, observed and resampled ("The bootstrap" in methods.md).
+
+Both are tr(inv(E) B). Once the grid is rotated to the eigenvectors of K, `ridge` is `integral` with
+a weight on each of those axes, so the two share their sums.
+"""
 
 from dataclasses import replace
 
@@ -6,142 +10,117 @@ import numpy as np
 
 from skfda_glht._arrays import Floats
 from skfda_glht._kernels.resampling import WIDTH, integrals, wide_integrals
-from skfda_glht._statistics.models.flips import Flips, GroupFlips, in_spans, lower_triangles
-from skfda_glht._statistics.models.pointwise import mix
-from skfda_glht._statistics.models.problem import NullFit, Problem, Shares
-from skfda_glht._statistics.resampling.calibration.weights import Statistic
+from skfda_glht._statistics.models.along_grid import summed_squares
+from skfda_glht._statistics.models.flips import Flips
+from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, lower_triangles
+from skfda_glht._statistics.models.problem import NullFit, Problem
+from skfda_glht._statistics.resampling.calibration.plan import Prepared
+from skfda_glht._statistics.resampling.calibration.schemes import Scheme
+from skfda_glht._statistics.resampling.calibration.weights import BlockFunction
 
-_NEGLIGIBLE = 1e-14  # share of K's largest eigenvalue below which a direction is only rounding
-_WIDE = 24  # channels from which BLAS forms B and E faster than the lanes do
-_HELD = 4_000_000  # numbers in the sums that exist at once
+from .named import INTEGRAL, RIDGE, Evaluator, Statistic
+
+_RIDGE = 0.01  # as a fraction of tr K
+_RIDGE_FOR_FEW_SUBJECTS = 15  # over the square of their number
+_MANY_CHANNELS = 24  # from which BLAS forms B and E faster than the lanes do
+_NUMBERS_IN_SUMS = 4_000_000  # that exist at once
 
 
-def prepare_integrals(
-    problem: Problem, shares: Shares, fit: NullFit, resample: bool
-) -> tuple[float, Statistic]:
-    """Return the observed `ridge`, and the function from weights to `integral` and `ridge`.
-
-    With gaps the curves cannot be whitened along t, and `ridge` is NaN.
-    """
-    flips = fit.flips
-    curves = problem.integrable(flips.curves)
-    if flips.same_at_all_points:
-        spherer, scores, eigenvalues = _ridge_scores(flips, curves, fit.scales)
-        weights = 1 / (1 + eigenvalues / (ridge_share(fit) * eigenvalues.sum()))
-        departure, centred = flips.observe(scores)
-        removed = (summed_squares(part, 1 - weights) for part in (departure, centred))
-        ridge = observed_ridge(problem, spherer, *removed)
-    else:
-        scores, weights, ridge = curves, np.ones(curves.shape[2]), np.nan
+def prepare_integrals(prepared: Prepared, scheme: Scheme) -> Evaluator:
+    """Prepare `integral` and `ridge`. With gaps the points cannot be mixed, and `ridge` is NaN."""
+    problem, shares, fit = prepared
+    residuals = problem.integrable(fit.flips.curves)
+    if fit.flips.has_gaps:
+        axis_weights: Floats = np.ones(residuals.shape[2])
         centred = problem.integrable(shares.curves)
-    if resample:
-        flips = shares.resampled(centred)
-        scores = flips.curves
-    return ridge, _statistic(flips, scores, weights, resample)
+        ridge = np.nan
+    else:
+        spherer, residuals, eigenvalues = fit.flips.principal_axes(residuals, fit.scales)
+        axis_weights = 1 / (1 + eigenvalues / (ridge_fraction(fit) * eigenvalues.sum()))
+        departure, centred = fit.flips.observe(residuals)
+        ridge = _observed_ridge(problem, spherer, departure, centred, axis_weights)
+    flips = scheme.choose_curves(
+        replace(fit.flips, curves=residuals), replace(shares, curves=centred)
+    )
+    return Evaluator(observed_integrals(problem, ridge), _on_block(flips, axis_weights, scheme))
 
 
-def ridge_share(fit: NullFit) -> float:
-    """Return the ridge as a share of tr K.
+def observed_integrals(problem: Problem, ridge: float) -> dict[Statistic, Floats]:
+    """Return both statistics as an `Evaluator` holds them."""
+    return {INTEGRAL: problem.eigenvalues.sum(keepdims=True), RIDGE: np.array([ridge])}
+
+
+def ridge_fraction(fit: NullFit) -> float:
+    """Return the ridge as a fraction of tr K.
 
     A small ridge makes few curves nearly orthonormal. What is then left to tell the sign patterns
     apart is the imprint of the null fit, not the data. Without a fit there is no such imprint.
     """
-    return max(0.01, 15 / len(fit.scales) ** 2 if fit.fitted else 0)
+    if not fit.fitted:
+        return _RIDGE
+    return max(_RIDGE, _RIDGE_FOR_FEW_SUBJECTS / fit.n_subjects**2)
 
 
-def observed_ridge(problem: Problem, spherer: Floats, less_b: Floats, less_e: Floats) -> float:
+def _observed_ridge(
+    problem: Problem, spherer: Floats, departure: Floats, centred: Floats, axis_weights: Floats
+) -> float:
     """Take what the ridge removes from the known B and E, which keeps a huge effect's digits."""
     whitener = spherer.T @ problem.whitener
-    hypothesis = whitener @ problem.hypothesis_variation @ whitener.T - less_b
-    return max(float(np.trace(np.linalg.solve(spherer.T @ spherer - less_e, hypothesis))), 0.0)
+    hypothesis = whitener @ problem.hypothesis_variation @ whitener.T
+    hypothesis -= summed_squares(departure, 1 - axis_weights)
+    error = spherer.T @ spherer - summed_squares(centred, 1 - axis_weights)
+    return max(float(np.trace(np.linalg.solve(error, hypothesis))), 0.0)
 
 
-def sphering(curves: Floats) -> Floats:
-    """Return a matrix that whitens the channels by their second moment, which signs leave alone."""
-    flat = curves.reshape(-1, curves.shape[-1])
-    scales, axes = np.linalg.eigh(flat.T @ flat)
-    return axes / np.sqrt(np.maximum(scales, 1e-13 * scales[-1]))
+def _on_block(flips: Flips, axis_weights: Floats, scheme: Scheme) -> BlockFunction:
+    """Return the function from weights to tr(inv(E) B), summed plainly and with `axis_weights`."""
+    n_rows, copies, _, n_channels = flips.curves.shape
+    curves = flips.curves.reshape(n_rows, 1, -1, n_channels)  # copies count as more points
+    axis_weights = np.tile(axis_weights, copies)
+    second_moments = _second_moments(flips.as_shares(curves), axis_weights, scheme)
+    terms = flips.terms(curves)
+    if n_channels >= _MANY_CHANNELS and terms.n_subtracted == terms.n_sums:
+        return _by_blas(replace(terms, curves=curves[:, 0]), axis_weights, second_moments)
+    weights_in_spans = in_spans(axis_weights, fill=0)
+
+    def by_lanes(block: Floats) -> Floats:
+        return integrals(terms.for_kernel(block), weights_in_spans, second_moments(block))
+
+    return by_lanes
 
 
-def principal_scores(curves: Floats) -> tuple[Floats, Floats]:
-    """Rotate the point axis to the eigenvectors of K; return the scores and the eigenvalues.
+def _second_moments(shares: Floats, axis_weights: Floats, scheme: Scheme) -> BlockFunction:
+    """Return the function from weights to the shares' plain and weighted second moments.
 
-    K is the second moment over t, summed over subjects, copies and channels. Directions in which
-    no curve lies are left out, so a long grid shrinks to the number of curves times channels.
+    They come as lower triangles (resample, 2, entry); one resample stands for all if they agree.
     """
-    rows = as_rows(curves)
-    tall = len(rows) >= rows.shape[1]
-    eigenvalues, vectors = np.linalg.eigh(rows.T @ rows if tall else rows @ rows.T)
-    kept = eigenvalues > _NEGLIGIBLE * eigenvalues[-1]
-    eigenvalues, vectors = eigenvalues[kept], vectors[:, kept]
-    scores = rows @ vectors if tall else vectors * np.sqrt(eigenvalues)
-    return from_rows(scores, curves), eigenvalues
+    if scheme.keeps_second_moment:
+        totals = np.array([[summed_squares(shares), summed_squares(shares, axis_weights)]])
+        constant = np.ascontiguousarray(lower_triangles(totals))
+        return lambda block: constant
+    curves = shares[:, 0]
+    transposed = curves.swapaxes(1, 2)
+    squares = np.stack([transposed @ curves, transposed * axis_weights @ curves], axis=1)
+    by_subject = np.ascontiguousarray(lower_triangles(squares))
+    return lambda block: np.tensordot(block, by_subject, axes=1)
 
 
-def as_rows(curves: Floats) -> Floats:
-    """Return one row over t for each subject, copy and channel."""
-    return curves.swapaxes(2, 3).reshape(-1, curves.shape[2])
+def _by_blas(terms: SumTerms, axis_weights: Floats, second_moments: BlockFunction) -> BlockFunction:
+    """Return the function for many channels, from terms with the axes (row, point, channel).
 
+    All the sums are subtracted from E, so any rotation of them gives the same E. In the one taken
+    here, B is a weighted sum of the same outer squares, and takes no product of its own.
+    """
+    _, singular_values, rotation = np.linalg.svd(terms.mixing)
+    weights_in_b = np.pad(singular_values**2, (0, terms.n_sums - len(singular_values)))
+    numbers_in_a_resample = terms.n_sums * terms.curves[0].size
+    step = WIDTH * max(_NUMBERS_IN_SUMS // (WIDTH * numbers_in_a_resample), 1)
 
-def from_rows(rows: Floats, like: Floats) -> Floats:
-    """Undo `as_rows`; the number of points may have changed."""
-    return rows.reshape(*like.shape[:2], like.shape[3], -1).swapaxes(2, 3)
+    def on_part(part: Floats) -> Floats:
+        sums = terms.add_up(part)
+        return wide_integrals(sums, rotation, weights_in_b, axis_weights, second_moments(part))
 
+    def on_block(block: Floats) -> Floats:
+        return np.hstack([on_part(block[i : i + step]) for i in range(0, len(block), step)])
 
-def summed_squares(curves: Floats, weights: Floats | None = None) -> Floats:
-    """Return the sum of outer squares over all curves and points, with a weight for each point."""
-    if weights is not None:
-        curves = np.multiply(curves, np.sqrt(weights)[:, np.newaxis], order="C")
-    flat = curves.reshape(-1, curves.shape[-1])
-    return flat.T @ flat
-
-
-def _ridge_scores(flips: Flips, curves: Floats, scales: Floats) -> tuple[Floats, Floats, Floats]:
-    """Sphere the channels and rotate t to the eigenvectors of K; `curves` are overwritten."""
-    scales = scales.reshape(-1, 1, 1, 1)
-    if isinstance(flips, GroupFlips):
-        curves /= scales
-        spherer = sphering(curves)
-        scores, eigenvalues = principal_scores(mix(curves, spherer))
-        return spherer, np.multiply(scores, scales, order="C"), eigenvalues
-    # A subject's rows can reach beyond the span of K, so all their directions are kept.
-    spherer = sphering(flips.fixed(curves) / scales)
-    curves = mix(curves, spherer)
-    if len(curves) * curves.shape[3] < curves.shape[2]:
-        curves = np.ascontiguousarray(principal_scores(curves)[0])
-    rows = as_rows(flips.fixed(curves) / scales)
-    eigenvalues, vectors = np.linalg.eigh(rows.T @ rows)
-    scores = np.ascontiguousarray(from_rows(as_rows(curves) @ vectors, curves))
-    return spherer, scores, np.maximum(eigenvalues, 0)
-
-
-def _statistic(flips: Flips, scores: Floats, weights: Floats, resample: bool) -> Statistic:
-    """Return the function from weights to tr(inv(E) B), summed plainly and with `weights`."""
-    n, copies, _, p = scores.shape
-    scores, weights = scores.reshape(n, 1, -1, p), np.tile(weights, copies)
-    fixed = flips.fixed(scores)
-    if resample:
-        each = fixed[:, 0].swapaxes(1, 2)
-        squares = np.stack([each @ fixed[:, 0], each * weights @ fixed[:, 0]], axis=1)
-    else:
-        squares = np.array([[summed_squares(fixed), summed_squares(fixed, weights)]])
-    squares = np.ascontiguousarray(lower_triangles(squares))
-    del fixed
-
-    def second(block: Floats) -> Floats:
-        return np.tensordot(block, squares, axes=1) if resample else squares
-
-    terms = flips.terms(scores)
-    if p < _WIDE or terms.subtracted < len(terms.scales):
-        spans = in_spans(weights, fill=0)
-        return lambda block: integrals(terms(block), spans, second(block))
-
-    terms = replace(terms, lanes=scores[:, 0])
-    _, values, rotation = np.linalg.svd(terms.mixing)
-    lengths = np.pad(values**2, (0, len(rotation) - len(values)))
-    step = WIDTH * max(_HELD // (WIDTH * len(rotation) * scores[0].size), 1)
-
-    def wide(block: Floats) -> Floats:
-        return wide_integrals(terms.whole(block), rotation, lengths, weights, second(block))
-
-    return lambda block: np.hstack([wide(block[i : i + step]) for i in range(0, len(block), step)])
+    return on_block

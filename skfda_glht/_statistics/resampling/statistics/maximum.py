@@ -1,19 +1,28 @@
-"""The pointwise statistic tr(inv(E(t)) B(t)), observed and resampled."""
+"""The pointwise statistic tr(inv(E(t)) B(t)) and its maximum, observed and resampled.
+
+A direction splits the points into two sides: side 0 where the departure lies along it, and side 1
+where it lies against it. Without a direction every point is on side 0.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from skfda_glht._arrays import Floats, Mask
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._kernels.resampling import Moment, traces
 from skfda_glht._statistics.models import pointwise
-from skfda_glht._statistics.models.flips import Flips, GroupFlips, Terms, in_spans, lower_triangles
-from skfda_glht._statistics.models.problem import NullFit, Problem, Shares, omega_squared
+from skfda_glht._statistics.models.along_grid import sphering
+from skfda_glht._statistics.models.flips import Flips
+from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, matrices_in_spans
+from skfda_glht._statistics.models.problem import omega_squared
+from skfda_glht._statistics.resampling.calibration.plan import Prepared
+from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._storage.records import record
+from skfda_glht._tolerances import SUM_ROUNDING
 
-from .integrals import sphering
+from .named import MAXIMUM, Evaluator
 
-_SPARE_DF = 2  # degrees of freedom of E(t) beyond p that `maximum` needs to be of use
+_SPARE_DF = 2  # degrees of freedom of E(t) beyond p that its inverse needs to be of use
 
 
 @record("pointwise test")
@@ -26,139 +35,150 @@ class PointwiseTest:
     constant: Mask  # nothing varies here, so the point is left out
     unexplained: Mask  # means differ here in a direction in which nothing varies
     error_df: int
-    usable: bool  # if not, the statistic is a ratio of traces and no part of `adaptive`
-    second_side: Mask | None = None  # the departure is on the second of two sides
+    usable: bool  # whether E(t) was inverted; if not, the statistic is a ratio of traces
+    second_side: Mask | None = None  # the points on side 1; None if there is one side only
     left_out: Mask | None = None  # too few subjects have this point; None if there are no gaps
+
+    @property
+    def sides(self) -> Indices:
+        """The side of each point, 0 or 1."""
+        if self.second_side is None:
+            return np.zeros(len(self.statistic), dtype=np.intp)
+        return self.second_side.astype(np.intp)
+
+    @property
+    def signed(self) -> Floats:
+        """The statistic, negated on side 1."""
+        return np.where(self.sides == 1, -self.statistic, self.statistic)
 
     def maxima(self) -> Floats:
         """Return the largest statistic on each side."""
-        sides = [True] if self.second_side is None else [~self.second_side, self.second_side]
+        if self.second_side is None:
+            return self.statistic.max(keepdims=True)
+        sides = ~self.second_side, self.second_side
         return np.array([self.statistic.max(initial=0, where=side) for side in sides])
 
 
 @dataclass(frozen=True, eq=False)
-class Tracer:
-    """Recomputes the pointwise statistic for blocks of weights."""
+class PointwiseResampler:
+    """Recomputes the pointwise statistic for blocks of weights (resamples, subjects)."""
 
-    terms: Terms
-    moment: Moment
-    second: Floats | None
+    terms: SumTerms
+    moment: Moment  # how the kernel gets each point's second moment
+    second_moment: Floats | None
     direction: Floats | None
     n_points: int
 
     def maxima(self, weights: Floats) -> Floats:
-        """Return the maximum over t, as (sides, resamples)."""
-        found = traces(self.terms(weights), self.moment, self.second, self.direction, False)
-        return found.T[: 1 if self.direction is None else 2]
+        """Return the maximum over the grid, as (sides, resamples)."""
+        n_sides = 1 if self.direction is None else 2
+        return self._traces(weights, at_every_point=False).T[:n_sides]
 
-    def curves(self, weights: Floats) -> Floats:
-        """Return the statistic as (resamples, M), negated where it is on the second side."""
-        found = traces(self.terms(weights), self.moment, self.second, self.direction, True)
-        return found[:, : self.n_points]
+    def signed(self, weights: Floats) -> Floats:
+        """Return the statistic as (resamples, M), negated on side 1."""
+        return self._traces(weights, at_every_point=True)[:, : self.n_points]
+
+    def _traces(self, weights: Floats, at_every_point: bool) -> Floats:
+        sums = self.terms.for_kernel(weights)
+        return traces(sums, self.moment, self.second_moment, self.direction, at_every_point)
 
 
-def make_tracer(
-    flips: Flips, curves: Floats, dropped: Mask, resample: bool, direction: Floats | None = None
-) -> Tracer:
-    """Prepare for curves that E(t) whitens, and that are zero at the `dropped` channels.
+def make_resampler(
+    flips: Flips, curves: Floats, dropped: Mask, scheme: Scheme, direction: Floats | None
+) -> PointwiseResampler:
+    """Prepare for `curves`: those of `flips`, whitened by E(t) and zero at `dropped` channels.
 
-    A `direction` (rows, copies, M, p) in the same coordinates splits the statistic into two sides.
+    A `direction` has the axes (row, copy, point, channel), in the same coordinates.
     """
-    n_points, p = curves.shape[2:]
+    n_points, n_channels = curves.shape[2:]
+    if direction is None and scheme.keeps_second_moment:
+        whitened = flips.whiten_for_many_channels(curves)
+        if whitened is not None:
+            return PointwiseResampler(flips.terms(whitened), Moment.IDENTITY, None, None, n_points)
     if direction is not None:
         direction = in_spans(np.moveaxis(direction, 2, 0).reshape(n_points, -1), fill=0)
-    elif (
-        not resample and isinstance(flips, GroupFlips) and p > len(flips.sizes) * len(curves[0]) + 2
-    ):
-        terms = flips.terms(_whiten_by_second_moment(flips, curves))
-        return Tracer(terms, Moment.IDENTITY, None, None, n_points)
-    second = dropped[:, :, np.newaxis] * np.eye(p)
-    if resample:  # a resample can consist of equal values, and its E(t) must stay positive
-        second += 1e-12 * np.eye(p)
+
+    second_moment = dropped[:, :, np.newaxis] * np.eye(n_channels)  # keeps E(t) invertible
+    if scheme.keeps_second_moment:
+        moment = Moment.GIVEN
+        second_moment += pointwise.second_moment(flips.as_shares(curves))
     else:
-        second += pointwise.second_moment(flips.fixed(curves))
-    moment = Moment.WEIGHTED if resample else Moment.GIVEN
-    return Tracer(flips.terms(curves), moment, spans_of(second), direction, n_points)
-
-
-def spans_of(second: Floats) -> Floats:
-    """Lay out second moments (M, p, p) for the kernels."""
-    return in_spans(lower_triangles(second), fill=lower_triangles(np.eye(second.shape[-1])))
+        moment = Moment.WEIGHTED
+        second_moment += SUM_ROUNDING * np.eye(n_channels)  # a resample can hold equal values only
+    laid_out = matrices_in_spans(second_moment)
+    return PointwiseResampler(flips.terms(curves), moment, laid_out, direction, n_points)
 
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
-    """The observed pointwise test, and the whitening that the resamples start from."""
+    """The observed pointwise test, and the whitening that its resamples start from."""
 
+    prepared: Prepared
     observed: PointwiseTest
     whitening: pointwise.Whitening
-    summing: Floats | None  # spheres the channels, where they are summed like copies of one
-    direction: Floats | None
+    spherer: Floats | None  # of the channels, if they are summed for a ratio of traces
+    direction: Floats | None  # whitened
 
-    def tracer(self, shares: Shares, fit: NullFit, resample: bool) -> Tracer:
-        """Prepare the resampling of the shares, or the flipping of the null residuals."""
-        flips = shares.resampled(shares.curves) if resample else fit.flips
-        curves = self.whitening(_as_copies(flips.curves, self.summing))
-        return make_tracer(flips, curves, self.whitening.dropped, resample, self.direction)
+    @property
+    def is_regular(self) -> bool:
+        """Whether E(t) has a full inverse at every point."""
+        return self.observed.usable and not self.whitening.dropped.any()
+
+    def resampler(self, scheme: Scheme) -> PointwiseResampler:
+        """Prepare the resamples of the statistic at each point."""
+        flips = scheme.choose_curves(self.prepared.fit.flips, self.prepared.shares)
+        curves = self.whitening(_channels_as_copies(flips.curves, self.spherer))
+        return make_resampler(flips, curves, self.whitening.dropped, scheme, self.direction)
+
+    def evaluator(self, scheme: Scheme) -> Evaluator:
+        """Prepare the resamples of its maximum."""
+        return Evaluator({MAXIMUM: self.observed.maxima()}, self.resampler(scheme).maxima)
 
 
-def prepare_maximum(
-    problem: Problem, shares: Shares, fit: NullFit, direction: Floats | None = None
-) -> Maximum:
+def prepare_maximum(prepared: Prepared, direction: Floats | None) -> Maximum:
     """Test each point. A `direction` (rows, copies, p) in the data's units makes two sides."""
-    departure = pointwise.by_copy(problem.departure, problem.copies)
+    problem, shares, fit = prepared
     error = pointwise.second_moment(shares.curves)
     floor = pointwise.rounding_floor(shares.noise, error)
-    usable, summing = problem.error_df >= len(problem.whitener) + _SPARE_DF, None
+    usable = problem.error_df >= problem.n_channels + _SPARE_DF
+    spherer = None
     if not usable:
-        # Sphered channels are summed like copies of one channel, which gives a ratio of traces.
-        fixed = problem.integrable(fit.flips.fixed(fit.flips.curves))
-        summing = problem.whitener.T @ sphering(fixed)
-        error = pointwise.second_moment(_as_copies(shares.curves, summing))
-        floor = floor @ (summing**2).sum(axis=1, keepdims=True)
+        spherer = problem.whitener.T @ sphering(prepared.integrable_null_shares())
+        error = pointwise.second_moment(_channels_as_copies(shares.curves, spherer))
+        floor = floor @ (spherer**2).sum(axis=1, keepdims=True)
     whitening = pointwise.whiten(error, floor)
 
+    departure = _channels_as_copies(pointwise.by_copy(problem.departure, problem.copies), spherer)
+    whitened = whitening(departure)
+    statistic = np.einsum("qcta,qcta->t", whitened, whitened)
     second_side = None
     if direction is not None:
-        direction = direction.reshape(*departure.shape[:2], 1, -1).repeat(len(error), axis=2)
-        direction = whitening(_as_copies(direction, summing))
-    departure = _as_copies(departure, summing)
-    whitened = whitening(departure)
-    if direction is not None:
+        direction = direction.reshape(len(departure), problem.copies, 1, -1)
+        direction = whitening(_channels_as_copies(direction.repeat(len(error), axis=2), spherer))
         second_side = np.einsum("qcta,qcta->t", whitened, direction) < 0
-    statistic = np.einsum("qcta,qcta->t", whitened, whitened)
-    rank = (~whitening.dropped).sum(axis=1)
+
+    n_varying = (~whitening.dropped).sum(axis=1)
+    constant = n_varying == 0
     left_out = problem.left_out
+    if left_out is not None:
+        constant &= ~left_out
+    ratios = statistic / np.maximum(n_varying, 1)
     observed = PointwiseTest(
         statistic=statistic,
-        effect_size=omega_squared(statistic / np.maximum(rank, 1), problem.rank, len(fit.scales)),
-        constant=rank == 0 if left_out is None else (rank == 0) & ~left_out,
+        effect_size=omega_squared(ratios, problem.rank, fit.n_subjects),
+        constant=constant,
         unexplained=whitening.unexplained(departure),
         error_df=problem.error_df,
         usable=usable,
         second_side=second_side,
         left_out=left_out,
     )
-    return Maximum(observed, whitening, summing, direction)
+    return Maximum(prepared, observed, whitening, spherer, direction)
 
 
-def _as_copies(curves: Floats, summing: Floats | None) -> Floats:
-    if summing is None:
+def _channels_as_copies(curves: Floats, spherer: Floats | None) -> Floats:
+    """Turn sphered channels into copies of one channel, which makes the statistic tr B / tr E."""
+    if spherer is None:
         return curves
-    curves = pointwise.mix(curves, summing).swapaxes(2, 3)
-    return curves.reshape(len(curves), -1, curves.shape[3], 1)
-
-
-def _whiten_by_second_moment(flips: GroupFlips, curves: Floats) -> Floats:
-    """Go from E(t) = I to a second moment of I ("Many channels" in methods.md), in place.
-
-    The second moment is I plus the means' outer squares, so only their few directions shrink.
-    Taking these from an SVD keeps the digits of a huge effect.
-    """
-    means = flips.means(curves) * np.sqrt(flips.sizes).reshape(-1, 1, 1, 1)
-    stacked = means.reshape(-1, *curves.shape[2:]).swapaxes(0, 1)
-    _, values, axes = np.linalg.svd(stacked, full_matrices=False)
-    by_point = curves.reshape(-1, *curves.shape[2:]).swapaxes(0, 1)
-    shrink = 1 - 1 / np.sqrt(1 + values**2)
-    by_point -= (by_point @ axes.swapaxes(1, 2) * shrink[:, np.newaxis]) @ axes
-    return curves
+    n_curves, _, n_points, _ = curves.shape
+    return pointwise.mix(curves, spherer).swapaxes(2, 3).reshape(n_curves, -1, n_points, 1)

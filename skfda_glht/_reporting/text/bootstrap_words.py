@@ -1,0 +1,73 @@
+"""What each of the bootstrap's schemes and statistics is called in a sentence."""
+
+from dataclasses import dataclass
+
+from skfda_glht._statistics.resampling.calibration.schemes import (
+    RESAMPLING,
+    ROTATIONS,
+    SIGNS,
+    Scheme,
+)
+from skfda_glht._statistics.resampling.statistics.named import INTEGRAL, MAXIMUM, RIDGE, Statistic
+
+
+@dataclass(frozen=True)
+class SchemeWords:
+    """The words for one way to draw resamples."""
+
+    name: str  # in a summary's line on the calibration
+    test: str
+    resample: str  # one of them
+    procedure: str
+    # An assumption that takes the place of symmetry, so that the checks of shape do not apply.
+    assumption: str | None = None
+
+
+@dataclass(frozen=True)
+class StatisticWords:
+    """The words for one statistic."""
+
+    definition: str
+    responds_to: str
+    short_definition: str | None = None  # in a list that has `integral` before it
+
+
+SCHEME_WORDS: dict[Scheme, SchemeWords] = {
+    SIGNS: SchemeWords(
+        name="signs",
+        test="sign-flipping bootstrap",
+        resample="random sign pattern",
+        procedure="each subject's residuals under the hypothesis were multiplied by a sign",
+    ),
+    RESAMPLING: SchemeWords(
+        name="resampling within groups",
+        test="studentised bootstrap",
+        resample="resample",
+        procedure="subjects' centred curves were resampled within their groups",
+    ),
+    ROTATIONS: SchemeWords(
+        name="rotations",
+        test="rotation bootstrap",
+        resample="random rotation",
+        procedure="each group's residuals under the hypothesis were rotated, which assumes normal "
+        "errors",
+        assumption="normal errors",
+    ),
+}
+
+STATISTIC_WORDS: dict[Statistic, StatisticWords] = {
+    INTEGRAL: StatisticWords(
+        definition="the ratio of integrated hypothesis and error variation",
+        responds_to="broad differences",
+    ),
+    MAXIMUM: StatisticWords(
+        definition="the largest ratio of the variation due to the hypothesis to that due to error "
+        "at any grid point",
+        responds_to="local differences",
+        short_definition="the largest such ratio at any grid point",
+    ),
+    RIDGE: StatisticWords(
+        definition="the integrated ratio after a regularised whitening along the grid",
+        responds_to="differences of shape",
+    ),
+}

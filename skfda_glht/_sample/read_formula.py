@@ -1,0 +1,188 @@
+"""Read the sample of a regression: curves, and the design matrix of a formula."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skfda_glht._arguments.labels import as_index
+from skfda_glht._arguments.parameters import check_choice
+from skfda_glht._arrays import Floats, Indices, Mask
+
+from .alignment import align
+from .curves.grid import QUADRATURES
+from .curves.reader import Curves, check_finite, read_curves
+from .design import formula as formulas
+from .design.covariates import Variable, describe_adjustment, missing_rows, read_table
+from .design.factors import Placement, read_design
+from .design.matrix import Columns, build_model
+from .layout import Layout
+from .missing.drop_or_available import Usage, choose_curves, keep_rows
+from .overflow import check_magnitude
+from .sample import Sample
+from .screening.probe import screen
+
+_FEWEST_IN_A_STRATUM = 4  # for its variance to be worth a weight, unless it has a mean of its own
+
+
+@dataclass(frozen=True, eq=False)
+class RegressionSample(Sample):
+    """A sample whose contrasts weigh coefficients."""
+
+    terms: tuple[tuple[str, ...], ...] = ()  # the factors of each coefficient's term
+    needs: tuple[Indices, ...] = ()  # and the cells that it needs at a point
+
+    def cells_needed(self, weights: Floats) -> Indices:
+        """Return the cells of `_number_levels` that the contrast's coefficients need at a point."""
+        columns = np.flatnonzero(weights.any(axis=0))
+        return np.unique(np.concatenate([self.needs[column] for column in columns]))
+
+
+class _Levels(NamedTuple):
+    """The sets of subjects that a grid point can lack, numbered as the model's cells."""
+
+    of_curves: Indices  # (curves, 1 + factors)
+    of_factors: dict[str, Indices]
+
+    def needed_by(self, term: tuple[str, ...]) -> Indices:
+        """Return cell 0, and all the levels of the term's factors."""
+        levels = [self.of_factors[name] for name in term if name in self.of_factors]
+        return np.concatenate([[0], *levels]).astype(np.intp)
+
+
+def read_regression(
+    X: Any, y: Any, subjects: Any, formula: str, quadrature: str, missing: str
+) -> RegressionSample:
+    """Validate the data of a call to `fit`, and build the formula's model."""
+    check_choice("quadrature", quadrature, QUADRATURES)
+    X, y, subjects, _ = align(X, y, subjects)
+    if not isinstance(y, pd.DataFrame | Mapping) and getattr(y, "name", None) is None:
+        raise ValueError(
+            "y must be a DataFrame with the columns that the formula names, such as "
+            "pd.DataFrame({'age': age})."
+        )
+    given = read_curves(X)
+    table = read_table(y, len(given.values), "y")
+    terms = formulas.parse(formula, list(table))
+    if not terms:
+        raise ValueError(f"The formula {formula!r} has no terms. Name a column of y.")
+    table = table[formulas.used_columns(terms, list(table))]
+
+    kept, usage = _choose_rows(given, table, subjects, missing)
+    curves = given
+    if not kept.all():
+        curves, _, subjects = keep_rows(given, None, subjects, kept)
+    check_magnitude(curves)
+
+    variables = formulas.evaluate(terms, table[kept])
+    factors = _factors(variables)
+    labels = {name: factors[name] for name in factors if variables[name].levels is not None}
+    shape = curves.values.shape
+    design, placement = read_design(labels or None, subjects, shape, complete=False, free=True)
+    if missing != "drop":
+        usage = _with_missing_visits(usage, curves, placement)
+
+    coding = formulas.code(list(map(formulas.factors_of, terms)), variables, placement.owners)
+    each_cell_has_a_mean = not coding.numeric.any() and len(coding.names) == len(design.classes)
+    strata = _strata(factors, subjects, shape, 2 if each_cell_has_a_mean else _FEWEST_IN_A_STRATUM)
+    levels = _number_levels(factors, len(curves.values))
+    columns = Columns(coding.matrix, [repr(formulas.term_name(term)) for term in coding.terms])
+    root_weights = curves.grid.root_weights(quadrature)
+    model = build_model(curves, columns, placement, strata, levels.of_curves, root_weights, "term")
+
+    # A cell's mean is the fit for one of its curves, with the numbers at their averages.
+    _, first_curves = np.unique(placement.cells, return_index=True)
+    cell_weights = coding.matrix[first_curves] * ~coding.numeric
+    given_cells = np.full(len(kept), len(design.classes))  # those left out form one more cell
+    given_cells[kept] = placement.cells
+    slopes = [variable for variable in variables.values() if variable.levels is None]
+    layout = Layout(
+        grid=curves.grid,
+        design=replace(design, trials=model.trials),
+        means=model.linear.combine(model.rows(cell_weights)),
+        variances=model.variances(),
+        screening=screen(given.values, given_cells, given.names),
+        usage=usage,
+        adjustment=describe_adjustment(slopes, design, placement) if slopes else None,
+        coefficients=tuple(coding.names),
+        rows=model.rows(np.eye(len(coding.names))),
+        formula=formula.strip(),
+    )
+    return RegressionSample(
+        layout,
+        curves.point_order,
+        model=model,
+        terms=tuple(coding.terms),
+        needs=tuple(map(levels.needed_by, coding.terms)),
+    )
+
+
+def _choose_rows(
+    curves: Curves, table: pd.DataFrame, subjects: Any, missing: str
+) -> tuple[Mask, Usage | None]:
+    """Return the curves that `missing` keeps, and the account of them unless all is complete."""
+    lacks_predictor = missing_rows(table, missing, "predictor")
+    if missing == "raise":
+        check_finite(curves)
+        return ~lacks_predictor, None
+    _, placement = read_design(None, subjects, curves.values.shape)
+    # Those who left are compared with others of their own kind.
+    placement = replace(placement, cells=_rough_cells(table))
+    return choose_curves(curves, placement, lacks_predictor, missing)
+
+
+def _with_missing_visits(usage: Usage | None, curves: Curves, placement: Placement) -> Usage | None:
+    """Note the subjects who lack a condition, unless all do, which is then by design."""
+    if placement.lacking is None or len(placement.lacking) == len(placement.groups):
+        return usage
+    _, of_visits = choose_curves(curves, placement, None, "available")
+    if usage is None or of_visits is None:
+        return of_visits
+    return replace(usage, n_lacking=of_visits.n_lacking, dropout=of_visits.dropout)
+
+
+def _factors(variables: Mapping[str, Variable]) -> dict[str, pd.Categorical]:
+    """Return each factor's labels. Numbers with two values count too, whatever their coding."""
+    factors = {}
+    for name, variable in variables.items():
+        if variable.levels is not None:
+            factors[name] = pd.Categorical.from_codes(variable.values, as_index(variable.levels))
+        elif variable.values.shape[1] == 1 and len(np.unique(variable.values)) == 2:
+            factors[name] = pd.Categorical(variable.values[:, 0])
+    return factors
+
+
+def _rough_cells(table: pd.DataFrame) -> Indices:
+    """Number the combinations of the columns that have few values."""
+    few = [name for name in table if table[name].nunique() <= 2 or table[name].dtype.kind == "O"]
+    if not few:
+        return np.zeros(len(table), dtype=np.intp)
+    return table.groupby(few, dropna=False, observed=True, sort=False).ngroup().to_numpy()
+
+
+def _number_levels(factors: Mapping[str, pd.Categorical], n_curves: int) -> _Levels:
+    """Number everybody as cell 0, and then the levels of each factor in turn."""
+    of_curves = [np.zeros(n_curves, dtype=np.intp)]
+    of_factors: dict[str, Indices] = {}
+    first = 1
+    for name, labels in factors.items():
+        of_curves.append(first + labels.codes.astype(np.intp))
+        of_factors[name] = first + np.arange(len(labels.categories))
+        first += len(labels.categories)
+    return _Levels(np.column_stack(of_curves), of_factors)
+
+
+def _strata(
+    factors: Mapping[str, pd.Categorical], subjects: Any, shape: tuple[int, ...], fewest: int
+) -> Indices:
+    """Return each subject's cell of the between-subject factors; small cells are pooled."""
+    _, placement = read_design(factors or None, subjects, shape, complete=False, free=True)
+    groups = placement.groups
+    sizes = np.bincount(groups)[groups]
+    is_pooled = sizes < fewest
+    if is_pooled.sum() == 1:  # one subject cannot be resampled alone, so joins the smallest cells
+        is_pooled = sizes <= sizes[~is_pooled].min(initial=len(groups))
+    _, strata = np.unique(np.where(is_pooled, -1, groups), return_inverse=True)
+    return strata

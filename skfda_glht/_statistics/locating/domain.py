@@ -1,0 +1,69 @@
+"""The places at which a hypothesis is tested, and which of them are neighbours."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._kernels.clusters import label_clusters, largest_masses
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """Places numbered from 0, with their neighbours. Every connected set is found through one.
+
+    The neighbours of place t that come before it are ``earlier[starts[t]:starts[t + 1]]``.
+    """
+
+    starts: Indices
+    earlier: Indices
+
+    @classmethod
+    def from_pairs(cls, n_places: int, first: Indices, second: Indices) -> Self:
+        """Return the domain in which each place of `first` is a neighbour of that of `second`."""
+        later = np.maximum(first, second)
+        earlier = np.minimum(first, second)
+        if len(later) and not (earlier.min() >= 0 and later.max() < n_places):
+            raise ValueError(f"Neighbours must be among the {n_places:,} places, counting from 0.")
+        order = later.argsort(kind="stable")
+        starts = later[order].searchsorted(np.arange(n_places + 1))
+        return cls(starts.astype(np.intp), earlier[order].astype(np.intp))
+
+    @classmethod
+    def of_grid(cls, shape: tuple[int, ...]) -> Self:
+        """Return the domain of a curve or surface: neighbours are one step apart along one axis."""
+        places = np.arange(math.prod(shape)).reshape(shape)
+        along_axes = [np.moveaxis(places, axis, 0) for axis in range(len(shape))]
+        first = np.concatenate([along[:-1].ravel() for along in along_axes])
+        second = np.concatenate([along[1:].ravel() for along in along_axes])
+        return cls.from_pairs(places.size, first, second)
+
+    @property
+    def n_places(self) -> int:
+        """The number of places."""
+        return len(self.starts) - 1
+
+    def connected_sets(self, marked: Mask) -> list[Indices]:
+        """Split the marked places into connected sets, each ascending, in order of their starts."""
+        return self.clusters(marked.astype(np.float64), threshold=0.0)
+
+    def clusters(self, values: Floats, threshold: float) -> list[Indices]:
+        """Return the connected sets above the threshold and those below its negative.
+
+        They are ordered as by `connected_sets`.
+        """
+        labels = label_clusters(values, threshold, self.starts, self.earlier)
+        members = np.flatnonzero(labels >= 0)
+        if not len(members):
+            return []
+        members = members[labels[members].argsort(kind="stable")]
+        return np.split(members, np.flatnonzero(np.diff(labels[members])) + 1)
+
+    def largest_masses(self, values: Floats, threshold: float) -> Floats:
+        """Return the largest absolute sum over such a cluster, for values (resamples, places).
+
+        The result has the shape (2, resamples): above the threshold, and below its negative.
+        """
+        return largest_masses(values, threshold, self.starts, self.earlier)

@@ -1,0 +1,88 @@
+"""How much each subject bears on a contrast of a linear model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._statistics.models.problem import Shares
+from skfda_glht._tolerances import NO_LOAD, SUBJECT_RANK, VALUE_ROUNDING
+
+from .contrast import ModelContrast
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """A subject's load is the sum of its squared weights in the contrast's estimate.
+
+    Without gaps the loads are the same at all points, and the arrays have one entry for them all.
+    """
+
+    subjects: Indices  # those on whom B or E depends, for any signs
+    squares: Floats  # (subjects, M or 1): their loads
+    tested: Mask  # (M or 1,): the points at which the contrast can be tested
+    sizes: Indices  # the number of those subjects in each stratum that has any
+    noise: Floats  # (M, p): the variance that rounding alone could put in E(t)
+
+    def as_shares(self, curves: Floats, dimension: float) -> Shares:
+        """Return the `Shares` that have these curves."""
+        return Shares(
+            curves=curves,
+            sizes=self.sizes,
+            mixing=np.sqrt(self.sizes * (self.sizes - 1.0))[np.newaxis],
+            subjects=self.subjects,
+            noise=self.noise,
+            dimension=dimension,
+            loads=self.squares,
+        )
+
+
+def find_loads(contrast: ModelContrast) -> Loads:
+    """Return the loads of the subjects whom the contrast involves; of all, if it involves none."""
+    model = contrast.model
+    n_points = model.values.shape[1] if model.has_gaps else 1
+    squares = np.empty((len(model.strata), n_points))
+    for batch in contrast.batches():
+        by_pattern = model.subject_rows.sums((batch.estimate_weights**2).sum(axis=2))
+        points = np.zeros((1, 1), np.intp) if batch.fits.points is None else batch.fits.points
+        squares[:, points] = by_pattern.T[:, :, np.newaxis]
+
+    is_involved = _involved(contrast, has_load=np.asarray((squares > NO_LOAD).any(axis=1)))
+    subjects = np.flatnonzero(is_involved) if is_involved.any() else np.arange(len(is_involved))
+    counts = np.bincount(model.strata[subjects])
+    own_squares = squares[subjects]
+    return Loads(
+        subjects=subjects,
+        squares=own_squares,
+        tested=squares.sum(axis=0) > 0,
+        sizes=counts[counts > 0],
+        noise=model.noise * own_squares.sum(axis=0)[:, np.newaxis],
+    )
+
+
+def _involved(contrast: ModelContrast, has_load: Mask) -> Mask:
+    """Add the subjects who have no weight in the estimate, but bear on its error."""
+    model = contrast.model
+    if has_load.all():
+        return has_load
+    is_involved = has_load.copy()
+    for batch in contrast.batches():
+        coefficients = contrast.moving_weights(batch).coefficients
+        weights = model.subject_rows.sums((coefficients**2).sum(axis=2))
+        is_involved |= (weights > VALUE_ROUNDING).any(axis=0)
+    if model.subject_rows.one_each and not model.has_gaps:
+        # One who happens to sit at a covariate's mean still tells of its stratum's spread.
+        return np.isin(model.strata, model.strata[is_involved])
+    return is_involved
+
+
+def subject_ranks(contrast: ModelContrast) -> Indices:
+    """Return the rank of each subject's weights in the estimate, if there were no gaps."""
+    weights = contrast.complete.estimate_weights
+    subject_rows = contrast.model.subject_rows
+    if subject_rows.one_each or weights.shape[2] == 1:
+        (loads,) = subject_rows.sums((weights**2).sum(axis=2))
+        return (loads > NO_LOAD).astype(np.intp)
+    (products,) = subject_rows.products(weights, weights)
+    eigenvalues = np.linalg.eigvalsh(products)
+    return (eigenvalues > SUBJECT_RANK * eigenvalues[:, -1:] + NO_LOAD).sum(axis=1)

@@ -1,0 +1,58 @@
+"""The bootstrap's statistics: their names, and when each one can be trusted."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from skfda_glht._arrays import Floats
+from skfda_glht._statistics.resampling.calibration.schemes import Scheme
+from skfda_glht._statistics.resampling.calibration.weights import BlockFunction
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """One way to measure a departure from the hypothesis."""
+
+    name: str  # the value of `statistic` that asks for it; it is stored in pickles
+    needs_whole_curves: bool = False  # with gaps it is NaN
+    needs_symmetry: bool = False  # no scheme makes it valid under skew
+    is_pointwise: bool = False  # it inverts E(t) at each point, and each point lies on one side
+
+    def is_valid_under(self, scheme: Scheme) -> bool:
+        """Tell whether its p-value holds for all the errors that the scheme is meant for."""
+        return scheme.assumes_symmetry or not self.needs_symmetry
+
+
+INTEGRAL = Statistic("integral")
+MAXIMUM = Statistic("maximum", is_pointwise=True)
+RIDGE = Statistic("ridge", needs_whole_curves=True, needs_symmetry=True)
+ADAPTIVE = Statistic("adaptive")  # combines the p-values of the others
+
+# In the order in which results list them.
+STATISTICS = {statistic.name: statistic for statistic in (INTEGRAL, MAXIMUM, RIDGE, ADAPTIVE)}
+
+
+class Evaluator(NamedTuple):
+    """One or more statistics of one hypothesis, which share the work on each block of weights."""
+
+    # Each one's observed value on each of its sides; NaN if it does not exist for these curves.
+    observed: Mapping[Statistic, Floats]
+    # Returns one row for each of those values, in the same order.
+    on_block: BlockFunction
+
+
+def adaptive_parts(
+    observed: Mapping[Statistic, float], scheme: Scheme, inverts_at_points: bool
+) -> list[Statistic]:
+    """Choose the statistics that `adaptive` combines.
+
+    `inverts_at_points` says whether E(t) has enough degrees of freedom for its channels.
+    """
+    parts = []
+    for statistic, value in observed.items():
+        exists = statistic != ADAPTIVE and not math.isnan(value)
+        is_informative = inverts_at_points or not statistic.is_pointwise
+        if exists and is_informative and statistic.is_valid_under(scheme):
+            parts.append(statistic)
+    return parts
