@@ -8,15 +8,21 @@ import pandas as pd
 from skfda import FDataGrid
 
 from skfda_glht._arguments.parameters import check_choice
-from skfda_glht._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
 
 from .gap_advice import gap_advice
 
+# The same position in two tables, against two positions; relative to their size.
+_SAME_POSITION_IN_TWO_TABLES = 1e-12
+
+# So many columns of the design name a curve in a message.
+_DESCRIBING_COLUMNS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class CurveTable:
-    """Values (n, M, p) at ascending positions, and one row of `design` a curve."""
+    """Values (curves, points, channels) at ascending positions, and one row of `design` a curve."""
 
     values: Floats
     positions: Floats
@@ -27,15 +33,18 @@ class CurveTable:
     layout: str | None = None  # how a wide table was read, in words
 
     def describe(self, curve: int) -> str:
-        """Name a curve for a message."""
-        cells = self.design.iloc[[curve], :3].to_dict("records")
-        known = ", ".join(f"{k} = {v!r}" for row in cells for k, v in row.items())
-        return f"curve {curve} ({known})" if known else f"curve {curve}"
+        """Name a curve for a message, such as "curve 3 (id = 'a', group = 'control')"."""
+        return describe_curve(self.design, curve)
 
     def finish(self, gaps: str, axis_name: str | None) -> tuple[FDataGrid, pd.DataFrame]:
-        """Return the public pair."""
+        """Return the curves and the design, as the readers do; `gaps` and `axis_name` are theirs.
+
+        An infinite value is refused, and so is a NaN unless `gaps` is "keep".
+        """
         check_choice("gaps", gaps, ("raise", "keep"))
-        self._check_values(gaps == "keep")
+        self._check_no_infinity()
+        if gaps != "keep":
+            self._check_no_gaps()
         X = FDataGrid(
             np.ascontiguousarray(self.values),
             grid_points=self.positions,
@@ -47,30 +56,46 @@ class CurveTable:
             design.attrs["layout"] = self.layout
         return X, design
 
-    def _check_values(self, keep_gaps: bool) -> None:
+    def _check_no_infinity(self) -> None:
         infinite = np.isinf(self.values)
-        bad = infinite if keep_gaps or infinite.any() else np.isnan(self.values)
-        if not bad.any():
-            return
-        curve, point, channel = map(int, np.argwhere(bad)[0])
-        name = self.channel_names[channel]
-        where = f"{self.describe(curve)} at position {self.positions[point]:g}"
-        where += "" if name is None else f" of {name!r}"
         if infinite.any():
             raise ValueError(
-                f"There is an infinite value in {where}; in all: {bad.sum():,}. Correct them, or "
-                "make them NaN and pass gaps='keep'."
+                f"There is an infinite value in {self._locate_first(infinite)}; in all: "
+                f"{infinite.sum():,}. Correct them, or make them NaN and pass gaps='keep'."
             )
-        raise ValueError(
-            f"There is a gap in {where}; missing values in all: {bad.sum():,}. "
-            f"{gap_advice(self.values, self.positions, self.describe)}"
-        )
+
+    def _check_no_gaps(self) -> None:
+        missing = np.isnan(self.values)
+        if missing.any():
+            raise ValueError(
+                f"There is a gap in {self._locate_first(missing)}; missing values in all: "
+                f"{missing.sum():,}. {gap_advice(self.values, self.positions, self.describe)}"
+            )
+
+    def _locate_first(self, marked: Mask) -> str:
+        """Name the curve, position and channel of the first marked value."""
+        curve, point, channel = map(int, np.argwhere(marked)[0])
+        location = f"{self.describe(curve)} at position {self.positions[point]:g}"
+        channel_name = self.channel_names[channel]
+        return location if channel_name is None else f"{location} of {channel_name!r}"
+
+
+def describe_curve(design: pd.DataFrame, curve: int) -> str:
+    """Name a curve for a message, by its number and the first cells of its row of the design."""
+    labels = []
+    # One record, or none if the design has no columns.
+    for record in design.iloc[[curve], :_DESCRIBING_COLUMNS].to_dict("records"):
+        labels += [f"{header} = {cell!r}" for header, cell in record.items()]
+    if not labels:
+        return f"curve {curve}"
+    return f"curve {curve} ({', '.join(labels)})"
 
 
 def sort_positions(positions: Floats) -> Indices:
     """Return the order of the positions, which must be distinct."""
     order = positions.argsort()
-    repeated = positions[order][1:][np.diff(positions[order]) == 0]
+    ascending = positions[order]
+    repeated = ascending[1:][np.diff(ascending) == 0]
     if len(repeated):
         raise ValueError(
             f"The table has the duplicate position {repeated[0]:g}. Drop or average the repeats."
@@ -79,71 +104,106 @@ def sort_positions(positions: Floats) -> Indices:
 
 
 def curve_keys(design: pd.DataFrame, ids: list[Hashable]) -> pd.MultiIndex:
-    """Return each row's id, which must not be missing."""
+    """Return each row's cells in the columns `ids`, which must not be missing."""
     missing = design[ids].isna().any(axis=1)
     if missing.any():
         raise ValueError(
             f"The id {quoted_list(ids)} is missing in row {missing.idxmax()}. Fill it in, for "
-            "example "
-            "with .ffill() if it is written only once for each curve, or drop that row."
+            "example with .ffill() if it is written only once for each curve, or drop that row."
         )
     return pd.MultiIndex.from_frame(design[ids])
 
 
 def join(tables: Mapping[str, CurveTable], ids: list[Hashable], *, strict: bool) -> CurveTable:
-    """Make each table a channel, matching curves on their ids.
+    """Make each table a channel, named by its key, matching curves on the columns `ids`.
 
-    A column on which the tables disagree is an error if `strict`, and is dropped otherwise.
+    The curves are in the order of the first table, and the design has the columns of all. A column
+    on which the tables disagree is an error if `strict`, and is dropped otherwise.
     """
-    (first_name, first), *_ = tables.items()
-    keys = curve_keys(first.design, ids)
-    design, blocks, names = first.design.reset_index(drop=True), [], []
-    conflicts = set()
+    first_name, first_table = next(iter(tables.items()))
+    first_keys = curve_keys(first_table.design, ids)
+    design = first_table.design.reset_index(drop=True)
+    values_by_table = []
+    channel_names = []
+    disputed_headers = set()
     for name, table in tables.items():
-        own = curve_keys(table.design, ids)
-        if own.has_duplicates:
-            raise ValueError(
-                f"{name!r} has a duplicate id: {table.describe(int(own.duplicated().argmax()))}. "
-                "Pass as id all the columns that together identify a curve."
-            )
-        if len(odd := keys.symmetric_difference(own, sort=False)):
-            raise ValueError(
-                f"The ids {quoted_list(k[0] if len(k) == 1 else k for k in odd)} are in only one "
-                "of "
-                f"{first_name!r} and {name!r}. Every curve needs every variable: add or drop them."
-            )
-        if table.time_unit != first.time_unit:
-            raise ValueError(
-                f"{first_name!r} and {name!r} have different positions, in "
-                f"{first.time_unit or 'numbers'} and in {table.time_unit or 'numbers'}. Give them "
-                "the same times."
-            )
-        if table.positions.shape != first.positions.shape or not np.allclose(
-            table.positions, first.positions, rtol=1e-12, atol=0
-        ):
-            raise ValueError(
-                f"{first_name!r} and {name!r} have different positions. Read each on its own, and "
-                "bring them onto one grid with FDataGrid.to_grid."
-            )
-        rows = own.get_indexer(keys)
-        blocks.append(table.values[rows])
-        names += [name if own is None else f"{name} {own}" for own in table.channel_names]
-        for column, cells in table.design.iloc[rows].reset_index(drop=True).items():
-            if column not in design:
-                design[column] = cells
-            elif (differs := _differs(design[column], cells)).any():
-                if strict:
-                    raise ValueError(
-                        f"{first_name!r} and {name!r} disagree on {column!r} for "
-                        f"{first.describe(int(differs.argmax()))}. Correct it, or drop the column."
-                    )
-                conflicts.add(column)
+        both_names = f"{first_name!r} and {name!r}"
+        keys = _distinct_keys(table, ids, name)
+        _check_same_curves(first_keys, keys, both_names)
+        _check_same_positions(first_table, table, both_names)
+
+        rows = keys.get_indexer(first_keys)
+        values_by_table.append(table.values[rows])
+        for channel in table.channel_names:
+            channel_names.append(name if channel is None else f"{name} {channel}")
+
+        for header, cells in table.design.iloc[rows].reset_index(drop=True).items():
+            if header not in design:
+                design[header] = cells
+                continue
+            disagree = _disagree(design[header], cells)
+            if not disagree.any():
+                continue
+            if strict:
+                curve = first_table.describe(int(disagree.argmax()))
+                raise ValueError(
+                    f"{both_names} disagree on {header!r} for {curve}. Correct it, or drop the "
+                    "column."
+                )
+            disputed_headers.add(header)
+
     return replace(
-        first,
-        values=np.concatenate(blocks, axis=2),
-        design=design.drop(columns=list(conflicts)),
-        channel_names=tuple(names),
+        first_table,
+        values=np.concatenate(values_by_table, axis=2),
+        design=design.drop(columns=list(disputed_headers)),
+        channel_names=tuple(channel_names),
     )
+
+
+def _distinct_keys(table: CurveTable, ids: list[Hashable], name: str) -> pd.MultiIndex:
+    """Return the `curve_keys` of the table called `name`, which must tell its curves apart."""
+    keys = curve_keys(table.design, ids)
+    if keys.has_duplicates:
+        first_repeat = int(keys.duplicated().argmax())
+        raise ValueError(
+            f"{name!r} has a duplicate id: {table.describe(first_repeat)}. "
+            "Pass as id all the columns that together identify a curve."
+        )
+    return keys
+
+
+def _check_same_curves(first: pd.MultiIndex, second: pd.MultiIndex, both_names: str) -> None:
+    unpaired_keys = first.symmetric_difference(second, sort=False)
+    if len(unpaired_keys):
+        unpaired_ids = [key[0] if len(key) == 1 else key for key in unpaired_keys]
+        raise ValueError(
+            f"The ids {quoted_list(unpaired_ids)} are in only one of {both_names}. Every curve "
+            "needs every variable: add or drop them."
+        )
+
+
+def _check_same_positions(first: CurveTable, second: CurveTable, both_names: str) -> None:
+    if second.time_unit != first.time_unit:
+        raise ValueError(
+            f"{both_names} have different positions, in {first.time_unit or 'numbers'} and in "
+            f"{second.time_unit or 'numbers'}. Give them the same times."
+        )
+    same_positions = second.positions.shape == first.positions.shape and np.allclose(
+        second.positions, first.positions, rtol=_SAME_POSITION_IN_TWO_TABLES, atol=0
+    )
+    if not same_positions:
+        raise ValueError(
+            f"{both_names} have different positions. Read each on its own, and bring them onto "
+            "one grid with FDataGrid.to_grid."
+        )
+
+
+def _disagree(first: pd.Series, second: pd.Series) -> Mask:
+    """Mark the rows in which both columns have a value, and not the same."""
+    both_filled = (first.notna() & second.notna()).to_numpy()
+    first_cells = first.astype(object).where(both_filled)
+    second_cells = second.astype(object).where(both_filled)
+    return both_filled & (first_cells != second_cells).to_numpy()
 
 
 def stack(table: CurveTable, ids: list[Hashable], variable: pd.Series) -> CurveTable:
@@ -151,14 +211,9 @@ def stack(table: CurveTable, ids: list[Hashable], variable: pd.Series) -> CurveT
     if variable.isna().any():
         curve = int(variable.isna().argmax())
         raise ValueError(f"The channel of {table.describe(curve)} is missing. Fill it in.")
-    parts = {}
-    for name in variable.unique():
-        rows = (variable == name).to_numpy()
+    table_by_channel = {}
+    for channel in variable.unique():
+        rows = (variable == channel).to_numpy()
         design = table.design[rows].drop(columns=[variable.name], errors="ignore")
-        parts[str(name)] = replace(table, values=table.values[rows], design=design)
-    return join(parts, ids, strict=False)
-
-
-def _differs(first: pd.Series, second: pd.Series) -> np.ndarray:
-    both = (first.notna() & second.notna()).to_numpy()
-    return both & (first.astype(object).where(both) != second.astype(object).where(both)).to_numpy()
+        table_by_channel[str(channel)] = replace(table, values=table.values[rows], design=design)
+    return join(table_by_channel, ids, strict=False)

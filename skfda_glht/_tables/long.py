@@ -1,23 +1,61 @@
 """Long tables: one row for each curve and position."""
 
 from collections.abc import Hashable
-from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from skfda import FDataGrid
 
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._tables.parsing.notation import Notation
+from skfda_glht._tables.parsing.numbers import read_block
+from skfda_glht._tables.parsing.positions import read_column, rows_by_curve, warn_of_restart
+from skfda_glht._tables.tidying.amendments import join_date_and_time
+from skfda_glht._tables.tidying.frame import (
+    check_header_not_repeated,
+    find_columns,
+    is_leftover_index,
+    tidy,
+)
+from skfda_glht._tables.wide.strays import warn_of_summaries
 
-from .curve_table import CurveTable, curve_keys
-from .interpolation import PERCENT, resample
-from .parsing.notation import Notation
-from .parsing.numbers import read_block
-from .parsing.positions import read_column, warn_of_restart
-from .tidying.amendments import join_date_and_time
-from .tidying.frame import check_header_not_repeated, find_columns, is_leftover_index, tidy
-from .wide.strays import warn_of_summaries
+from .curve_table import CurveTable, curve_keys, describe_curve
+from .interpolation import PERCENT, RaggedCurve, interpolate
+
+# One position that rounding has split, against two positions; relative to the largest of all.
+_POSITION_ROUNDING = 4e-15
+
+_DEFAULT_GRID = 101  # a point at each whole percent
+
+# Curves share a grid if their rows fill more than this share of it.
+_LEAST_FILLED_SHARE = 0.5
+
+# A column that varies along less than this share of the curves is a description with a mistake.
+_MISTAKEN_SHARE = 0.5
+
+
+class _Columns(NamedTuple):
+    """The headers of the columns that the arguments of `from_long` name."""
+
+    ids: list[Hashable]
+    position: Hashable
+    values: list[Hashable]
+    variable: list[Hashable]  # the one that `channel` names, or none
+
+
+class _Places(NamedTuple):
+    """Where each row belongs: the number of its curve, of its grid point and of its variable."""
+
+    curve: Indices
+    point: Indices
+    variable: Indices
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The numbers of curves, grid points and variables."""
+        return tuple(int(numbers.max()) + 1 for numbers in self)
 
 
 def from_long(
@@ -83,122 +121,185 @@ def from_long(
     >>> design.to_dict("list")
     {'id': [1, 2], 'group': ['a', 'b']}
     """
-    notation = Notation(decimal, dayfirst, day_starts, time_format, time_unit)
-    table, axis = join_date_and_time(tidy(frame), position, "position")
-    ids, measured = find_columns(table, curve, "curve"), find_columns(table, values, "values")
-    variable = [] if channel is None else find_columns(table, [channel], "channel")
-    used = [*ids, axis, *measured, *variable]
-    if not ids or not measured or len(set(used)) < len(used):
-        raise ValueError("curve, position, values and channel must name different columns.")
-    check_header_not_repeated(table[[*ids, axis]])
-
-    curve_codes = _codes(table, ids)
-    channel_codes = _codes(table, variable) if variable else np.zeros(len(table), dtype=np.intp)
-    owners = curve_codes * (channel_codes.max() + 1) + channel_codes
-    read = read_column(
-        table[axis], notation, owners, not rescale, lambda i: f"row {table.index[i]}"
+    notation = Notation(
+        decimal=decimal,
+        dayfirst=dayfirst,
+        day_starts=day_starts,
+        time_format=time_format,
+        time_unit=time_unit,
     )
-    positions, point_codes = _distinct(read.points)
-    codes = (curve_codes, point_codes, channel_codes)
-    shape = (int(curve_codes.max()) + 1, len(positions), int(channel_codes.max()) + 1)
-    _check_no_repeats(table, [*ids, axis, *variable], np.ravel_multi_index(codes, shape))
-    warn_of_restart(read.points[owners == owners[0]], read.time_unit)
-
-    numbers = read_block(
-        table[measured], decimal, lambda i, j: f"row {table.index[i]}, column {measured[j]!r}"
+    table, position_header = join_date_and_time(tidy(frame), position, "position")
+    columns = _Columns(
+        ids=find_columns(table, curve, "curve"),
+        position=position_header,
+        values=find_columns(table, values, "values"),
+        variable=[] if channel is None else find_columns(table, [channel], "channel"),
     )
-    names = [str(name) for name in measured]
-    if variable:
-        kinds = [str(kind) for kind in table[variable[0]].unique()]
-        names = kinds if len(names) == 1 else [f"{kind} {name}" for kind in kinds for name in names]
-    interpolated = grid is not None or bool(rescale)
-    if not interpolated:
-        _check_shared(owners, shape, gaps == "keep")
-    design = _design(table.drop(columns=[axis, *measured, *variable]), ids, curve_codes)
-    warn_of_summaries(design[ids])
-    curves = CurveTable(np.empty((0, 0, 0)), positions, design, read.name(axis), tuple(names))
-    if interpolated:
-        own = _one_by_one(codes, positions, numbers, shape[2])
-        cube, points = resample(own, 101 if grid is None else grid, rescale, curves.describe)
-        curves = replace(
-            curves, positions=points, axis_name=PERCENT if rescale else curves.axis_name
+    _check_columns(table, columns)
+
+    # A series is one variable of one curve.
+    curve_of_row = _number_rows(table, columns.ids)
+    variable_of_row = _number_rows(table, columns.variable)
+    series_of_row = curve_of_row * (variable_of_row.max() + 1) + variable_of_row
+    axis = read_column(
+        table[columns.position],
+        notation,
+        series_of_row,
+        locate=lambda row: f"row {table.index[row]}",
+        aligned=not rescale,
+    )
+    positions, point_of_row = _distinct_positions(axis.points)
+    places = _Places(curve_of_row, point_of_row, variable_of_row)
+    _check_no_repeats(table, columns, places)
+    warn_of_restart(axis.points[series_of_row == series_of_row[0]], axis.time_unit)
+
+    numbers = _read_values(table, columns, decimal)
+    needs_interpolation = grid is not None or bool(rescale)
+    if not needs_interpolation:
+        _check_shared_grid(series_of_row, places, keep_gaps=gaps == "keep")
+    design = _read_design(table, columns, curve_of_row)
+    warn_of_summaries(design[columns.ids])
+
+    if needs_interpolation:
+        values_on_grid, positions = interpolate(
+            _ragged_curves(places, positions, numbers),
+            _DEFAULT_GRID if grid is None else grid,
+            partial(describe_curve, design),
+            rescale=rescale,
         )
     else:
-        cube = np.full((*shape, len(measured)), np.nan)
-        cube[codes] = numbers
-    return replace(curves, values=cube.reshape(*cube.shape[:2], -1)).finish(gaps, axis_name)
+        values_on_grid = _fill_grid(places, numbers)
+    curves = CurveTable(
+        values=values_on_grid,
+        positions=positions,
+        design=design,
+        axis_name=PERCENT if rescale else axis.name(columns.position),
+        channel_names=_channel_names(table, columns),
+    )
+    return curves.finish(gaps, axis_name)
 
 
-def _codes(table: pd.DataFrame, columns: list[Hashable]) -> Indices:
-    """Number the distinct rows of some columns in order of first appearance."""
-    keys = curve_keys(table, columns)
-    codes = np.zeros(len(table), dtype=np.int64)
-    for level, its_codes in zip(keys.levels, keys.codes, strict=True):
-        codes = pd.factorize(codes * len(level) + its_codes)[0]
-    return codes
+def _check_columns(table: pd.DataFrame, columns: _Columns) -> None:
+    """Refuse a column with two roles, a role without a column, and a repeated header line."""
+    headers = [*columns.ids, columns.position, *columns.values, *columns.variable]
+    if not columns.ids or not columns.values or len(set(headers)) < len(headers):
+        raise ValueError("curve, position, values and channel must name different columns.")
+    check_header_not_repeated(table[[*columns.ids, columns.position]])
 
 
-def _distinct(positions: Floats) -> tuple[Floats, Indices]:
+def _number_rows(table: pd.DataFrame, headers: list[Hashable]) -> Indices:
+    """Number the distinct rows of some columns in order of first appearance; 0 without columns."""
+    numbers = np.zeros(len(table), dtype=np.int64)
+    if not headers:
+        return numbers
+    keys = curve_keys(table, headers)
+    for labels, label_of_row in zip(keys.levels, keys.codes, strict=True):
+        numbers, _ = pd.factorize(numbers * len(labels) + label_of_row)
+    return numbers
+
+
+def _distinct_positions(position_of_row: Floats) -> tuple[Floats, Indices]:
     """Return the ascending grid and each row's point; positions equal up to rounding are one."""
-    ascending, codes = np.unique(positions, return_inverse=True)
-    new = np.diff(ascending, prepend=-np.inf) > 4e-15 * np.abs(ascending).max()
-    return ascending[new], (new.cumsum() - 1)[codes]
+    ascending, rank_of_row = np.unique(position_of_row, return_inverse=True)
+    rounding = _POSITION_ROUNDING * np.abs(ascending).max()
+    starts_point = np.diff(ascending, prepend=-np.inf) > rounding
+    point_of_rank = starts_point.cumsum() - 1
+    return ascending[starts_point], point_of_rank[rank_of_row]
 
 
-def _one_by_one(
-    codes: tuple[Indices, Indices, Indices], positions: Floats, numbers: Floats, n_variables: int
-) -> list[tuple[Floats, Floats]]:
-    """Return each curve's own positions, and its values there."""
-    curve_codes, point_codes, channel_codes = codes
-    order = curve_codes.argsort(kind="stable")
-    curves = []
-    for rows in np.split(order, np.flatnonzero(np.diff(curve_codes[order])) + 1):
-        points, places = np.unique(point_codes[rows], return_inverse=True)
-        values = np.full((len(points), n_variables, numbers.shape[1]), np.nan)
-        values[places, channel_codes[rows]] = numbers[rows]
-        curves.append((positions[points], values.reshape(len(points), -1)))
-    return curves
+def _check_no_repeats(table: pd.DataFrame, columns: _Columns, places: _Places) -> None:
+    """Refuse two rows that hold the same variable of the same curve at the same position."""
+    is_repeat = pd.Index(np.ravel_multi_index(places, places.shape)).duplicated()
+    if not is_repeat.any():
+        return
+    row = is_repeat.argmax()
+    key_headers = [*columns.ids, columns.position, *columns.variable]
+    key = table[key_headers].iloc[[row]].to_dict("records")[0]
+    raise ValueError(
+        f"The table has a duplicate (curve, position): {key}, again in row {table.index[row]}. "
+        "If trials or conditions share an id, add their columns to curve=; if variables share "
+        "the value column, pass channel=."
+    )
 
 
-def _check_no_repeats(table: pd.DataFrame, keys: list[Hashable], slots: Indices) -> None:
-    repeated = pd.Index(slots).duplicated()
-    if repeated.any():
-        row = table[keys].iloc[[repeated.argmax()]].to_dict("records")[0]
-        raise ValueError(
-            f"The table has a duplicate (curve, position): {row}, again in row "
-            f"{table.index[repeated.argmax()]}. If trials or conditions share an id, add their "
-            "columns to curve=; if variables share the value column, pass channel=."
-        )
+def _read_values(table: pd.DataFrame, columns: _Columns, decimal: str | None) -> Floats:
+    """Return the measurements as numbers, of shape (rows, value columns)."""
+
+    def locate(row: int, column: int) -> str:
+        return f"row {table.index[row]}, column {columns.values[column]!r}"
+
+    return read_block(table[columns.values], decimal, locate)
 
 
-def _check_shared(owners: Indices, shape: tuple[int, int, int], keep_gaps: bool) -> None:
-    """Refuse scattered points, before any array of that shape is made."""
-    filled = len(owners) / np.prod(shape, dtype=float)
+def _channel_names(table: pd.DataFrame, columns: _Columns) -> tuple[str, ...]:
+    """Name each channel by its value column, its variable, or both if the columns are several."""
+    value_names = [str(header) for header in columns.values]
+    if not columns.variable:
+        return tuple(value_names)
+    variables = [str(variable) for variable in table[columns.variable[0]].unique()]
+    if len(value_names) == 1:
+        return tuple(variables)
+    return tuple(f"{variable} {name}" for variable in variables for name in value_names)
+
+
+def _check_shared_grid(series_of_row: Indices, places: _Places, *, keep_gaps: bool) -> None:
+    """Refuse scattered points, before any array of the grid's shape is made."""
+    n_rows = len(series_of_row)
+    n_curves, n_points, _ = places.shape
+    filled_share = n_rows / np.prod(places.shape, dtype=float)
+    if filled_share > _LEAST_FILLED_SHARE:
+        return
     # However many drop out, one curve that has most positions shows that they are a grid.
-    dropouts = keep_gaps and 2 * np.bincount(owners).max() > shape[1]
-    if filled <= 0.5 and not dropouts:
-        raise ValueError(
-            f"The curves share no grid: {shape[0]:,} curves have {len(owners):,} points at "
-            f"{shape[1]:,} distinct positions. Pass grid= to interpolate them, and rescale=True if "
-            "each is one cycle; if many dropped out, pass gaps='keep'. If each has a start of its "
-            "own, such as a date, subtract that from its positions."
-        )
+    if keep_gaps and 2 * np.bincount(series_of_row).max() > n_points:
+        return
+    raise ValueError(
+        f"The curves share no grid: {n_curves:,} curves have {n_rows:,} points at "
+        f"{n_points:,} distinct positions. Pass grid= to interpolate them, and rescale=True if "
+        "each is one cycle; if many dropped out, pass gaps='keep'. If each has a start of its "
+        "own, such as a date, subtract that from its positions."
+    )
 
 
-def _design(table: pd.DataFrame, ids: list[Hashable], codes: Indices) -> pd.DataFrame:
+def _read_design(table: pd.DataFrame, columns: _Columns, curve_of_row: Indices) -> pd.DataFrame:
+    """Return one row a curve: the ids, and the other columns that are constant along each curve.
+
+    A column that is constant along most curves but not all is refused, unless it holds floats.
+    """
+    candidates = table.drop(columns=[columns.position, *columns.values, *columns.variable])
     design = {}
-    for name, column in table.items():
-        if name not in ids and is_leftover_index(name, column):
+    for header, column in candidates.items():
+        if header not in columns.ids and is_leftover_index(header, column):
             continue
-        by_curve = column.groupby(codes)
+        by_curve = column.groupby(curve_of_row)
         varies = by_curve.nunique() > 1
         if not varies.any():
-            design[name] = by_curve.first()
-        elif varies.mean() < 0.5 and column.dtype.kind != "f":
-            rows = table[codes == varies.idxmax()]
+            design[header] = by_curve.first()
+        elif varies.mean() < _MISTAKEN_SHARE and column.dtype.kind != "f":
+            rows = candidates[curve_of_row == varies.idxmax()]
+            labels = rows[header].dropna().unique().tolist()
+            curve_id = rows[columns.ids].iloc[:1].to_dict("records")[0]
             raise ValueError(
-                f"The column {name!r} describes most curves, but has the values "
-                f"{rows[name].dropna().unique().tolist()} along the curve "
-                f"{rows[ids].iloc[:1].to_dict('records')[0]}. Correct it, or drop the column."
+                f"The column {header!r} describes most curves, but has the values {labels} along "
+                f"the curve {curve_id}. Correct it, or drop the column."
             )
     return pd.DataFrame(design)
+
+
+def _fill_grid(places: _Places, numbers: Floats) -> Floats:
+    """Return the values (curves, points, channels), with NaN where the table has no row."""
+    n_curves, n_points, n_variables = places.shape
+    values = np.full((n_curves, n_points, n_variables, numbers.shape[1]), np.nan)
+    values[places.curve, places.point, places.variable] = numbers
+    return values.reshape(n_curves, n_points, -1)
+
+
+def _ragged_curves(places: _Places, positions: Floats, numbers: Floats) -> list[RaggedCurve]:
+    """Return each curve at those of the `positions` at which it has a row."""
+    _, _, n_variables = places.shape
+    curves = []
+    for rows in rows_by_curve(places.curve):
+        points, rank_of_row = np.unique(places.point[rows], return_inverse=True)
+        values = np.full((len(points), n_variables, numbers.shape[1]), np.nan)
+        values[rank_of_row, places.variable[rows]] = numbers[rows]
+        curves.append(RaggedCurve(positions[points], values.reshape(len(points), -1)))
+    return curves

@@ -1,6 +1,6 @@
 """Curves kept one by one, each with a length or positions of its own."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -12,13 +12,16 @@ from skfda.representation import FDataIrregular
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
 from skfda_glht._phrases import quoted_list
+from skfda_glht._tables.parsing.notation import Notation
+from skfda_glht._tables.parsing.numbers import is_numeric
+from skfda_glht._tables.parsing.positions import read_column
+from skfda_glht._tables.parsing.vocabulary import names_a_time, names_an_axis
+from skfda_glht._tables.tidying.frame import find_columns
+from skfda_glht._tables.tidying.other_libraries import as_pandas
 
-from .interpolation import PERCENT, resample
-from .parsing.notation import Notation
-from .parsing.positions import read_column
-from .parsing.vocabulary import names_a_time, names_an_axis
-from .tidying.frame import find_columns
-from .tidying.other_libraries import as_pandas
+from .interpolation import PERCENT, RaggedCurve, interpolate
+
+_Describe = Callable[[int], str]  # names a curve by its number, for messages
 
 
 def from_curves(
@@ -63,154 +66,231 @@ def from_curves(
     [0.0, 10.0, 0.0, nan, nan]
     """
     if isinstance(curves, FDataIrregular):
-        curves, positions = _from_irregular(curves, positions)
-    keys, items = _members(curves)
+        curves = _split_irregular(curves, positions)
+    keys, curves = _keys_and_curves(curves)
 
-    def describe(i: int) -> str:
-        return f"curve {i}" if keys is None else f"curve {keys[i]!r}"
+    def describe(number: int) -> str:
+        return f"curve {number}" if keys is None else f"curve {keys[number]!r}"
 
     if isinstance(positions, str):
-        items = [_indexed_by(item, positions, describe(i)) for i, item in enumerate(items)]
+        curves = _indexed_by_column(curves, positions, describe)
         positions = None
-    channels = _channel_names(items, positions is None, describe)
-    values = [_values(item, channels, describe(i)) for i, item in enumerate(items)]
-    own = _own_positions(positions, keys, items)
-    for i, (cells, block) in enumerate(zip(own, values, strict=True)):
-        if block.shape[1] != values[0].shape[1]:
-            raise ValueError(
-                f"{describe(i)} has the shape {block.shape}, but {describe(0)} has "
-                f"{values[0].shape}. Each must be (points, channels), with the same channels; if "
-                "yours are (channels, points), transpose them."
-            )
-        if len(cells) != len(block):
-            raise ValueError(
-                f"{describe(i)} has {len(block):,} points but {len(cells):,} positions. Give one "
-                "position a point, in one list for each curve."
-            )
-    points, axis_name = _read_positions(own, not rescale, describe)
-    data, shared = resample(list(zip(points, values, strict=True)), grid, rescale, describe)
+    channels = _channel_headers(curves, describe, positions_in_index=positions is None)
+    values_by_curve = [
+        _read_values(curve, channels, describe(number)) for number, curve in enumerate(curves)
+    ]
+    cells_by_curve = _position_cells(positions, keys, curves)
+    _check_shapes(values_by_curve, cells_by_curve, describe)
+    positions_by_curve, axis_name = _read_positions(cells_by_curve, describe, aligned=not rescale)
+
+    ragged_curves = list(map(RaggedCurve, positions_by_curve, values_by_curve))
+    values_on_grid, grid_points = interpolate(ragged_curves, grid, describe, rescale=rescale)
     return FDataGrid(
-        data,
-        grid_points=shared,
+        values_on_grid,
+        grid_points=grid_points,
         argument_names=[PERCENT if rescale else axis_name],
-        coordinate_names=None if channels is None else [str(name) for name in channels],
+        coordinate_names=None if channels is None else [str(header) for header in channels],
         sample_names=None if keys is None else [str(key) for key in keys],
     )
 
 
-def _members(curves: Any) -> tuple[list[Hashable] | None, list[Any]]:
-    """Return the keys of the curves, if they have any, and the curves."""
-    curves = as_pandas(curves)
-    if isinstance(curves, pd.DataFrame | str | FDataGrid) or not isinstance(curves, Iterable):
-        raise TypeError(
-            f"curves must be a list or dict of curves, not a {type(curves).__name__}. One table "
-            "is read by from_wide, or by from_long with grid= or rescale=."
-        )
-    keys = None
-    if isinstance(curves, pd.api.typing.DataFrameGroupBy | pd.api.typing.SeriesGroupBy):
-        curves = dict(iter(curves))
-    if isinstance(curves, Mapping):
-        keys, curves = list(curves), curves.values()
-    elif isinstance(curves, pd.Series) and not curves.index.equals(pd.RangeIndex(len(curves))):
-        keys = curves.index.tolist()
-    items = [as_pandas(item) for item in curves]
-    if not items:
-        raise ValueError("curves is empty. Pass at least one curve.")
-    return keys, items
-
-
-def _from_irregular(curves: FDataIrregular, positions: Any) -> tuple[list[pd.DataFrame], None]:
+def _split_irregular(curves: FDataIrregular, positions: Any) -> list[pd.DataFrame]:
+    """Return one DataFrame a curve, with its positions as the index; `positions` must be None."""
     if curves.dim_domain != 1 or positions is not None:
         raise ValueError(
             "An FDataIrregular must hold curves, not surfaces, and takes no positions."
         )
     index = pd.Index(curves.points[:, 0], name=curves.argument_names[0])
-    names = None if None in curves.coordinate_names else curves.coordinate_names
-    table = pd.DataFrame(curves.values, index, names)
-    return [table.iloc[a:b] for a, b in pairwise([*curves.start_indices, len(table)])], None
+    headers = None if None in curves.coordinate_names else curves.coordinate_names
+    table = pd.DataFrame(curves.values, index=index, columns=headers)
+    bounds = [*curves.start_indices, len(table)]
+    return [table.iloc[start:stop] for start, stop in pairwise(bounds)]
 
 
-def _indexed_by(item: Any, column: str, name: str) -> pd.DataFrame:
-    if not isinstance(item, pd.DataFrame):
-        raise TypeError(f"positions={column!r} names a column, but {name} is no DataFrame.")
-    return item.set_index(find_columns(item, [column], "positions"))
+def _keys_and_curves(collection: Any) -> tuple[list[Hashable] | None, list[Any]]:
+    """Return the keys of a collection of curves, if it has any, and the curves as a list."""
+    collection = as_pandas(collection)
+    is_single_object = isinstance(collection, pd.DataFrame | str | FDataGrid)
+    if is_single_object or not isinstance(collection, Iterable):
+        raise TypeError(
+            f"curves must be a list or dict of curves, not a {type(collection).__name__}. One "
+            "table is read by from_wide, or by from_long with grid= or rescale=."
+        )
+    if isinstance(collection, pd.api.typing.DataFrameGroupBy | pd.api.typing.SeriesGroupBy):
+        collection = dict(iter(collection))
+
+    keys = None
+    if isinstance(collection, Mapping):
+        keys = list(collection)
+        collection = collection.values()
+    elif isinstance(collection, pd.Series) and not _only_counts(collection.index):
+        keys = collection.index.tolist()
+    curves = [as_pandas(curve) for curve in collection]
+    if not curves:
+        raise ValueError("curves is empty. Pass at least one curve.")
+    return keys, curves
 
 
-def _channel_names(items: list[Any], by_index: bool, describe: Any) -> list[Hashable] | None:
-    """Return the headers of the curves that are DataFrames, which must agree."""
-    frames = {i: item for i, item in enumerate(items) if isinstance(item, pd.DataFrame)}
+def _only_counts(labels: pd.Index) -> bool:
+    """Tell whether labels are 0, 1, 2, ..., which pandas gives to what has no names."""
+    return labels.equals(pd.RangeIndex(len(labels)))
+
+
+def _indexed_by_column(curves: list[Any], header: str, describe: _Describe) -> list[pd.DataFrame]:
+    """Make the column of positions the index of each curve, which must be a DataFrame."""
+    indexed = []
+    for number, curve in enumerate(curves):
+        if not isinstance(curve, pd.DataFrame):
+            raise TypeError(
+                f"positions={header!r} names a column, but {describe(number)} is no DataFrame."
+            )
+        indexed.append(curve.set_index(find_columns(curve, [header], "positions")))
+    return indexed
+
+
+def _channel_headers(
+    curves: list[Any], describe: _Describe, *, positions_in_index: bool
+) -> list[Hashable] | None:
+    """Return the headers of the curves that are DataFrames, which must agree; None if unnamed."""
+    frames = {
+        number: curve for number, curve in enumerate(curves) if isinstance(curve, pd.DataFrame)
+    }
     if not frames:
         return None
-    (first, table), *_ = frames.items()
-    for i, frame in frames.items():
-        if frame.columns.has_duplicates or set(frame.columns) != set(table.columns):
+    first_number, first_frame = next(iter(frames.items()))
+    headers = first_frame.columns
+    for number, frame in frames.items():
+        if frame.columns.has_duplicates or set(frame.columns) != set(headers):
             raise ValueError(
-                f"{describe(i)} has the columns {quoted_list(frame.columns)}, and "
-                f"{describe(first)} "
-                f"has {quoted_list(table.columns)}. Every curve needs the same channels, each once."
+                f"{describe(number)} has the columns {quoted_list(frame.columns)}, and "
+                f"{describe(first_number)} has {quoted_list(headers)}. Every curve needs the same "
+                "channels, each once."
             )
-    for name in table.columns:
-        is_axis = names_a_time(name) or (names_an_axis(name) and name not in ("x", "X"))
-        if by_index and is_axis and table.index.name is None:
-            raise ValueError(
-                f"The column {name!r} looks like positions, not like a channel. Pass "
-                f"positions={name!r}, or drop it."
-            )
-    return None if table.columns.equals(pd.RangeIndex(table.shape[1])) else list(table.columns)
+    if positions_in_index and first_frame.index.name is None:
+        _check_no_column_of_positions(headers)
+    return None if _only_counts(headers) else list(headers)
 
 
-def _values(item: Any, channels: list[Hashable] | None, name: str) -> Floats:
-    if isinstance(item, pd.DataFrame):
-        item = item[list(range(item.shape[1])) if channels is None else channels]
-    values = as_numbers(item, name).astype(float)
+def _check_no_column_of_positions(headers: pd.Index) -> None:
+    """Refuse a channel such as "time"; "x" may be a channel as well as an axis."""
+    for header in headers:
+        if names_a_time(header) or (names_an_axis(header) and header not in ("x", "X")):
+            raise ValueError(
+                f"The column {header!r} looks like positions, not like a channel. Pass "
+                f"positions={header!r}, or drop it."
+            )
+
+
+def _read_values(curve: Any, channels: list[Hashable] | None, curve_name: str) -> Floats:
+    """Return one curve as floats (points, channels), with its columns in the shared order."""
+    if isinstance(curve, pd.DataFrame):
+        headers = list(range(curve.shape[1])) if channels is None else channels
+        curve = curve[headers]
+    values = as_numbers(curve, curve_name).astype(float)
     if values.ndim not in (1, 2):
         raise ValueError(
-            f"{name} has the shape {values.shape}, but must be (points,) or (points, channels). "
-            "Put a single curve in a list."
+            f"{curve_name} has the shape {values.shape}, but must be (points,) or (points, "
+            "channels). Put a single curve in a list."
         )
     return values[:, np.newaxis] if values.ndim == 1 else values
 
 
-def _own_positions(positions: Any, keys: list[Any] | None, items: list[Any]) -> list[pd.Series]:
+def _position_cells(positions: Any, keys: list[Any] | None, curves: list[Any]) -> list[pd.Series]:
+    """Return each curve's positions, not yet read, from any form that `positions` may have."""
     if positions is None:
-        own = [
-            item.index if isinstance(item, pd.Series | pd.DataFrame) else np.arange(len(item))
-            for item in items
-        ]
-    elif isinstance(positions, Mapping) or (
-        isinstance(positions, pd.Series) and keys is not None and np.ndim(positions.iloc[0])
-    ):
+        cells_by_curve = [_default_positions(curve) for curve in curves]
+    elif _has_keys(positions, keys):
         if keys is None or any(key not in positions for key in keys):
             raise ValueError("positions has keys, so curves must be a dict with the same keys.")
-        own = [positions[key] for key in keys]
+        cells_by_curve = [positions[key] for key in keys]
     elif isinstance(positions, Iterable):
-        own = list(positions)
-        if own and not np.ndim(own[0]):
-            own = [positions if isinstance(positions, pd.Series | pd.Index) else own] * len(items)
+        cells_by_curve = _one_list_a_curve(positions, len(curves))
     else:
         raise TypeError(
             f"positions must be lists of positions or a column name; got {positions!r}."
         )
-    if len(own) != len(items):
-        raise ValueError(f"There are {len(items):,} curves, but positions for {len(own):,}.")
-    if any(isinstance(cells, pd.MultiIndex) or np.ndim(cells) != 1 for cells in own):
+
+    if len(cells_by_curve) != len(curves):
+        raise ValueError(
+            f"There are {len(curves):,} curves, but positions for {len(cells_by_curve):,}."
+        )
+    if any(isinstance(cells, pd.MultiIndex) or np.ndim(cells) != 1 for cells in cells_by_curve):
         raise ValueError("The positions of a curve must be one list. Pass them as positions=.")
-    return [pd.Series(as_pandas(cells)) for cells in own]
+    return [pd.Series(as_pandas(cells)) for cells in cells_by_curve]
+
+
+def _default_positions(curve: Any) -> Any:
+    if isinstance(curve, pd.Series | pd.DataFrame):
+        return curve.index
+    return np.arange(len(curve))
+
+
+def _has_keys(positions: Any, curve_keys: list[Any] | None) -> bool:
+    """Tell whether `positions` is a dict, or a Series of lists beside curves that have keys."""
+    if isinstance(positions, Mapping):
+        return True
+    if not isinstance(positions, pd.Series) or curve_keys is None:
+        return False
+    return np.ndim(positions.iloc[0]) > 0
+
+
+def _one_list_a_curve(positions: Iterable[Any], n_curves: int) -> list[Any]:
+    """Return a list of lists as it is, and repeat a single list for every curve."""
+    entries = list(positions)
+    is_single_list = len(entries) > 0 and np.ndim(entries[0]) == 0
+    if not is_single_list:
+        return entries
+    # A Series or an Index keeps its name, which becomes that of the axis.
+    shared = positions if isinstance(positions, pd.Series | pd.Index) else entries
+    return [shared] * n_curves
+
+
+def _check_shapes(
+    values_by_curve: list[Floats], cells_by_curve: list[pd.Series], describe: _Describe
+) -> None:
+    """Refuse a curve with more or fewer channels than the first, or not one position a point."""
+    first_shape = values_by_curve[0].shape
+    for number, (cells, values) in enumerate(zip(cells_by_curve, values_by_curve, strict=True)):
+        if values.shape[1] != first_shape[1]:
+            raise ValueError(
+                f"{describe(number)} has the shape {values.shape}, but {describe(0)} has "
+                f"{first_shape}. Each must be (points, channels), with the same channels; if "
+                "yours are (channels, points), transpose them."
+            )
+        if len(cells) != len(values):
+            raise ValueError(
+                f"{describe(number)} has {len(values):,} points but {len(cells):,} positions. "
+                "Give one position a point, in one list for each curve."
+            )
 
 
 def _read_positions(
-    own: list[pd.Series], aligned: bool, describe: Any
+    cells_by_curve: list[pd.Series], describe: _Describe, *, aligned: bool
 ) -> tuple[list[Floats], str | None]:
-    """Read the positions of all curves together, so that times get one unit and one origin."""
-    ends = np.cumsum([len(cells) for cells in own])
-    owners = np.repeat(np.arange(len(own)), np.diff(ends, prepend=0))
-    column = pd.concat([cells for cells in own if len(cells)] or own, ignore_index=True)
-    if column.dtype.kind in "fiu":  # NaN may pad positions as it pads values
+    """Return each curve's positions as numbers, and the name of their axis.
+
+    All curves are read together, so that times get one unit and one origin. If they are not
+    `aligned`, only the differences within each one matter.
+    """
+    lengths = [len(cells) for cells in cells_by_curve]
+    starts_of_curves = np.cumsum(lengths)[:-1]
+    not_empty = [cells for cells in cells_by_curve if len(cells)]
+    column = pd.concat(not_empty or cells_by_curve, ignore_index=True)
+    if is_numeric(column):  # NaN may pad positions as it pads values
         points = column.to_numpy(float, na_value=np.nan)
-        return np.split(points, ends[:-1]), None if column.name is None else str(column.name)
+        axis_name = None if column.name is None else str(column.name)
+        return np.split(points, starts_of_curves), axis_name
+
+    curve_of_row = np.repeat(np.arange(len(lengths)), lengths)
     try:
-        axis = read_column(column, Notation(), owners, aligned, lambda i: describe(owners[i]))
+        axis = read_column(
+            column,
+            Notation(),
+            curve_of_row,
+            locate=lambda row: describe(curve_of_row[row]),
+            aligned=aligned,
+        )
     except ValueError as error:
         error.add_note("from_long takes these arguments; here, convert with pandas.to_datetime.")
         raise
-    return np.split(axis.points, ends[:-1]), axis.name(column.name)
+    return np.split(axis.points, starts_of_curves), axis.name(column.name)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from skfda_glht._arguments.parameters import check_choice
-
-from .times.moments import UNITS, find_moment
+from skfda_glht._tables.parsing.times.kinds import UNITS
+from skfda_glht._tables.parsing.times.moments import find_moment
 
 
 @dataclass(frozen=True)
 class Notation:
-    """The readers' arguments of the same names; None leaves the matter to the table."""
+    """The readers' arguments of the same names, checked; None leaves the matter to the table."""
 
     decimal: str | None = None
     dayfirst: bool | None = None
@@ -26,18 +26,20 @@ class Notation:
             raise ValueError(f"dayfirst must be True, False or None; got {self.dayfirst!r}.")
         if self.time_unit is not None:
             check_choice("time_unit", self.time_unit, UNITS)
-        form = self.time_format
-        if form is not None and not (isinstance(form, str) and "%" in form):
-            raise ValueError(f"time_format must be a format such as '%d/%m/%Y'; got {form!r}.")
-        self.start_of_day()
+        is_format = isinstance(self.time_format, str) and "%" in self.time_format
+        if self.time_format is not None and not is_format:
+            raise ValueError(
+                f"time_format must be a format such as '%d/%m/%Y'; got {self.time_format!r}."
+            )
+        self.start_of_day()  # refuses a `day_starts` that is no clock time
 
     def start_of_day(self) -> int | None:
         """Return `day_starts` in nanoseconds after midnight."""
         if self.day_starts is None:
             return None
-        found = find_moment(self.day_starts)
-        if found is None or found[1].kind != "clock":
+        start = find_moment(self.day_starts)
+        if start is None or start.moment.kind != "clock":
             raise ValueError(
                 f"day_starts must be a clock time such as '12:00'; got {self.day_starts!r}."
             )
-        return found[1].nanoseconds
+        return start.moment.nanoseconds

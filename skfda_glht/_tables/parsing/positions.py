@@ -1,10 +1,9 @@
 """Positions written as text, such as "t10", "900 nm", "knee_25" or "22:30"."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,166 +11,79 @@ import pandas as pd
 
 from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._tables.tidying.frame import is_unnamed
+from skfda_glht._tables.parsing.times.elapsed import elapsed
+from skfda_glht._tables.parsing.times.kinds import Moment
+from skfda_glht._tables.parsing.times.moments import find_moment, from_format
+from skfda_glht._tolerances import SAME_POSITION
 
 from .notation import Notation
-from .numbers import find_decimal, normalise, to_number
-from .times.elapsed import elapsed
-from .times.moments import Moment, find_moment, from_format
-from .vocabulary import marks_a_channel
+from .numbers import find_decimal, is_numeric, to_number
+from .patterns import Pattern, Run, match_patterns
 
-_NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d+)*|^[.,]\d+)(?:[eE][-+]?\d+)?)")
-_PLURAL = re.compile(r"^(sec|second|min|minute|hr|hour|day|wk|week|month|yr|year)s$")
+_NO_TEXT = Pattern("", "")
+_PUNCTUATION = " _-.:=()[]"
+_SAYS_MINUTES_AND_SECONDS = re.compile(r"(?<![\w:])m+(in)?:s+(ec)?\b", re.IGNORECASE)  # "mm:ss"
+_POLARS_REPEAT = re.compile(r"(?P<original>.+)_duplicated_\d+")
+
+# After these, counts such as weekdays, months, hours, weeks, minutes and days start again.
 _CYCLES = (7, 12, 24, 52, 53, 60, 360, 365, 366, 2400)
+_MINUTES_OR_SECONDS_CYCLE = 60
+_LEAST_POINTS_FOR_RESTART = 4
 
-Run = dict[int, Any]  # by place, the number as written, or a Moment
-
-
-@dataclass(frozen=True)
-class Pattern:
-    """The text around the number that a run of headers shares."""
-
-    prefix: str
-    suffix: str
+# Clock times read as numbers, 23.30 or 2330, take a longer step at each full hour. So the step
+# over midnight may be so many usual ones; in any other cycle it is at most one.
+_CLOCK_CYCLES = (24, 2400)
+_MOST_STEPS_OVER_MIDNIGHT = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """Positions in the table's order; `time_unit` is set if they were written as times."""
+    """Positions in the table's order, and the text around them.
+
+    `time_unit` is set if they were written as times, as in "days since 2024-02-27".
+    """
 
     points: Floats
-    pattern: Pattern = Pattern("", "")
+    pattern: Pattern = _NO_TEXT
     time_unit: str | None = None
 
     def name(self, title: Any = None) -> str | None:
-        """Name the axis after its column or prefix, and its unit."""
-        parts = (self.pattern.prefix, self.pattern.suffix)
-        prefix, unit = (text.strip(" _-.:=()[]") for text in parts)
-        name = prefix if title is None else str(title)
+        """Name the axis after its column's `title`, or else its prefix, and its unit."""
+        name = self.pattern.prefix.strip(_PUNCTUATION) if title is None else str(title)
         if self.time_unit is not None:
             name = re.sub(r" *[(\[].*", "", name)  # a unit in the title no longer holds
             return f"{name or 'time'} ({self.time_unit})"
-        return f"{name} ({unit})" if name and unit and unit not in name else name or unit or None
-
-
-def match_patterns(labels: Sequence[Any]) -> dict[Pattern, Run]:
-    """Group labels that differ in one number or time alone.
-
-    A pair (variable, position) is grouped by its position, under the variable's name.
-    """
-    if set(map(type, labels)) in ({int}, {float}) and all(abs(x) < 1e5 for x in labels):
-        return {Pattern("", ""): dict(enumerate(labels))}  # too small for 20240301, and no NaN
-    variables: dict[Any, Run] = defaultdict(dict)
-    for place, label in enumerate(labels):
-        paired = isinstance(label, tuple) and len(label) == 2
-        variables[f"{label[0]} " if paired else ""][place] = label[1] if paired else label
-    patterns: dict[Pattern, Run] = {}
-    for variable, own in variables.items():
-        times = _match_times(own)
-        timed = {place for run in times.values() for place in run}
-        numbers = _match_numbers({place: own[place] for place in own if place not in timed})
-        for pattern, run in [*times.items(), *numbers.items()]:
-            kept = patterns.setdefault(Pattern(variable + pattern.prefix, pattern.suffix), run)
-            if len(run) > len(kept):
-                patterns[Pattern(variable + pattern.prefix, pattern.suffix)] = run
-    return patterns
+        unit = self.pattern.suffix.strip(_PUNCTUATION)
+        if name and unit and unit not in name:
+            return f"{name} ({unit})"
+        return name or unit or None
 
 
 def longest_run(labels: Sequence[Any]) -> tuple[Pattern, Run]:
-    """Return the pattern that most labels have, and those labels."""
-    runs = match_patterns(labels).items()
-    return max(runs, key=lambda item: len(item[1]), default=(Pattern("", ""), {}))
+    """Return the pattern that most labels have, and their numbers or times by place."""
+    runs = match_patterns(labels)
+    if not runs:
+        return _NO_TEXT, {}
+    pattern = max(runs, key=lambda pattern: len(runs[pattern]))
+    return pattern, runs[pattern]
 
 
 def count_header_rows(cells: Sequence[Any]) -> int:
-    """Count the cells above the first position."""
-    return min(longest_run(cells)[1], default=len(cells))
+    """Count the cells of a column above its first position; all of them if it has none."""
+    _, run = longest_run(cells)
+    return min(run, default=len(cells))
 
 
 def is_timed(run: Run) -> bool:
-    """Tell whether a run holds times."""
-    return isinstance(next(iter(run.values()), None), Moment)
-
-
-def _skeleton(label: Any) -> str:
-    return re.sub(r"\d+", "0", label.casefold()) if isinstance(label, str) else "0"
-
-
-def _match_times(labels: Run) -> dict[Pattern, Run]:
-    groups: dict[tuple[str, str], tuple[Pattern, Run]] = {}
-    for place, label in labels.items():
-        if found := find_moment(label):
-            prefix, moment, suffix = found
-            key = (prefix.strip().casefold(), suffix.strip().casefold())
-            groups.setdefault(key, (Pattern(prefix, suffix), {}))[1][place] = moment
-    if not groups:
-        return {}
-    timed = {place for _, run in groups.values() for place in run}
-    others = {p: label for p, label in labels.items() if p not in timed and _has_number(label)}
-    # "1:20" and "1:40" are no times beside "1:80".
-    rivals = {_skeleton(label) for label in others.values()}
-    patterns = {}
-    for pattern, run in groups.values():
-        forms = {moment.form for moment in run.values()}
-        kinds = {moment.kind for moment in run.values()}
-        enough = None in forms or len(forms) > (2 if kinds == {"month"} else 1)
-        written = {_skeleton(labels[p]) for p in run if isinstance(labels[p], str | Real)}
-        if enough and not written & rivals and not _are_seasons(run):
-            if kinds == {"duration"} and not pattern.prefix:  # zero needs no unit
-                zeros = [p for p, label in others.items() if label in (0, "0")]
-                run |= dict.fromkeys(zeros, Moment("duration", text="0"))
-            patterns[pattern] = dict(sorted(run.items()))
-    return patterns
-
-
-def _has_number(label: Any) -> bool:
-    return isinstance(label, str) or (isinstance(label, Real) and label == label)
-
-
-def _are_seasons(run: Run) -> bool:
-    """Tell "2009-10" and "2010-11", which are pairs of years, from months."""
-    days = [moment.days[0] if moment.days else (None, 0, 0) for moment in run.values()]
-    return len(days) > 1 and all(y and (m, d) == ((y + 1) % 100, 1) for y, m, d in days)
-
-
-def _match_numbers(labels: Run) -> dict[Pattern, Run]:
-    by_text: dict[tuple[str, ...], dict[int, list[Any]]] = defaultdict(dict)
-    for place, label in labels.items():
-        if (
-            isinstance(label, Real)
-            and not isinstance(label, bool | np.timedelta64)
-            and label == label
-        ):
-            by_text["", ""][place] = ["", label, ""]
-        elif isinstance(label, str) and not is_unnamed(label):
-            parts = _NUMBER.split(normalise(label))
-            if len(parts) > 1:
-                texts = (_PLURAL.sub(r"\1", text.strip().casefold()) for text in parts[::2])
-                by_text[tuple(texts)][place] = parts
-
-    patterns: dict[Pattern, Run] = {}
-    for members in by_text.values():
-        first = next(iter(members.values()))
-        slots = range(1, len(first), 2)
-        counts = {i: len({parts[i] for parts in members.values()}) for i in reversed(slots)}
-        # The 8 of "ch8_t0" numbers a channel, even if there are more channels than positions.
-        likely = [i for i in counts if counts[i] > 1 and not marks_a_channel(first[i - 1])]
-        slot = max(likely or counts, key=counts.__getitem__)
-        # A hyphen that every label has after a letter or a digit joins; it is no minus sign.
-        follows = first[slot - 1][-1:].isalpha() or (slot > 1 and not first[slot - 1])
-        joins = follows and all(parts[slot][0] == "-" for parts in members.values())
-        names: dict[tuple[str, ...], Pattern] = {}
-        for place, parts in members.items():
-            pattern = Pattern("".join(parts[:slot]), "".join(parts[slot + 1 :]))
-            pattern = names.setdefault(tuple(parts[i] for i in slots if i != slot), pattern)
-            patterns.setdefault(pattern, {})[place] = parts[slot][1:] if joins else parts[slot]
-    return patterns
+    """Tell whether a run holds times. It never holds both times and numbers."""
+    first = next(iter(run.values()), None)
+    return isinstance(first, Moment)
 
 
 def read_written(numbers: Sequence[Any], decimal: str | None) -> list[float | None]:
     """Return the numbers that `match_patterns` found; None for one that is malformed."""
-    mark = find_decimal(numbers, decimal)
-    return [to_number(number, mark) for number in numbers]
+    decimal_mark = find_decimal(numbers, decimal)
+    return [to_number(number, decimal_mark) for number in numbers]
 
 
 def with_format(cells: Sequence[Any], time_format: str | None) -> list[Any]:
@@ -191,16 +103,41 @@ def read_positions(
     curves: list[Indices] | None = None,
     aligned: bool = True,
 ) -> Axis:
-    """Read cells that must all be positions in one pattern; `elapsed` explains the options."""
+    """Read cells that must all be positions in one pattern.
+
+    `locate` names the cell at a place, for messages. `title` is the header of their column, which
+    may say "mm:ss". With `codes`, point ``i`` of the axis is that of ``cells[codes[i]]``.
+    `curves` and `aligned` tell when clock times pass midnight, as `elapsed` explains.
+    """
     time_format = notation.time_format
-    if time_format is None and re.search(r"(?<![\w:])m+(in)?:s+(ec)?\b", str(title), re.IGNORECASE):
+    if time_format is None and _SAYS_MINUTES_AND_SECONDS.search(str(title)):
         time_format = "%M:%S"
     pattern, run = longest_run(with_format(cells, time_format))
-    if notation.time_format is not None and not is_timed(run):
+
+    if is_timed(run):
+        _check_all_read(cells, run, locate)
+        points, time_unit = elapsed(list(run.values()), notation, codes, curves, aligned=aligned)
+        return Axis(points, pattern, time_unit)
+
+    if notation.time_format is not None:
         raise ValueError(f"time_format={time_format!r} does not fit {cells[0]!r}. Correct it.")
-    if not is_timed(run):
-        numbers = read_written(list(run.values()), notation.decimal)
-        run = {p: x for p, x in zip(run, numbers, strict=True) if x is not None and np.isfinite(x)}
+    numbers = _finite_numbers(run, notation.decimal)
+    _check_all_read(cells, numbers, locate)
+    points = np.array(list(numbers.values()), dtype=float)
+    return Axis(points if codes is None else points[codes], pattern)
+
+
+def _finite_numbers(run: Run, decimal: str | None) -> dict[int, float]:
+    """Return the numbers of a run by place, without those that are malformed or infinite."""
+    numbers = read_written(list(run.values()), decimal)
+    return {
+        place: number
+        for place, number in zip(run, numbers, strict=True)
+        if number is not None and np.isfinite(number)
+    }
+
+
+def _check_all_read(cells: Sequence[Any], run: Run, locate: Callable[[int], str]) -> None:
     for place, cell in enumerate(cells):
         if place not in run:
             raise ValueError(
@@ -208,51 +145,71 @@ def read_positions(
                 "time in the same form as the others. Correct it, or drop that line. For dates "
                 "and times in an unusual form, pass time_format=."
             )
-    if is_timed(run):
-        points, unit = elapsed(list(run.values()), notation, codes, curves, aligned)
-        return Axis(points, pattern, unit)
-    points = np.array(list(run.values()), dtype=float)
-    return Axis(points if codes is None else points[codes], pattern)
 
 
 def read_column(
     column: pd.Series,
     notation: Notation,
-    owners: Indices,
-    aligned: bool,
+    curve_of_row: Indices,
     locate: Callable[[int], str],
+    *,
+    aligned: bool,
 ) -> Axis:
-    """Read the positions of many curves from one column; `owners` numbers each row's curve."""
-    if column.dtype.kind in "fiu" and notation.time_format is None:
+    """Read the positions of many curves from one column, and return one point a row.
+
+    `locate` names a row, for messages. If the curves are not `aligned`, only the differences
+    within each one matter.
+    """
+    if is_numeric(column) and notation.time_format is None:
         points = column.to_numpy(float, na_value=np.nan)
-        if np.isfinite(points).all() and not find_moment(points[0]):
+        # Numbers such as 20240301 may be dates.
+        if np.isfinite(points).all() and find_moment(points[0]) is None:
             return Axis(points)
-    codes, cells = pd.factorize(column, use_na_sentinel=False)
-    order = owners.argsort(kind="stable")
+
+    codes, distinct_cells = pd.factorize(column, use_na_sentinel=False)
+
+    def locate_first_row(code: int) -> str:
+        return locate(int(np.argmax(codes == code)))
+
     return read_positions(
-        cells.tolist(),
+        distinct_cells.tolist(),
         notation,
-        lambda i: locate(int(np.argmax(codes == i))),
+        locate_first_row,
         title=column.name,
         codes=codes,
-        curves=np.split(order, np.flatnonzero(np.diff(owners[order])) + 1),
+        curves=rows_by_curve(curve_of_row),
         aligned=aligned,
     )
 
 
+def rows_by_curve(curve_of_row: Indices) -> list[Indices]:
+    """Return the rows of each curve in the table's order, and the curves by ascending number."""
+    rows = curve_of_row.argsort(kind="stable")
+    starts_of_curves = np.flatnonzero(np.diff(curve_of_row[rows])) + 1
+    return np.split(rows, starts_of_curves)
+
+
 def warn_of_restart(points: Floats, time_unit: str | None = None) -> None:
-    """Warn of numbers such as 22, 23, 0, 1, which sorting would tear apart."""
+    """Warn of numbers such as 22, 23, 0, 1, which sorting would tear apart.
+
+    They fall once and end below their start, and with a common cycle added the fall would be a step
+    like the others. `time_unit` is that of their `Axis`.
+    """
     steps = np.diff(points)
-    back = np.flatnonzero(steps < 0)
-    if len(points) < 4 or len(back) != 1 or points[-1] >= points[0] or points.min() < 0:
+    falls = np.flatnonzero(steps < 0)
+    if len(points) < _LEAST_POINTS_FOR_RESTART or len(falls) != 1:
         return
-    usual = np.median(np.delete(steps, back))
-    # Times have been put in order, except for minutes and seconds that pass the hour.
-    for cycle in _CYCLES if time_unit is None else [] if "since" in time_unit else [60]:
-        over = steps[back[0]] + cycle
-        if points.max() <= cycle and 0 < over <= (3 if cycle in (24, 2400) else 1.001) * usual:
+    if points[-1] >= points[0] or points.min() < 0:
+        return
+
+    fall = falls[0]
+    usual_step = np.median(np.delete(steps, fall))
+    for cycle in _possible_cycles(time_unit):
+        step_over_restart = steps[fall] + cycle
+        most_steps = _MOST_STEPS_OVER_MIDNIGHT if cycle in _CLOCK_CYCLES else 1 + SAME_POSITION
+        if points.max() <= cycle and 0 < step_over_restart <= most_steps * usual_step:
             warn(
-                f"The positions start again, from {points[back[0]]:g} to {points[back[0] + 1]:g}, "
+                f"The positions start again, from {points[fall]:g} to {points[fall + 1]:g}, "
                 "as hours or months do, but are read as plain numbers and sorted. If they run on, "
                 f"add {cycle} to the later ones or pass time_format=, such as '%H'; if not, sort "
                 "the table."
@@ -260,17 +217,39 @@ def warn_of_restart(points: Floats, time_unit: str | None = None) -> None:
             return
 
 
+def _possible_cycles(time_unit: str | None) -> tuple[int, ...]:
+    """Return the numbers after which positions in this unit may start again."""
+    if time_unit is None:
+        return _CYCLES
+    # Times have been put in order, except for minutes and seconds that pass the hour.
+    are_dates = "since" in time_unit
+    return () if are_dates else (_MINUTES_OR_SECONDS_CYCLE,)
+
+
 def unmangle(headers: Sequence[Any]) -> list[Any]:
-    """Undo the ".1", ".2" that pandas appends to repeated headers, and the like of polars."""
-    seen: Counter[Any] = Counter()
+    """Undo the ".1", ".2" that pandas appends to repeated headers, and the like of polars.
+
+    "a.2" becomes "a" only if "a" has stood at least twice before it.
+    """
+    times_seen: Counter[Any] = Counter()
     restored = []
     for header in headers:
-        stem, _, number = header.rpartition(".") if isinstance(header, str) else ("", "", "")
-        stem = stem.strip()
-        if isinstance(header, str) and (polars := re.fullmatch(r"(.+)_duplicated_\d+", header)):
-            stem, number = polars[1].strip(), "1"
-        if seen[stem] and number.isdigit() and 0 < int(number) <= seen[stem]:
-            header = stem
-        seen[header] += 1
+        if isinstance(header, str):
+            header = _original_header(header, times_seen)
+        times_seen[header] += 1
         restored.append(header)
     return restored
+
+
+def _original_header(header: str, times_seen: Counter[Any]) -> str:
+    """Return the earlier header that this one repeats, or else this one."""
+    polars_repeat = _POLARS_REPEAT.fullmatch(header)
+    if polars_repeat:
+        original = polars_repeat["original"].strip()
+        return original if times_seen[original] else header
+
+    before_point, _, repeat = header.rpartition(".")
+    original = before_point.strip()
+    if times_seen[original] and repeat.isdigit() and 0 < int(repeat) <= times_seen[original]:
+        return original
+    return header

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfda_glht._arrays import Mask
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable
 from skfda_glht._tables.parsing.numbers import normalise
@@ -16,108 +17,166 @@ from skfda_glht._tables.wide.by_columns import without_leftover_index
 
 from .frame import find_columns, same_name
 
+# So many distinct cells of a column are read to tell which kind of time it holds.
+_CELLS_TO_TELL_KIND = 50
+
 
 def exclude_lines(table: pd.DataFrame, names: list[Any]) -> tuple[pd.DataFrame, list[Any]]:
-    """Drop the columns with these headers and the rows that start so; return the other names."""
-    unused = []
+    """Drop the columns that have one of `names` as header, and the rows that start with one.
+
+    Return the rest of the table, and the names that matched nothing.
+    """
+    unmatched = []
     for name in names:
-        headers = zip(table.columns, unmangle(list(table.columns)), strict=True)
-        columns = np.array([any(same_name(form, name) for form in both) for both in headers])
-        rows = np.array([same_name(c, name) for c in without_leftover_index(table).iloc[:, 0]])
-        if columns.any() and rows.any():
+        named_columns = _columns_named(table, name)
+        named_rows = _rows_starting_with(table, name)
+        if named_columns.any() and named_rows.any():
             raise ValueError(f"exclude names {name!r}, both a row and a column. Drop it yourself.")
-        if columns.all() or rows.all():
+        if named_columns.all() or named_rows.all():
             raise ValueError(f"exclude names {name!r}, which leaves nothing of the table.")
-        if not (columns.any() or rows.any()):
-            unused.append(name)
-        table = table.loc[~rows, ~columns]
-    return table, unused
+        if not (named_columns.any() or named_rows.any()):
+            unmatched.append(name)
+        table = table.loc[~named_rows, ~named_columns]
+    return table, unmatched
+
+
+def _columns_named(table: pd.DataFrame, name: Any) -> Mask:
+    """Mark the columns with this header, also where pandas appended ".1" to a repeated one."""
+    headers = list(table.columns)
+    matches = [
+        same_name(header, name) or same_name(original, name)
+        for header, original in zip(headers, unmangle(headers), strict=True)
+    ]
+    return np.array(matches)
+
+
+def _rows_starting_with(table: pd.DataFrame, name: Any) -> Mask:
+    first_column = without_leftover_index(table).iloc[:, 0]
+    return np.array([same_name(cell, name) for cell in first_column])
 
 
 def exclude_curves(curves: CurveTable, names: list[Any]) -> tuple[CurveTable, list[Any]]:
-    """Drop the curves that have one of these labels; return the names that none has."""
-    unused = []
+    """Drop the curves that have one of `names` as a label; only a name that is text can be one.
+
+    Return the other curves, and the names that matched nothing.
+    """
+    unmatched = []
     for name in names:
-        if not isinstance(name, str) or not (found := _has_label(curves.design, name)).any():
-            unused.append(name)
-        elif found.all():
+        if not isinstance(name, str):
+            unmatched.append(name)
+            continue
+        excluded = _has_label(curves.design, name)
+        if not excluded.any():
+            unmatched.append(name)
+            continue
+        if excluded.all():
             raise ValueError(f"exclude names {name!r}, which leaves no curve.")
-        else:
-            curves = replace(curves, values=curves.values[~found], design=curves.design[~found])
-    return curves, unused
+        curves = replace(curves, values=curves.values[~excluded], design=curves.design[~excluded])
+    return curves, unmatched
 
 
-def _has_label(design: pd.DataFrame, name: str) -> np.ndarray:
+def _has_label(design: pd.DataFrame, name: str) -> Mask:
+    """Mark the rows that hold this name in any column."""
     rows = design.to_numpy(dtype=object)
     return np.array([any(same_name(cell, name) for cell in row) for row in rows])
 
 
 def place_labels(table: pd.DataFrame, positions: Mapping[Any, Any]) -> pd.DataFrame:
-    """Rewrite headers, or cells of the first column, such as "Fasting" as the given positions."""
-    place = table.shape[1] - without_leftover_index(table).shape[1]
-    headers, cells = list(table.columns), table.iloc[:, place].tolist()
+    """Rewrite headers, or cells of the first column, such as "Fasting" as the given positions.
+
+    `positions` maps each such label to its position. The first column is the first that does not
+    hold saved row numbers.
+    """
+    first_column = table.shape[1] - without_leftover_index(table).shape[1]
+    headers = list(table.columns)
+    cells = table.iloc[:, first_column].tolist()
     for label, position in positions.items():
-        line = headers if any(same_name(header, label) for header in headers) else cells
-        places = [i for i, cell in enumerate(line) if same_name(cell, label)]
+        is_header = any(same_name(header, label) for header in headers)
+        labels = headers if is_header else cells
+        places = [place for place, written in enumerate(labels) if same_name(written, label)]
         if not places:
             raise ValueError(
                 f"positions names {label!r}, which is neither among the headers, "
                 f"{quoted_list(headers)}, nor in the first column."
             )
-        for i in places:
-            line[i] = _written_like(line, position)
+        for place in places:
+            labels[place] = _written_like(labels, position)
+
     table = table.set_axis(pd.Index(headers, dtype=object, tupleize_cols=False), axis=1)
-    if any(
-        new is not old and new == new and new != old
-        for new, old in zip(cells, table.iloc[:, place], strict=True)
-    ):
-        table.isetitem(place, pd.Series(cells, table.index, dtype=object))
+    # A column in which nothing changed keeps its dtype.
+    if any(map(_has_changed, table.iloc[:, first_column], cells)):
+        table.isetitem(first_column, pd.Series(cells, table.index, dtype=object))
     return table
 
 
+def _has_changed(old: Any, new: Any) -> bool:
+    """Tell whether a cell has got another value; a NaN, which equals nothing, has not."""
+    if new is old:
+        return False
+    return bool(new == new and new != old)
+
+
 def _written_like(labels: list[Any], position: Any) -> Any:
-    """Write a number with the text that stands around the other positions."""
+    """Write a number with the text that stands around the other positions: 0 as "t0" by "t30"."""
     pattern, run = longest_run(labels)
     if not isinstance(position, Real) or not run:
         return position
-    place, written = next(iter(run.items()))
-    if is_timed(run) and position != 0:
-        raise ValueError(
-            f"The other positions are times, so write {position!r} as one too, like {written!r}."
-        )
+    example_place, example_position = next(iter(run.items()))
     if is_timed(run):
-        return f"{pattern.prefix}{'0:00:00'}{pattern.suffix}"
-    if not isinstance(labels[place], str):
+        if position != 0:
+            raise ValueError(
+                f"The other positions are times, so write {position!r} as one too, like "
+                f"{example_position!r}."
+            )
+        return f"{pattern.prefix}0:00:00{pattern.suffix}"
+    if not isinstance(labels[example_place], str):
         return position
-    text = normalise(labels[place])
-    start = len(text) - len(pattern.suffix) - len(written)
+
+    # The pattern's prefix lacks the hyphen that joins it to the number, as in "t-30".
+    example = normalise(labels[example_place])
+    prefix_length = len(example) - len(pattern.suffix) - len(example_position)
     number = np.format_float_positional(float(position), trim="-")
-    comma = any("," in str(other) for other in run.values())
-    return text[:start] + (number.replace(".", ",") if comma else number) + pattern.suffix
+    if any("," in str(written) for written in run.values()):
+        number = number.replace(".", ",")
+    return example[:prefix_length] + number + pattern.suffix
 
 
 def join_date_and_time(
     table: pd.DataFrame, wanted: Any, parameter: str
 ) -> tuple[pd.DataFrame, Hashable]:
-    """Make one column of a column of dates and a column of clock times; return its header too."""
-    names = find_columns(table, wanted, parameter)
-    if len(names) == 1:
-        return table, names[0]
-    if len(names) != 2 or not holds_date_and_time(table[names]):
+    """Make one column of a column of dates and a column of clock times; return its header too.
+
+    `wanted` names the two, or one column, which is left as it is. `parameter` is for messages.
+    """
+    headers = find_columns(table, wanted, parameter)
+    if len(headers) == 1:
+        return table, headers[0]
+    if len(headers) != 2 or not holds_date_and_time(table[headers]):
         raise ValueError(
             f"{parameter} must name one column, or a column of dates and then one of clock times; "
             f"got {wanted!r}."
         )
-    date, time = names
-    days = table[date].map(lambda day: day.date() if isinstance(day, pd.Timestamp) else day)
-    stamps = [f"{day} {clock}" for day, clock in zip(days, table[time], strict=True)]
-    table = table.drop(columns=[date])
-    table[time] = pd.Series(stamps, table.index, dtype=object)
-    return table, time
+    date_header, time_header = headers
+    dates = table[date_header].map(_without_time_of_day)
+    stamps = [f"{date} {time}" for date, time in zip(dates, table[time_header], strict=True)]
+    table = table.drop(columns=[date_header])
+    table[time_header] = pd.Series(stamps, table.index, dtype=object)
+    return table, time_header
+
+
+def _without_time_of_day(date: Any) -> Any:
+    return date.date() if isinstance(date, pd.Timestamp) else date
 
 
 def holds_date_and_time(table: pd.DataFrame) -> bool:
     """Tell whether the first two columns are a logger's dates and clock times."""
-    runs = [longest_run(cells.unique()[:50].tolist())[1] for _, cells in table.iloc[:, :2].items()]
-    kinds = [next(iter(run.values())).kind if is_timed(run) else None for run in runs]
+    kinds = [_kind_of_time(column) for _, column in table.iloc[:, :2].items()]
     return kinds == ["date", "clock"]
+
+
+def _kind_of_time(column: pd.Series) -> str | None:
+    """Return the `Moment.kind` of a column's first time; None if its cells are no run of times."""
+    _, run = longest_run(column.unique()[:_CELLS_TO_TELL_KIND].tolist())
+    if not is_timed(run):
+        return None
+    return next(iter(run.values())).kind

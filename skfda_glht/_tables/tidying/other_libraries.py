@@ -4,33 +4,37 @@ from typing import Any
 
 import pandas as pd
 
+_PYARROW_CLASSES = {("pyarrow", "Table"), ("pyarrow", "RecordBatch"), ("pyarrow", "ChunkedArray")}
+
 
 def as_pandas(value: Any) -> Any:
     """Return the pandas equal of a polars or pyarrow table or column; anything else unchanged."""
-    kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(value).__mro__}
-    if ("polars", "LazyFrame") in kinds:
+    # The value's class and its bases, each as (library, name).
+    classes = {(base.__module__.partition(".")[0], base.__name__) for base in type(value).__mro__}
+    if ("polars", "LazyFrame") in classes:
         return as_pandas(value.collect())
-    if ("polars", "DataFrame") in kinds:
-        return pd.DataFrame({column.name: _polars_column(column) for column in value})
-    if ("polars", "Series") in kinds:
-        return _polars_column(value)
-    if kinds & {("pyarrow", "Table"), ("pyarrow", "RecordBatch"), ("pyarrow", "ChunkedArray")}:
+    if ("polars", "DataFrame") in classes:
+        return pd.DataFrame({column.name: _from_polars_column(column) for column in value})
+    if ("polars", "Series") in classes:
+        return _from_polars_column(value)
+    if classes & _PYARROW_CLASSES:
         return value.to_pandas()
     return value
 
 
-def _polars_column(column: Any) -> pd.Series:
+def _from_polars_column(column: Any) -> pd.Series:
     """Convert one column; polars' own ``to_pandas`` needs pyarrow."""
-    kind, name = type(column.dtype).__name__, column.name or None
-    if kind == "Enum":
+    dtype_name = type(column.dtype).__name__
+    name = column.name or None
+    if dtype_name == "Enum":
         levels = column.dtype.categories.to_list()
         return pd.Series(pd.Categorical(column.to_list(), levels, ordered=True), name=name)
-    if kind == "Datetime" and column.dtype.time_zone:
+    if dtype_name == "Datetime" and column.dtype.time_zone:
         in_utc = pd.Series(column.to_numpy(), name=name).dt.tz_localize("UTC")
         return in_utc.dt.tz_convert(column.dtype.time_zone)
-    if kind == "Decimal":
+    if dtype_name == "Decimal":
         column = column.cast(float)
-    if kind in ("Datetime", "Date", "Duration") or column.dtype.is_float():
+    if dtype_name in ("Datetime", "Date", "Duration") or column.dtype.is_float():
         return pd.Series(column.to_numpy(), name=name, copy=True)
     if column.dtype.is_integer() and column.null_count():
         # As floats, large ids would merge.

@@ -7,112 +7,202 @@ from itertools import pairwise
 
 from skfda_glht._arguments.caller import warn
 
-from .moments import Day, Moment
+from .kinds import Date, Moment
 
-_DAY_FIRST, _MONTH_FIRST, _SHORT_YEAR = range(3)
+# The places in `Moment.readings`.
+_DAY_FIRST = 0
+_MONTH_FIRST = 1
+_SHORT_YEAR = 2
+
+# Dates without a year start in the first of these, or so that a 29 February falls in the last.
+STAND_IN_YEARS = range(2001, 2005)
+
+# Until then, they are checked and ordered as days of a leap year.
+_LEAP_YEAR = 2000
+_DAYS_IN_LEAP_YEAR = 366
+
 _ADD_YEAR = "Write the year too, or convert them with pandas.to_datetime."
 
 
 def day_numbers(moments: Sequence[Moment], dayfirst: bool | None) -> list[int]:
     """Return the ordinal of each date's day. Dates without a year get one from their order."""
-    readings = [
-        [moment.days[way if way < len(moment.days) else 0] for moment in moments]
-        for way in range(3)
-    ]
-    ways = [_DAY_FIRST, _MONTH_FIRST] if dayfirst is None else [0 if dayfirst else 1]
-    valid = [readings[way] for way in ways if all(map(_exists, readings[way]))]
-    short = readings[_SHORT_YEAR]
-    if dayfirst is None and all(len(m.days) == 3 for m in moments) and all(map(_exists, short)):
-        yearless = readings[_DAY_FIRST][0][0] is None
-        if not valid or (yearless and _is_monthly(short)):
-            valid = [short]
-        elif not yearless and _span(short) < min(map(_span, valid)):
-            raise ValueError(
-                f"In dates such as {moments[0]!r} the year could come first or last, and the day "
-                "before or after the month. Pass time_format=, such as '%y-%m-%d', or dayfirst=."
-            )
-    if not valid:
-        wrong = min(
-            (
-                [m for m, day in zip(moments, readings[way], strict=True) if not _exists(day)]
-                for way in ways
-            ),
-            key=len,
-        )
-        raise ValueError(
-            f"{wrong[0]!r} is no date, with day and month in the order of the others"
-            f"{'' if dayfirst is None else f' and dayfirst={dayfirst}'}. Correct it."
-        )
-    if valid[0] != valid[-1]:
-        example = next(m for m, a, b in zip(moments, *valid, strict=True) if a != b)
-        raise ValueError(
-            f"The dates are ambiguous: in {example!r} the day and the month could be swapped. "
-            "Pass dayfirst=True if the day comes first, or dayfirst=False if the month does."
-        )
-    days = valid[0]
-    if any(year is None for year, _, _ in days):
-        days = _with_years(days, moments)
-    return [_ordinal(day) for day in days]
+    dates = _choose_reading(moments, dayfirst)
+    if any(date.year is None for date in dates):
+        dates = _with_years(dates, moments)
+    return [_ordinal(date) for date in dates]
 
 
 def month_numbers(moments: Sequence[Moment]) -> list[int]:
-    """Return the number of each named month; January after December is 13."""
-    months = [moment.days[0][1] for moment in moments]
-    distinct = list(dict.fromkeys(months))
-    years = _count_years(distinct, 12)
-    if years is None and len(distinct) < 12:
+    """Return the number of each named month; January after December is 13.
+
+    If all twelve are there and their order tells nothing, they are the months of one year.
+    """
+    months = [moment.readings[0].month for moment in moments]
+    distinct_months = list(dict.fromkeys(months))
+    new_years = _count_new_years(distinct_months, year_length=12)
+    if new_years is not None:
+        return [month + 12 * new_years[month] for month in months]
+    if len(distinct_months) < 12:
         raise ValueError(f"The months, from {moments[0]!r} on, are not in order. {_ADD_YEAR}")
-    return [month + 12 * (years or {}).get(month, 0) for month in months]
+    return months
 
 
-def _ordinal(day: Day) -> int:
-    year, month, number = day
-    return dt.date(year or 2000, month, number).toordinal()
+def _choose_reading(moments: Sequence[Moment], dayfirst: bool | None) -> list[Date]:
+    """Return the dates in the one reading that fits them all; refuse if none does, or several."""
+    if dayfirst is None:
+        allowed = [_read_all(moments, _DAY_FIRST), _read_all(moments, _MONTH_FIRST)]
+    else:
+        allowed = [_read_all(moments, _DAY_FIRST if dayfirst else _MONTH_FIRST)]
+    valid = [dates for dates in allowed if all(map(_exists, dates))]
+
+    if dayfirst is None and _means_short_year(moments, valid):
+        return _read_all(moments, _SHORT_YEAR)
+    if not valid:
+        raise _no_date_error(moments, allowed, dayfirst)
+    if len(valid) == 2:
+        _check_unambiguous(moments, day_first=valid[0], month_first=valid[1])
+    return valid[0]
 
 
-def _exists(day: Day) -> bool:
-    year, month, number = day
-    return 1 <= month <= 12 and 1 <= number <= calendar.monthrange(year or 2000, month)[1]
+def _read_all(moments: Sequence[Moment], reading: int) -> list[Date]:
+    """Return every date in one reading; a date that lacks that one gives its first."""
+    return [
+        moment.readings[reading] if reading < len(moment.readings) else moment.readings[0]
+        for moment in moments
+    ]
 
 
-def _span(days: list[Day]) -> int:
-    return max(map(_ordinal, days)) - min(map(_ordinal, days))
+def _means_short_year(moments: Sequence[Moment], valid: list[list[Date]]) -> bool:
+    """Tell whether a number that could be a day is the year, as in "Nov-23" or "24-03-01".
+
+    `valid` holds the dates in each other reading that fits. Dates that would lie closer together
+    with the year first than with the year last are refused.
+    """
+    if not all(len(moment.readings) > _SHORT_YEAR for moment in moments):
+        return False
+    with_short_year = _read_all(moments, _SHORT_YEAR)
+    if not all(map(_exists, with_short_year)):
+        return False
+    if not valid:
+        return True
+    if moments[0].readings[_DAY_FIRST].year is None:
+        return _is_monthly(with_short_year)
+    if _days_spanned(with_short_year) < min(map(_days_spanned, valid)):
+        raise ValueError(
+            f"In dates such as {moments[0]!r} the year could come first or last, and the day "
+            "before or after the month. Pass time_format=, such as '%y-%m-%d', or dayfirst=."
+        )
+    return False
 
 
-def _is_monthly(days: list[Day]) -> bool:
-    """Tell whether "Nov-23", "Dec-23", "Jan-24" make sense as months, less than a year apart."""
-    months = sorted({12 * (year or 0) + month for year, month, _ in days})
-    written = list(dict.fromkeys(12 * (year or 0) + month for year, month, _ in days))
-    steps = {b - a for a, b in pairwise(months)}
-    in_order = written in (months, months[::-1])
-    return bool(steps) and (steps == {1} or (in_order and max(steps) < 12))
+def _no_date_error(
+    moments: Sequence[Moment], allowed: list[list[Date]], dayfirst: bool | None
+) -> ValueError:
+    """Name the first date that does not exist, in the reading under which fewest do not."""
+    faults_by_reading = []
+    for dates in allowed:
+        faults = [moment for moment, date in zip(moments, dates, strict=True) if not _exists(date)]
+        faults_by_reading.append(faults)
+    example = min(faults_by_reading, key=len)[0]
+    stated_order = "" if dayfirst is None else f" and dayfirst={dayfirst}"
+    return ValueError(
+        f"{example!r} is no date, with day and month in the order of the others{stated_order}. "
+        "Correct it."
+    )
 
 
-def _count_years(places: list[int], length: int) -> dict[int, int] | None:
-    """Return how many new years precede each place in the year; None if that is unclear."""
-    for order in (places, places[::-1]):
-        if all(2 * ((b - a) % length) <= length for a, b in pairwise(order)):
-            years = {order[0]: 0}
-            for a, b in pairwise(order):
-                years[b] = years[a] + (b < a)
-            return years
-    return dict.fromkeys(places, 0) if 2 * (max(places) - min(places)) < length else None
+def _check_unambiguous(
+    moments: Sequence[Moment], day_first: list[Date], month_first: list[Date]
+) -> None:
+    for moment, if_day_first, if_month_first in zip(moments, day_first, month_first, strict=True):
+        if if_day_first != if_month_first:
+            raise ValueError(
+                f"The dates are ambiguous: in {moment!r} the day and the month could be swapped. "
+                "Pass dayfirst=True if the day comes first, or dayfirst=False if the month does."
+            )
 
 
-def _with_years(days: list[Day], moments: Sequence[Moment]) -> list[Day]:
-    places = [_ordinal(day) for day in days]
-    years = _count_years(list(dict.fromkeys(places)), 366)
-    if years is None or any(year for year, _, _ in days):
+def _ordinal(date: Date) -> int:
+    return dt.date(date.year or _LEAP_YEAR, date.month, date.day).toordinal()
+
+
+def _exists(date: Date) -> bool:
+    if not 1 <= date.month <= 12:
+        return False
+    _, days_in_month = calendar.monthrange(date.year or _LEAP_YEAR, date.month)
+    return 1 <= date.day <= days_in_month
+
+
+def _days_spanned(dates: list[Date]) -> int:
+    ordinals = [_ordinal(date) for date in dates]
+    return max(ordinals) - min(ordinals)
+
+
+def _is_monthly(dates: list[Date]) -> bool:
+    """Tell whether "Nov-23", "Dec-23", "Jan-24" make sense as months.
+
+    They do if no month between them is absent, or if they are in order and less than a year apart.
+    """
+    months = [12 * (date.year or 0) + date.month for date in dates]
+    as_written = list(dict.fromkeys(months))
+    ascending = sorted(as_written)
+    steps = {later - earlier for earlier, later in pairwise(ascending)}
+    if not steps:
+        return False
+    in_order = as_written in (ascending, ascending[::-1])
+    return steps == {1} or (in_order and max(steps) < 12)
+
+
+def _count_new_years(places: list[int], year_length: int) -> dict[int, int] | None:
+    """Return how many new years precede each place in the year; None if that is unclear.
+
+    `places` are distinct months or days, in the table's order. They run forwards or backwards in
+    time if no step is longer than half a year. Otherwise they must all lie within half a year.
+    """
+    for ordered in (places, places[::-1]):
+        steps = [(later - earlier) % year_length for earlier, later in pairwise(ordered)]
+        if all(2 * step <= year_length for step in steps):
+            return _count_steps_back(ordered)
+    if 2 * (max(places) - min(places)) < year_length:
+        return dict.fromkeys(places, 0)
+    return None
+
+
+def _count_steps_back(places: list[int]) -> dict[int, int]:
+    """Return, for each of some distinct places, how often the list has fallen up to there."""
+    steps_back = 0
+    counts = {places[0]: steps_back}
+    for earlier, later in pairwise(places):
+        if later < earlier:
+            steps_back += 1
+        counts[later] = steps_back
+    return counts
+
+
+def _with_years(dates: list[Date], moments: Sequence[Moment]) -> list[Date]:
+    """Give stand-in years to dates that have none; `moments` are the same dates, for messages."""
+    places = [_ordinal(date) for date in dates]
+    new_years = _count_new_years(list(dict.fromkeys(places)), _DAYS_IN_LEAP_YEAR)
+    if new_years is None or any(date.year for date in dates):
         raise ValueError(
             f"The dates from {moments[0]!r} on lack a year, and their order does not tell it. "
             f"{_ADD_YEAR}"
         )
-    counted = [(years[place], *day[1:]) for place, day in zip(places, days, strict=True)]
-    leap = [year for year, month, number in counted if (month, number) == (2, 29)]
-    if not leap and any(min(counted) < (year, 2, 29) < max(counted) for year in years.values()):
-        warn(
-            f"The dates from {moments[0]!r} on lack a year, so February is taken to have 28 days. "
-            f"{_ADD_YEAR}"
-        )
-    first = 2004 - leap[0] if leap else 2001
-    return [(first + year, month, number) for year, month, number in counted]
+
+    # Here the years count from 0.
+    counted = [
+        (new_years[place], date.month, date.day) for place, date in zip(places, dates, strict=True)
+    ]
+    leap_years = [year for year, month, day in counted if (month, day) == (2, 29)]
+    if leap_years:
+        first_year = STAND_IN_YEARS[-1] - leap_years[0]
+    else:
+        first_year = STAND_IN_YEARS[0]
+        earliest = min(counted)
+        latest = max(counted)
+        if any(earliest < (year, 2, 29) < latest for year in new_years.values()):
+            warn(
+                f"The dates from {moments[0]!r} on lack a year, so February is taken to have 28 "
+                f"days. {_ADD_YEAR}"
+            )
+    return [Date(first_year + year, month, day) for year, month, day in counted]

@@ -11,14 +11,25 @@ from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._tables.parsing.notation import Notation
 
-from .dates import day_numbers, month_numbers
+from .dates import STAND_IN_YEARS, day_numbers, month_numbers
+from .kinds import BEYOND_THE_CLOCK, DAY, HOUR, MICROSECOND, MINUTE, UNITS, Moment
 from .midnight import unwrap
-from .moments import DAY, HOUR, MINUTE, UNITS, Moment
 
 _UNIT_NAMES = {
-    **{"ms": "milliseconds", "s": "seconds", "min": "minutes"},
-    **{"h": "hours", "d": "days", "w": "weeks"},
+    "ms": "milliseconds",
+    "s": "seconds",
+    "min": "minutes",
+    "h": "hours",
+    "d": "days",
+    "w": "weeks",
 }
+
+# The axis gets the largest unit for which its largest time reaches this.
+_LEAST_FOR_DAYS = 10 * DAY
+_LEAST_FOR_HOURS = 2 * HOUR
+_LEAST_FOR_MINUTES = 2 * MINUTE
+
+_TIME_IN_TWO_PARTS = re.compile(r"(?<![\d:])\d+:\d\d(?![\d:])")  # "45:00", but not "45:00:00"
 
 
 def elapsed(
@@ -28,82 +39,131 @@ def elapsed(
     curves: list[Indices] | None = None,
     aligned: bool = True,
 ) -> tuple[Floats, str]:
-    """Return the position of each cell, and the unit. Dates count from the earliest one.
+    """Return the position of each cell, and the unit in words. Dates count from the earliest one.
 
-    Cell ``i`` holds ``moments[codes[i]]``, and `curves` lists the cells of each curve.
+    Cell ``i`` holds ``moments[codes[i]]``; by default there is one cell a moment. `curves` lists
+    the cells of each curve, by default all as one; their order tells when clock times pass
+    midnight. If not `aligned`, only the differences within a curve matter.
     """
-    codes = np.arange(len(moments)) if codes is None else codes
+    if codes is None:
+        codes = np.arange(len(moments))
     moments = _without_spreadsheet_dates(moments)
-    families = {"duration" if m.kind == "clock" else m.kind: m for m in moments}
-    if len(families) > 1:
-        first, second, *_ = families.values()
+    kind = _shared_kind(moments)
+    if kind == "month":
+        months = np.array(month_numbers(moments), dtype=float)
+        return months[codes], "month of the year"
+
+    if kind == "date":
+        since_origin, origin = _since_first_date(moments, notation.dayfirst)
+        positions, unit_name = _in_unit(since_origin[codes], notation.time_unit)
+        return positions, f"{unit_name} since {origin}"
+
+    times: Indices = np.array([moment.nanoseconds for moment in moments], dtype=np.int64)[codes]
+    if _are_clock_times(moments):
+        _warn_of_minutes(moments, notation)
+        curves = curves or [np.arange(len(times))]
+        times = unwrap(times, curves, notation.start_of_day(), aligned=aligned)
+    return _in_unit(times, notation.time_unit)
+
+
+def _shared_kind(moments: Sequence[Moment]) -> str | None:
+    """Return the one kind of all the moments, where a clock time counts as a duration."""
+    example_by_kind = {}
+    for moment in moments:
+        kind = "duration" if moment.kind == "clock" else moment.kind
+        example_by_kind[kind] = moment
+    if len(example_by_kind) > 1:
+        first, second, *_ = example_by_kind.values()
         raise ValueError(
             f"The positions mix kinds of time, such as {first!r} and {second!r}. Write them alike."
         )
-    if "month" in families:
-        return np.array(month_numbers(moments), dtype=float)[codes], "month of the year"
-    since = ""
-    if "date" in families:
-        counted, since = _since_first(moments, notation.dayfirst)
-        times = counted[codes]
-    else:
-        times = np.array([moment.nanoseconds for moment in moments], dtype=np.int64)[codes]
-        kinds = {moment.kind for moment in moments if moment.form != "h"}
-        if kinds == {"clock"}:
-            _warn_of_minutes(moments, notation)
-            times = unwrap(
-                times, curves or [np.arange(len(times))], notation.start_of_day(), aligned
-            )
-    unit = notation.time_unit or _choose_unit(times)
-    return (times / UNITS[unit]).astype(float), _UNIT_NAMES[unit] + since
+    return next(iter(example_by_kind), None)
+
+
+def _are_clock_times(moments: Sequence[Moment]) -> bool:
+    """Tell whether these are times of day; "23h", which alone is a duration, may be among them."""
+    return {moment.kind for moment in moments if moment.form != "h"} == {"clock"}
+
+
+def _in_unit(times: np.ndarray, time_unit: str | None) -> tuple[Floats, str]:
+    """Convert nanoseconds to the caller's unit, or to a fitting one; return its name too."""
+    unit = time_unit or _choose_unit(times)
+    return (times / UNITS[unit]).astype(float), _UNIT_NAMES[unit]
 
 
 def _choose_unit(times: np.ndarray) -> str:
     largest = np.abs(times).max()
-    if largest >= 10 * DAY or not (times % DAY).any():
+    are_whole_days = not (times % DAY).any()
+    if largest >= _LEAST_FOR_DAYS or are_whole_days:
         return "d"
-    return "h" if largest >= 2 * HOUR else "min" if largest >= 2 * MINUTE else "s"
+    if largest >= _LEAST_FOR_HOURS:
+        return "h"
+    if largest >= _LEAST_FOR_MINUTES:
+        return "min"
+    return "s"
 
 
-def _since_first(moments: Sequence[Moment], dayfirst: bool | None) -> tuple[np.ndarray, str]:
-    zoned = {moment.offset is None: moment for moment in moments}
-    if len(zoned) > 1:
-        raise ValueError(
-            f"{zoned[False]!r} has a time zone and {zoned[True]!r} has none. Write them alike."
-        )
+def _since_first_date(moments: Sequence[Moment], dayfirst: bool | None) -> tuple[np.ndarray, str]:
+    """Return the nanoseconds from the earliest date to each, and that date as the axis shows it."""
+    _check_zones_alike(moments)
     days = day_numbers(moments, dayfirst)
-    # Whole days stay whole when the clocks change.
-    timed = any(moment.nanoseconds for moment in moments)
-    instants = [
-        day * DAY + moment.nanoseconds - timed * (moment.offset or 0)
-        for day, moment in zip(days, moments, strict=True)
-    ]
+    has_times_of_day = any(moment.nanoseconds for moment in moments)
+    instants = []
+    for day, moment in zip(days, moments, strict=True):
+        instant = day * DAY + moment.nanoseconds
+        # Without times of day the zone is ignored: whole days stay whole when the clocks change.
+        if has_times_of_day and moment.utc_offset is not None:
+            instant -= moment.utc_offset
+        instants.append(instant)
     first = instants.index(min(instants))
+
     origin = pd.Timestamp(dt.date.fromordinal(days[first]))
-    origin += pd.Timedelta(moments[first].nanoseconds // 1000, "us")
-    shown = str(origin).removesuffix(":00") if timed else str(origin.date())
-    if origin.year in range(2001, 2005) and all(m.days[0][0] is None for m in moments):
-        shown = moments[first].text
+    origin += pd.Timedelta(moments[first].nanoseconds // MICROSECOND, "us")
+    lack_years = all(moment.readings[0].year is None for moment in moments)
+    if lack_years and origin.year in STAND_IN_YEARS:
+        origin_text = moments[first].text
+    elif has_times_of_day:
+        origin_text = str(origin).removesuffix(":00")
+    else:
+        origin_text = str(origin.date())
+
     # Python's integers, since centuries overflow 64 bits of nanoseconds.
-    counted = np.array([instant - instants[first] for instant in instants], dtype=object)
-    return counted, f" since {shown}"
+    since_origin = np.array([instant - instants[first] for instant in instants], dtype=object)
+    return since_origin, origin_text
+
+
+def _check_zones_alike(moments: Sequence[Moment]) -> None:
+    """Refuse dates of which only some have a time zone."""
+    with_zone = [moment for moment in moments if moment.utc_offset is not None]
+    without_zone = [moment for moment in moments if moment.utc_offset is None]
+    if with_zone and without_zone:
+        raise ValueError(
+            f"{with_zone[-1]!r} has a time zone and {without_zone[-1]!r} has none. "
+            "Write them alike."
+        )
 
 
 def _without_spreadsheet_dates(moments: Sequence[Moment]) -> Sequence[Moment]:
     """Undo a spreadsheet's habit of giving durations of a day or more as dates in January 1900."""
-    dates = [moment for moment in moments if moment.kind == "date"]
-    if len(dates) in (0, len(moments)) or any(m.days[0][:2] != (1900, 1) for m in dates):
+    dates = [moment.readings[0] for moment in moments if moment.kind == "date"]
+    only_some_are_dates = 0 < len(dates) < len(moments)
+    if not only_some_are_dates or any((date.year, date.month) != (1900, 1) for date in dates):
         return moments
-    return [
-        Moment("duration", m.days[0][2] * DAY + m.nanoseconds, text=m.text) if m.days else m
-        for m in moments
-    ]
+    return [_as_duration(moment) if moment.readings else moment for moment in moments]
+
+
+def _as_duration(moment: Moment) -> Moment:
+    """Take a date's day of the month for a number of days."""
+    days = moment.readings[0].day
+    return Moment("duration", days * DAY + moment.nanoseconds, text=moment.text)
 
 
 def _warn_of_minutes(moments: Sequence[Moment], notation: Notation) -> None:
+    """Warn of times such as "45:00", which no clock shows and which may be minutes and seconds."""
+    if notation.time_format is not None:
+        return
     latest = max(moments, key=lambda moment: moment.nanoseconds)
-    two_parts = re.search(r"(?<![\d:])\d+:\d\d(?![\d:])", latest.text)
-    if notation.time_format is None and two_parts and latest.nanoseconds >= DAY + HOUR:
+    if latest.nanoseconds >= BEYOND_THE_CLOCK and _TIME_IN_TWO_PARTS.search(latest.text):
         warn(
             f"Times such as {latest!r} are read as hours and minutes. Pass time_format='%M:%S' if "
             "they are minutes and seconds, or time_format='%H:%M' to confirm."
