@@ -7,7 +7,11 @@ import pandas as pd
 
 
 def as_numbers(data: Any, name: str) -> np.ndarray:
-    """Return real numbers as an array, with NaN for masked entries."""
+    """Return real numbers as an array, with NaN for entries that are masked, None or NA.
+
+    An array of floats, integers or booleans keeps its dtype. Ragged rows, complex numbers and
+    anything else are refused; `name` is the argument's name in these errors.
+    """
     try:
         array = np.asarray(_unmasked(data))
     except ValueError as error:
@@ -32,9 +36,13 @@ def as_numbers(data: Any, name: str) -> np.ndarray:
 def _unmasked(data: Any) -> Any:
     """Put NaN for what is masked; NumPy drops the masks of arrays that stand in a list."""
     if isinstance(data, np.ma.MaskedArray):
-        if data.dtype.kind not in "fiubcO":
+        can_hold_numbers = data.dtype.kind in "fiubcO"
+        if not can_hold_numbers:
             return data
-        return np.ma.filled(data.astype(np.result_type(data.dtype, np.float32)), np.nan)
-    if isinstance(data, list | tuple) and not {float, int}.issuperset(map(type, data)):
-        return [_unmasked(item) for item in data]
+        dtype_with_nan = np.result_type(data.dtype, np.float32)
+        return np.ma.filled(data.astype(dtype_with_nan), np.nan)
+    if isinstance(data, list | tuple):
+        holds_plain_numbers = {float, int}.issuperset(map(type, data))
+        if not holds_plain_numbers:
+            return [_unmasked(item) for item in data]
     return data

@@ -6,13 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from skfda_glht._phrases import quoted_list
+
 from .limits import MAX_RESAMPLES
+
+_SEED_BYTES = 16  # drawn from a generator to make one seed
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
     """Refuse a value that is not among the named choices."""
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+        all_choices = quoted_list(choices, most=len(choices))
+        raise ValueError(f"{name} must be one of {all_choices}; got {value!r}.")
 
 
 def check_probability(name: str, value: Any) -> None:
@@ -23,7 +28,8 @@ def check_probability(name: str, value: Any) -> None:
 
 def check_count(name: str, value: Any, least: int = 1) -> None:
     """Refuse a value that is not a whole number of at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+    is_whole_number = isinstance(value, Integral) and not isinstance(value, bool)
+    if not is_whole_number or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}; got {value!r}.")
 
 
@@ -39,7 +45,9 @@ def check_resamples(n_resamples: Any) -> None:
 
 def check_jobs(n_jobs: Any) -> None:
     """Refuse a number of workers that joblib's convention does not cover."""
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+    if n_jobs is None:
+        return
+    if not isinstance(n_jobs, Integral) or n_jobs == 0:
         raise ValueError(
             f"n_jobs must be None, a positive whole number, or -1 for all cores; got {n_jobs!r}."
         )
@@ -52,13 +60,16 @@ def check_progress(progress: Any) -> None:
 
 
 def read_seed(random_state: Any) -> int:
-    """Turn a `random_state` into one integer; a generator is advanced."""
+    """Turn a `random_state` into one integer seed.
+
+    A whole number is its own seed, None gives a new one each time, and a generator is advanced.
+    """
     if random_state is None:
         random_state = np.random.default_rng()
     if isinstance(random_state, np.random.SeedSequence):
         random_state = np.random.default_rng(random_state)
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
-        return int.from_bytes(random_state.bytes(16), "little")
+        return int.from_bytes(random_state.bytes(_SEED_BYTES), "little")
     if isinstance(random_state, Integral) and int(random_state) >= 0:
         return int(random_state)
     raise ValueError(

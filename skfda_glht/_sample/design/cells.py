@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 
 from skfda_glht._arguments.labels import clean
+from skfda_glht._arrays import Indices
 from skfda_glht._phrases import quoted_list
 
 from .factors import Design
+
+_MOST_EMPTY_CELLS_SHOWN = 12
+_FEWEST_LEVELS = 2  # that leave a factor something to compare
 
 
 def factor_names(design: Design) -> list[str]:
@@ -18,61 +22,89 @@ def factor_names(design: Design) -> list[str]:
 
 
 def factor_place(name: Any, design: Design, where: str) -> int:
-    """Return the position of a factor among the columns of `y`."""
+    """Return the position of a factor among the columns of `y`, or refuse an unknown one.
+
+    `where` tells the user, in the error, which argument held the name.
+    """
     names = factor_names(design)
-    if str(clean(name)) not in names:
+    wanted = str(clean(name))
+    if wanted not in names:
         raise ValueError(
             f"Unknown factor {name!r} in {where}. The factors are {quoted_list(names)}."
         )
-    return names.index(str(clean(name)))
+    return names.index(wanted)
 
 
 def check_complete(design: Design) -> None:
-    """Name the empty cells, and say what can be tested without them."""
-    factors = design.factors
-    n_empty = math.prod(len(factor.levels) for factor in factors) - len(design.classes)
-    if n_empty == 0:
+    """Refuse a design with empty cells: name them, and say what can be tested without them."""
+    n_cells = math.prod(len(factor.levels) for factor in design.factors)
+    n_filled = len(design.classes)
+    if n_filled == n_cells:
         return
-    filled = set(design.classes)
-    cells = itertools.product(*(factor.levels for factor in factors))
-    empty = list(itertools.islice((cell for cell in cells if cell not in filled), 12))
-    more = f" and {n_empty - len(empty):,} more" if n_empty > len(empty) else ""
-    ways = [
-        f"test the {len(filled)} filled cells as groups, or a contrast among them, with "
+    ways_out = [
+        f"test the {n_filled} filled cells as groups, or a contrast among them, with "
         "FunctionalGLHT or BootstrapGLHT",
         "fit the main effects only, with RegressionGLHT and a formula such as 'a + b'",
         "test one column of y alone, which ignores the other factors",
     ]
-    if kept := _complete_part(design):
-        ways.insert(0, f"test the complete design that is left by keeping only {kept}")
+    kept_levels = _levels_of_complete_part(design.cells)
+    if kept_levels is not None:
+        selection = _describe_selection(design, kept_levels)
+        ways_out.insert(0, f"test the complete design that is left by keeping only {selection}")
     raise ValueError(
-        f"The design has empty cells of {' x '.join(factor_names(design))}: {quoted_list(empty)}"
-        f"{more}. Effects that average over them cannot be estimated. You can still "
-        f"{'; or '.join(ways)}."
+        f"The design has empty cells of {' x '.join(factor_names(design))}: "
+        f"{_list_empty_cells(design, n_cells - n_filled)}. Effects that average over them cannot "
+        f"be estimated. You can still {'; or '.join(ways_out)}."
     )
 
 
-def _complete_part(design: Design) -> str:
-    """Drop the emptiest level until all cells are filled; describe what is left, if anything."""
-    cells = design.cells
+def _list_empty_cells(design: Design, n_empty: int) -> str:
+    """List the first empty cells and count the rest, which may be too many to go through."""
+    filled = set(design.classes)
+    all_cells = itertools.product(*(factor.levels for factor in design.factors))
+    empty = (cell for cell in all_cells if cell not in filled)
+    shown = list(itertools.islice(empty, _MOST_EMPTY_CELLS_SHOWN))
+    listed = quoted_list(shown, _MOST_EMPTY_CELLS_SHOWN)
+    if n_empty > len(shown):
+        return f"{listed} and {n_empty - len(shown):,} more"
+    return listed
+
+
+def _levels_of_complete_part(cells: Indices) -> list[Indices] | None:
+    """Drop the emptiest level until all cells are filled, and return the codes left of each factor.
+
+    `cells` has the level codes of the filled cells, with one column a factor. Returns None if that
+    way leads to no complete design in which every factor has something to compare.
+    """
     while True:
-        levels, counts = zip(*(np.unique(c, return_counts=True) for c in cells.T), strict=True)
-        sizes = [len(its) for its in levels]
-        if len(cells) == math.prod(sizes):
-            break
-        # A level's filled share is proportional to its count times its factor's size.
-        shares = [
-            its * size if size > 2 else its * np.inf
-            for its, size in zip(counts, sizes, strict=True)
-        ]
-        worst = min(range(len(sizes)), key=lambda i: shares[i].min())
-        if sizes[worst] <= 2:
-            return ""
-        cells = cells[cells[:, worst] != levels[worst][shares[worst].argmin()]]
-    if min(sizes) < 2:
-        return ""
-    return " and ".join(
-        f"{name} in [{quoted_list(factor.levels[code] for code in codes)}]"
-        for name, factor, codes in zip(factor_names(design), design.factors, levels, strict=True)
-        if len(codes) < len(factor.levels)
-    )
+        levels = [np.unique(codes) for codes in cells.T]
+        n_levels = [len(codes) for codes in levels]
+        if len(cells) == math.prod(n_levels):
+            return levels if min(n_levels) >= _FEWEST_LEVELS else None
+        if max(n_levels) <= _FEWEST_LEVELS:
+            return None
+        factor, level = _emptiest_level(cells)
+        cells = cells[cells[:, factor] != level]
+
+
+def _emptiest_level(cells: Indices) -> tuple[int, int]:
+    """Return the factor and code of the least filled level, among the factors that can lose one."""
+    candidates = []
+    for factor, codes in enumerate(cells.T):
+        levels, n_filled = np.unique(codes, return_counts=True)
+        if len(levels) > _FEWEST_LEVELS:
+            # A level's filled share is proportional to its count times its factor's size.
+            fullness = int(n_filled.min()) * len(levels)
+            candidates.append((fullness, factor, int(levels[n_filled.argmin()])))
+    _, factor, level = min(candidates)
+    return factor, level
+
+
+def _describe_selection(design: Design, kept_levels: list[Indices]) -> str:
+    """Return text such as "dose in [1, 2]" for the factors that keep only some levels."""
+    conditions = []
+    for name, factor, codes in zip(factor_names(design), design.factors, kept_levels, strict=True):
+        if len(codes) < len(factor.levels):
+            levels = quoted_list(factor.levels[code] for code in codes)
+            conditions.append(f"{name} in [{levels}]")
+    return " and ".join(conditions)

@@ -2,17 +2,17 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skfda_glht._arguments.labels import as_index, as_vector, clean, encode, label_text
-from skfda_glht._arguments.limits import MAX_GROUPS
-from skfda_glht._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
 from skfda_glht._storage.records import record
+
+from .label_checks import check_categorical, check_cell_count, check_length
 
 
 @record("factor")
@@ -42,12 +42,15 @@ class Design:
     sizes: Indices  # subjects in each cell
     n_curves: int
     trials: tuple[int, int]  # fewest and most curves averaged for one subject in one cell
-    subject_count: int | None = None  # where subjects lack a condition
+    subject_count: int | None = None  # set only where subjects lack a condition
 
     @property
     def n_subjects(self) -> int:
         """The number of independent subjects."""
-        return self.subject_count or int(self.sizes[self.table[:, 0]].sum())
+        if self.subject_count:
+            return self.subject_count
+        first_cell_of_each_group = self.table[:, 0]
+        return int(self.sizes[first_cell_of_each_group].sum())
 
     @property
     def names(self) -> list[str]:
@@ -61,27 +64,32 @@ class Design:
 
     def groups_in(self, weights: Floats) -> Indices:
         """Return the groups of subjects to which a contrast over the cells gives any weight."""
-        used: Any = weights[0] if len(weights) == 1 else weights.any(axis=0)
-        return (used if self.table.shape[1] == 1 else used[self.table].any(axis=1)).nonzero()[0]
+        # One row, and one condition, need no reduction: `nonzero` reads the weights themselves.
+        is_used: Any = weights[0] if len(weights) == 1 else weights.any(axis=0)
+        n_conditions = self.table.shape[1]
+        if n_conditions > 1:
+            is_used = is_used[self.table].any(axis=1)
+        return is_used.nonzero()[0]
 
     def labels(self, cells: Indices) -> pd.DataFrame:
         """Return the factors of curves in these cells, with the levels in their order."""
-        return pd.DataFrame(
-            {
-                factor.name: pd.Categorical.from_codes(codes, as_index(factor.levels))
-                for factor, codes in zip(self.factors, self.cells[cells].T, strict=True)
-            }
-        )
+        columns = {}
+        for factor, codes in zip(self.factors, self.cells[cells].T, strict=True):
+            columns[factor.name] = pd.Categorical.from_codes(codes, as_index(factor.levels))
+        return pd.DataFrame(columns)
 
     def group_label(self, group: int) -> Hashable:
-        """Return the label of a group of subjects."""
-        between = [i for i, factor in enumerate(self.factors) if not factor.within]
-        return _label(self.factors, between, self.cells[self.table[group, 0]]) if between else "all"
+        """Return the label of a group of subjects: its levels of the between-subject factors."""
+        between = [place for place, factor in enumerate(self.factors) if not factor.within]
+        if not between:
+            return "all"
+        first_cell = self.table[group, 0]
+        return _label(self.factors, between, self.cells[first_cell])
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Where each curve belongs."""
+    """Where each curve belongs. Groups, cells, subjects and conditions are numbered from 0."""
 
     groups: Indices  # of each subject
     slots: Indices | None  # of each curve: subject * conditions + condition; None if one each
@@ -93,8 +101,17 @@ class Placement:
 
     @property
     def owners(self) -> Indices:
-        """The subject of each curve."""
+        """The subject of each curve; if no subjects were given, each curve is its own."""
         return np.arange(len(self.cells)) if self.subjects is None else self.subjects
+
+
+class _Column(NamedTuple):
+    """One column of `y`, as given and as encoded."""
+
+    name: Hashable
+    labels: Any  # of each curve
+    levels: tuple[Hashable, ...]
+    codes: Indices  # of each curve
 
 
 def read_design(
@@ -106,125 +123,106 @@ def read_design(
     complete: bool = True,
     free: bool = False,
 ) -> tuple[Design, Placement]:
-    """Read the labels of curves of this shape.
+    """Return the design that the labels form, and the place of each curve in it.
 
-    `crossed` factors must be real categories. If `complete`, each subject needs every condition.
-    `free` cells have no means of their own, so that there may be any number of them.
+    `shape` is that of the curves, (n, M, p). `crossed` factors must be real categories. If
+    `complete`, each subject needs every condition. `free` cells have no means of their own, so that
+    there may be any number of them.
     """
-    names, vectors = factor_columns(y, shape[0])
-    encoded = []
-    for name, vector in zip(names, vectors, strict=True):
-        what = "y" if len(names) == 1 else f"column {name!r} of y"
-        check_length(vector, what, shape)
-        encoded.append(encode(vector, what))
-    levels, codes = zip(*encoded, strict=True)
-
+    n_curves = shape[0]
+    columns = _encode_columns(y, shape)
     ids: Sequence[Hashable] = ()
     subject_codes = None
     if subjects is not None:
-        vector = as_vector(subjects, "subjects")
-        check_length(vector, "subjects", shape)
-        ids, subject_codes = encode(vector, "subjects")
-    factors = tuple(
-        Factor(name, its_levels, subject_codes is not None and _varies(its_codes, subject_codes))
-        for name, its_levels, its_codes in zip(names, levels, codes, strict=True)
-    )
+        subject_labels = as_vector(subjects, "subjects")
+        check_length(subject_labels, "subjects", shape)
+        ids, subject_codes = encode(subject_labels, "subjects")
     if crossed:
-        for factor, vector, its_codes in zip(factors, vectors, codes, strict=True):
-            _check_categorical(factor, vector, its_codes, subject_codes)
+        for column in columns:
+            name = _name_in_errors(column.name)
+            check_categorical(name, column.labels, column.levels, column.codes, subject_codes)
 
-    cells, cell_codes = _combine(codes)
+    factors = tuple(
+        Factor(column.name, column.levels, within=_varies_within(column.codes, subject_codes))
+        for column in columns
+    )
+    cells, cell_codes = _distinct_rows([column.codes for column in columns])
     if not free:
-        _check_cell_count(len(cells), shape[0], subject_codes is None)
-    everything = range(len(factors))
-    classes = levels[0] if len(factors) == 1 else [_label(factors, everything, c) for c in cells]
-    table = np.arange(len(cells))[:, np.newaxis]
+        check_cell_count(len(cells), n_curves, has_subjects=subject_codes is not None)
+    # Until the subjects are placed, each curve is a subject and each cell a group.
     design = Design(
-        factors, tuple(classes), cells, table, np.bincount(cell_codes), shape[0], (1, 1)
+        factors=factors,
+        classes=_cell_labels(factors, cells),
+        cells=cells,
+        table=np.arange(len(cells))[:, np.newaxis],
+        sizes=np.bincount(cell_codes),
+        n_curves=n_curves,
+        trials=(1, 1),
     )
     if subject_codes is None:
-        return design, Placement(cell_codes, None, cell_codes)
-    return _place_subjects(design, cell_codes, ids, subject_codes, complete)
+        return design, Placement(groups=cell_codes, slots=None, cells=cell_codes)
+    return _place_subjects(design, cell_codes, ids, subject_codes, complete=complete)
 
 
 def factor_columns(y: Any, n_curves: int) -> tuple[list[Hashable], list[Any]]:
-    """Return the name and the labels of each factor."""
+    """Return the names of the factors in `y`, and for each a vector of one label a curve.
+
+    Labels without a name have the name None. Without `y`, all curves have the label "all".
+    """
     if y is None:
         return [None], [pd.Categorical.from_codes(np.zeros(n_curves, dtype=int), ["all"])]
     if not isinstance(y, pd.DataFrame | Mapping):
-        return [y.name if isinstance(y, pd.Series) else None], [as_vector(y, "y")]
+        name = y.name if isinstance(y, pd.Series) else None
+        return [name], [as_vector(y, "y")]
     names = [clean(name) for name in y]
     if not names or len(set(map(str, names))) < len(names):
         raise ValueError(f"y needs one or more columns with distinct names; it has {names}.")
     return names, [as_vector(column, f"column {name!r} of y") for name, column in y.items()]
 
 
-def check_length(vector: Any, name: str, shape: tuple[int, ...]) -> None:
-    """Refuse labels that are not one a curve."""
-    if len(vector) == shape[0]:
-        return
-    hint = "Give one label for each curve."
-    if len(vector) in shape[1:]:
-        hint = (
-            f"The axes of X look swapped, since its axis {shape.index(len(vector))} has that "
-            "length: transpose it to (curves, grid points, channels)."
-        )
-    raise ValueError(f"X has {shape[0]} curves, but {name} has {len(vector)} labels. {hint}")
+def _encode_columns(y: Any, shape: tuple[int, ...]) -> list[_Column]:
+    names, vectors = factor_columns(y, shape[0])
+    columns = []
+    for name, labels in zip(names, vectors, strict=True):
+        argument = "y" if len(names) == 1 else f"column {name!r} of y"
+        check_length(labels, argument, shape)
+        levels, codes = encode(labels, argument)
+        columns.append(_Column(name, labels, levels, codes))
+    return columns
 
 
-def _varies(codes: Indices, subject_codes: Indices) -> bool:
-    last = np.empty_like(codes)
-    last[subject_codes] = codes
-    return bool((last[subject_codes] != codes).any())
+def _name_in_errors(name: Hashable) -> Hashable:
+    return "y" if name is None else name
 
 
-def _check_categorical(
-    factor: Factor, vector: Any, codes: Indices, subject_codes: Indices | None
-) -> None:
-    name, count = "y" if factor.name is None else factor.name, len(factor.levels)
-    if count == 1:
-        raise ValueError(
-            f"The factor {name!r} has one level only, {factor.levels[0]!r}, and one class leaves "
-            "nothing to compare. Leave it out of y."
-        )
-    if count < 6 or isinstance(vector, pd.Categorical):
-        return
-    if subject_codes is not None:
-        codes = np.unique(subject_codes * count + codes) % count
-    lonely = np.count_nonzero(np.bincount(codes) == 1)
-    numeric = all(isinstance(level, Real) for level in factor.levels)
-    if lonely == count or (numeric and lonely and len(codes) < 4 * count):
-        raise ValueError(
-            f"The factor {name!r} looks continuous, or like an id: it has {count:,} distinct "
-            f"values, {lonely:,} of them with one subject only. Adjust for it with "
-            "covariates=, test its slope with RegressionGLHT, cut it into a few classes with "
-            "pandas.cut, or pass ids as subjects=."
-        )
+def _varies_within(codes: Indices, subject_codes: Indices | None) -> bool:
+    """Tell whether some subject has curves at two levels of a factor."""
+    if subject_codes is None:
+        return False
+    last_code_of_subject = np.empty_like(codes)
+    last_code_of_subject[subject_codes] = codes
+    return bool((last_code_of_subject[subject_codes] != codes).any())
 
 
-def _combine(columns: Sequence[Indices]) -> tuple[Indices, Indices]:
-    """Return the distinct rows that code columns form, in order, and the code of each row."""
-    if len(columns) == 1:
-        return np.arange(int(columns[0].max()) + 1)[:, np.newaxis], columns[0]
-    distinct, codes = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
-    return distinct, codes.ravel()
+def _distinct_rows(columns: Sequence[Indices]) -> tuple[Indices, Indices]:
+    """Return the distinct rows that columns of codes form, in order, and the number of each row."""
+    if len(columns) == 1:  # every code up to the largest occurs, so nothing needs sorting
+        n_levels = int(columns[0].max()) + 1
+        return np.arange(n_levels)[:, np.newaxis], columns[0]
+    distinct, row_numbers = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
+    return distinct, row_numbers.ravel()
 
 
-def _check_cell_count(n_cells: int, n_curves: int, independent: bool) -> None:
-    advice = (
-        "The labels must name groups: test a continuous variable with RegressionGLHT or cut it "
-        "into a few classes with pandas.cut, and pass subject ids as subjects=."
-    )
-    if independent and n_cells == n_curves > 4:
-        raise ValueError(
-            f"All {n_curves:,} labels in y are distinct, so each group has one curve. {advice}"
-        )
-    if n_cells > MAX_GROUPS:
-        raise ValueError(f"y forms {n_cells:,} groups, past the limit of {MAX_GROUPS:,}. {advice}")
+def _cell_labels(factors: Sequence[Factor], cells: Indices) -> tuple[Hashable, ...]:
+    if len(factors) == 1:
+        return factors[0].levels
+    every_factor = range(len(factors))
+    return tuple(_label(factors, every_factor, cell) for cell in cells)
 
 
-def _label(factors: Sequence[Factor], chosen: Sequence[int], cell: Indices) -> Hashable:
-    levels = tuple(factors[i].levels[cell[i]] for i in chosen)
+def _label(factors: Sequence[Factor], places: Sequence[int], cell: Indices) -> Hashable:
+    """Return a cell's level of the factor at one place, or a tuple of its levels at several."""
+    levels = tuple(factors[place].levels[cell[place]] for place in places)
     return levels[0] if len(levels) == 1 else levels
 
 
@@ -233,39 +231,73 @@ def _place_subjects(
     cell_codes: Indices,
     ids: Sequence[Hashable],
     subject_codes: Indices,
+    *,
     complete: bool,
 ) -> tuple[Design, Placement]:
-    factors, cells = design.factors, design.cells
-    within = np.array([factor.within for factor in factors])
-    group_of, condition_of = (
-        _combine(list(cells.T[chosen]))[1] if chosen.any() else np.zeros(len(cells), dtype=np.intp)
-        for chosen in (~within, within)
+    """Split the cells into groups and conditions, and count subjects in them instead of curves.
+
+    `cell_codes` and `subject_codes` are of each curve. The curves of one subject in one condition
+    are trials, and share a slot.
+    """
+    is_within = np.array([factor.within for factor in design.factors])
+    group_of_cell = _number_combinations(design.cells, ~is_within)
+    condition_of_cell = _number_combinations(design.cells, is_within)
+    n_conditions = int(condition_of_cell.max()) + 1
+    group_of_subject = np.empty(len(ids), dtype=np.intp)
+    group_of_subject[subject_codes] = group_of_cell[cell_codes]
+
+    slots = subject_codes * n_conditions + condition_of_cell[cell_codes]
+    _, first_trials, n_trials = np.unique(slots, return_index=True, return_counts=True)
+    design = replace(
+        design,
+        sizes=np.bincount(cell_codes[first_trials]),
+        trials=(int(n_trials.min()), int(n_trials.max())),
     )
-    n_conditions = int(condition_of.max()) + 1
-    slots = subject_codes * n_conditions + condition_of[cell_codes]
-    _, firsts, counts = np.unique(slots, return_index=True, return_counts=True)
-    lacking = np.flatnonzero(np.bincount(subject_codes[firsts]) < n_conditions)
-    if len(lacking) and complete:
-        chosen = np.flatnonzero(within).tolist()
-        held = condition_of[cell_codes[subject_codes == lacking[0]]]
-        absent = np.setdiff1d(condition_of, held)[0]
-        condition = _label(factors, chosen, cells[np.argmax(condition_of == absent)])
-        varying = quoted_list("y" if factors[i].name is None else factors[i].name for i in chosen)
-        raise ValueError(
-            f"Subject {ids[lacking[0]]!r} lacks the condition {condition!r}. As {varying} varies "
-            "within subjects, each subject needs every condition; incomplete subjects: "
-            f"{quoted_list(ids[i] for i in lacking.tolist())}. "
-            "BootstrapGLHT(missing='available') uses the conditions that they have, and "
-            "missing='drop' leaves them out; in a family, set it on test=. "
-            "If one id stands for different subjects in different groups, make the ids unique."
-        )
-    groups = np.empty(len(ids), dtype=np.intp)
-    groups[subject_codes] = group_of[cell_codes]
-    trials = int(counts.min()), int(counts.max())
-    design = replace(design, sizes=np.bincount(cell_codes[firsts]), trials=trials)
-    placement = Placement(groups, slots, cell_codes, subject_codes, ids, condition_of)
+    placement = Placement(
+        groups=group_of_subject,
+        slots=slots,
+        cells=cell_codes,
+        subjects=subject_codes,
+        ids=ids,
+        conditions=condition_of_cell,
+    )
+
+    n_conditions_of_subject = np.bincount(subject_codes[first_trials])
+    lacking = np.flatnonzero(n_conditions_of_subject < n_conditions)
     if len(lacking):
+        if complete:
+            raise _lacking_condition_error(design, placement, condition_of_cell, lacking)
         return replace(design, subject_count=len(ids)), replace(placement, lacking=lacking)
-    table = np.empty((group_of.max() + 1, n_conditions), dtype=np.intp)
-    table[group_of, condition_of] = np.arange(len(cells))
+    table = np.empty((group_of_cell.max() + 1, n_conditions), dtype=np.intp)
+    table[group_of_cell, condition_of_cell] = np.arange(len(design.cells))
     return replace(design, table=table), placement
+
+
+def _number_combinations(cells: Indices, is_chosen: Mask) -> Indices:
+    """Return a number for each cell, shared by the cells that agree in the chosen factors."""
+    if not is_chosen.any():
+        return np.zeros(len(cells), dtype=np.intp)
+    _, numbers = _distinct_rows(list(cells.T[is_chosen]))
+    return numbers
+
+
+def _lacking_condition_error(
+    design: Design, placement: Placement, condition_of_cell: Indices, lacking: Indices
+) -> ValueError:
+    """Return the error that lists the `lacking` subjects, and names what the first one lacks."""
+    factors = design.factors
+    within = [place for place, factor in enumerate(factors) if factor.within]
+    subject = lacking[0]
+    cells_of_subject = placement.cells[placement.owners == subject]
+    absent = np.setdiff1d(condition_of_cell, condition_of_cell[cells_of_subject])[0]
+    cell_in_absent = design.cells[np.argmax(condition_of_cell == absent)]
+    condition = _label(factors, within, cell_in_absent)
+    varying = quoted_list(_name_in_errors(factors[place].name) for place in within)
+    incomplete = quoted_list(placement.ids[number] for number in lacking.tolist())
+    return ValueError(
+        f"Subject {placement.ids[subject]!r} lacks the condition {condition!r}. As {varying} "
+        "varies within subjects, each subject needs every condition; incomplete subjects: "
+        f"{incomplete}. BootstrapGLHT(missing='available') uses the conditions that they have, and "
+        "missing='drop' leaves them out; in a family, set it on test=. "
+        "If one id stands for different subjects in different groups, make the ids unique."
+    )

@@ -9,7 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,9 @@ from .matrix import check_width
 
 INTERCEPT = "Intercept"
 
+# Centred columns whose sum is zero in every row, against columns that are independent.
+_CANCELLED_COLUMNS = 1e-10
+
 
 @dataclass(frozen=True, eq=False)
 class Coding:
@@ -38,27 +41,39 @@ class Coding:
     numeric: np.ndarray  # marks the columns that are zero at the numeric factors' averages
 
 
+class _Block(NamedTuple):
+    """The columns of the design matrix that are the products of some factors' columns."""
+
+    term: tuple[str, ...]  # to which they belong
+    factors: tuple[str, ...]  # all of the term's, or those of a margin that the formula leaves out
+
+
 def parse(formula: Any, columns: Sequence[str], what: str = "formula") -> list[Any]:
-    """Return the terms of a right-hand side, each with only the factors that are not numbers."""
+    """Return formulaic's terms of a right-hand side, without factors that are plain numbers.
+
+    The intercept is thus a term without factors. `columns` are the names that the formula may use,
+    and `what` is its name in errors.
+    """
     if not isinstance(formula, str):
         raise TypeError(f"{what} must be text, such as 'group * age + sex'; got {formula!r}.")
     if not formula.strip():
         raise ValueError(f"The {what} is blank. Name columns of y, as in 'group * age + sex'.")
+    cleaned = clean(formula)
     try:
         context = {"__formulaic_variables_available__": list(columns)}
-        parsed = Formula.from_spec(clean(formula), context=context)
+        parsed = Formula.from_spec(cleaned, context=context)
     except (FormulaicError, SyntaxError) as error:
         reason = str(error).splitlines()[0]
         hint = "For repeated measures, pass subjects= to fit." if "|" in formula else BACKTICKS
         raise ValueError(f"The {what} {formula!r} cannot be read: {reason} {hint}") from error
-    _refuse_powers(clean(formula))
+    _refuse_powers(cleaned)
     terms = list(parsed)
     if not all(isinstance(term, Term) for term in terms):
         raise ValueError(
             f"The {what} {formula!r} must be one right-hand side, such as 'group * age', with no "
             "response and no '|'. The curves are X, and repeated measures take subjects= in fit."
         )
-    return [Term([f for f in term.factors if f.eval_method.value != "literal"]) for term in terms]
+    return [_without_literals(term) for term in terms]
 
 
 def factors_of(term: Any) -> tuple[str, ...]:
@@ -74,88 +89,147 @@ def term_name(factors: Sequence[str]) -> str:
 def used_columns(terms: Sequence[Any], columns: Sequence[str]) -> list[str]:
     """Return the columns of y that the terms use, and refuse any that it lacks."""
     used = []
-    for factor in (factor for term in terms for factor in term.factors):
-        if factor.eval_method.value != "lookup":
-            used += columns_in(factor.expr, columns)
-        elif factor.expr in columns:
-            used.append(factor.expr)
-        else:
-            raise unknown_column(factor.expr, columns)
+    for term in terms:
+        for factor in term.factors:
+            if not _is_column_name(factor):
+                used += columns_in(factor.expr, columns)
+            elif factor.expr in columns:
+                used.append(factor.expr)
+            else:
+                raise unknown_column(factor.expr, columns)
     return list(dict.fromkeys(used))
 
 
 def evaluate(terms: Sequence[Any], table: pd.DataFrame) -> dict[str, Variable]:
-    """Return the variable of each factor."""
+    """Return the variable of each factor of the terms: a column of the table, or a call on some."""
     factors = {factor.expr: factor for term in terms for factor in term.factors}
-    return {
-        name: read_variable(name, table[name], "predictor")
-        if factor.eval_method.value == "lookup"
-        else evaluate_call(factor.expr, table)
-        for name, factor in factors.items()
-    }
+    variables = {}
+    for name, factor in factors.items():
+        if _is_column_name(factor):
+            variables[name] = read_variable(name, table[name], "predictor")
+        else:
+            variables[name] = evaluate_call(name, table)
+    return variables
 
 
 def code(
     terms: Sequence[tuple[str, ...]], variables: dict[str, Variable], owners: Indices
 ) -> Coding:
-    """Return the design matrix. A term also gets the columns of any margin that is left out."""
-    pieces: dict[frozenset[str], tuple[tuple[str, ...], tuple[str, ...]]] = {}
-    for term in sorted(terms, key=lambda factors: (len(factors), sorted(factors))):
-        categorical = [name for name in term if variables[name].levels is not None]
-        for size in range(len(categorical), -1, -1):
-            for left_out in itertools.combinations(categorical, size):
-                piece = tuple(name for name in term if name not in left_out)
-                pieces.setdefault(frozenset(piece), (term, piece))
-    ordered = sorted(pieces.values(), key=lambda pair: terms.index(pair[0]))
-    widths = {name: _width(variable) for name, variable in variables.items()}
-    sizes = [math.prod(widths[name] for name in piece) for _, piece in ordered]
-    check_width(sum(sizes), repr(term_name(ordered[int(np.argmax(sizes))][0])))
+    """Return the design matrix of terms, each given as the names of its factors in `variables`.
 
-    coded = {name: _code(v, owners, frozenset() in pieces) for name, v in variables.items()}
-    columns, names, owned, numeric = [], [], [], []
-    for term, piece in ordered:
-        for parts in itertools.product(*(coded[name].items() for name in piece)):
-            columns.append(math.prod((column for _, column in parts), start=np.ones(len(owners))))
-            names.append(term_name([name for name, _ in parts]))
-            owned.append(term)
-            numeric.append(any(variables[name].levels is None for name in piece))
-    for listed in (names, [term_name(term) for term in dict.fromkeys(owned)]):
-        if twice := [name for name, count in Counter(listed).items() if count > 1]:
-            raise ValueError(
-                f"Two parts of the model would both be named {twice[0]!r}. Rename the column of y."
-            )
-    return Coding(np.column_stack(columns), names, owned, np.array(numeric))
+    `owners` has the subject of each curve. A term also gets the columns of any margin that is left
+    out. Numbers are centred if the model holds a constant.
+    """
+    blocks = _blocks(terms, variables)
+    _check_width_of_blocks(blocks, variables)
+    has_constant = any(not block.factors for block in blocks)
+    columns_of_factor = {
+        name: _named_columns(variable, owners, centre=has_constant)
+        for name, variable in variables.items()
+    }
+
+    columns = []
+    column_names = []
+    column_terms = []
+    is_numeric = []
+    for block in blocks:
+        has_numeric_factor = any(variables[name].levels is None for name in block.factors)
+        choices = [columns_of_factor[name].items() for name in block.factors]
+        for one_of_each in itertools.product(*choices):
+            multiplied = [column for _, column in one_of_each]
+            columns.append(math.prod(multiplied, start=np.ones(len(owners))))
+            column_names.append(term_name([name for name, _ in one_of_each]))
+            column_terms.append(block.term)
+            is_numeric.append(has_numeric_factor)
+    _check_distinct(column_names)
+    _check_distinct([term_name(term) for term in dict.fromkeys(column_terms)])
+    return Coding(
+        matrix=np.column_stack(columns),
+        names=column_names,
+        terms=column_terms,
+        numeric=np.array(is_numeric),
+    )
+
+
+def _without_literals(term: Any) -> Any:
+    return Term([factor for factor in term.factors if factor.eval_method.value != "literal"])
+
+
+def _is_column_name(factor: Any) -> bool:
+    """Tell a factor that is a bare name, such as age, from a call, such as log(age)."""
+    return factor.eval_method.value == "lookup"
 
 
 def _refuse_powers(formula: str) -> None:
-    """In a formula age**2 and age:age are just age, which nobody who types them means."""
+    """Refuse age**2 and age:age. In a formula they are just age, which nobody means by them."""
     tokens = list(tokenize(formula))
-    for left, sign, right in zip(tokens, tokens[1:], tokens[2:], strict=False):
-        if left.kind is None or left.kind.value not in ("name", "python"):
+    for left, operator, right in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        is_name_or_call = left.kind is not None and left.kind.value in ("name", "python")
+        if not is_name_or_call:
             continue
-        if sign.token in ("**", "^") or (sign.token in "*:" and left.token == right.token):
+        is_power = operator.token in ("**", "^")
+        is_product_with_itself = operator.token in "*:" and left.token == right.token
+        if is_power or is_product_with_itself:
             name = left.token if left.token.isidentifier() else "x"
             raise ValueError(
-                f"In a formula, {left}{sign}{right} is not a power, but just {left}. For a curved "
-                f"effect write poly({name}, 2), bs({name}, df=4) or {name} + I({name}**2)."
+                f"In a formula, {left}{operator}{right} is not a power, but just {left}. For a "
+                f"curved effect write poly({name}, 2), bs({name}, df=4) or {name} + I({name}**2)."
             )
+
+
+def _blocks(terms: Sequence[tuple[str, ...]], variables: dict[str, Variable]) -> list[_Block]:
+    """Return the blocks of all the terms, in the terms' order.
+
+    A margin of a term is what remains without some of its categorical factors. Each product of
+    factors goes to the shortest term that is it, or has it as a margin.
+    """
+    block_of_product: dict[frozenset[str], _Block] = {}
+    for term in sorted(terms, key=lambda factors: (len(factors), sorted(factors))):
+        categorical = [name for name in term if variables[name].levels is not None]
+        for n_left_out in range(len(categorical), -1, -1):
+            for left_out in itertools.combinations(categorical, n_left_out):
+                factors = tuple(name for name in term if name not in left_out)
+                block_of_product.setdefault(frozenset(factors), _Block(term, factors))
+    return sorted(block_of_product.values(), key=lambda block: terms.index(block.term))
+
+
+def _check_width_of_blocks(blocks: Sequence[_Block], variables: dict[str, Variable]) -> None:
+    """Refuse too many columns before any is made, and name the term of the widest block."""
+    widths = [math.prod(_width(variables[name]) for name in block.factors) for block in blocks]
+    widest = blocks[int(np.argmax(widths))]
+    check_width(sum(widths), repr(term_name(widest.term)))
 
 
 def _width(variable: Variable) -> int:
     return variable.values.shape[1] if variable.levels is None else len(variable.levels) - 1
 
 
-def _code(variable: Variable, owners: Indices, centre: bool) -> dict[str, Floats]:
-    """Name the columns. A factor's sum to zero over its levels, and compare each with the first."""
-    name, columns = variable.name, variable.columns
+def _check_distinct(names: Sequence[str]) -> None:
+    for name, n_uses in Counter(names).items():
+        if n_uses > 1:
+            raise ValueError(
+                f"Two parts of the model would both be named {name!r}. Rename the column of y."
+            )
+
+
+def _named_columns(variable: Variable, owners: Indices, *, centre: bool) -> dict[str, Floats]:
+    """Return the columns of one variable by their names; numbers are centred if `centre`.
+
+    The columns of a factor sum to zero over its levels, and compare each level with the first.
+    """
+    name = variable.name
+    columns = variable.columns
     if variable.levels is not None:
-        first, *rest = map(label_text, variable.levels)
-        names = [f"{name}[{level} - {first}]" for level in rest]
-        return dict(zip(names, (columns - 1 / len(variable.levels)).T, strict=True))
+        first_level, *later_levels = map(label_text, variable.levels)
+        names = [f"{name}[{level} - {first_level}]" for level in later_levels]
+        summing_to_zero = columns - 1 / len(variable.levels)
+        return dict(zip(names, summing_to_zero.T, strict=True))
+
     if centre:
         columns = columns - subject_average(columns, owners)
     if columns.shape[1] == 1:
         return {name: columns[:, 0]}
-    if np.abs(columns.sum(axis=1)).max() < 1e-10 * np.abs(columns).max():
+    largest_row_sum = np.abs(columns.sum(axis=1)).max()
+    if largest_row_sum < _CANCELLED_COLUMNS * np.abs(columns).max():
         columns = columns[:, 1:]  # a spline basis that held the constant
-    return {f"{name}[{i + 1}]": column for i, column in enumerate(columns.T)}
+    return {f"{name}[{number}]": column for number, column in enumerate(columns.T, start=1)}

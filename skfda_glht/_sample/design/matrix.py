@@ -17,8 +17,21 @@ from skfda_glht._statistics.models.linear.model import LinearModel
 from .covariates import Variable, subject_average, varies_within
 from .factors import Placement
 
-_COLLINEAR = 1e-6  # of a column's length; a float32 copy in other units leaves less
-_CELLS = ("the groups", "the groups and conditions")
+# What is left of a column that earlier ones explain, against one that is new; a share of its
+# length. A float32 copy in other units leaves less.
+_COLLINEAR = 1e-6
+# A column that takes part in explaining another, against rounding; a share of the other's length.
+_INVOLVED_IN_COLLINEARITY = 1e-5
+# A direction that varies within subjects, against rounding; for columns that reach 1.
+_WITHIN_SUBJECT_RANK = 1e-9
+# Rows that are the same, against rows that differ; decimals, for columns that reach 1.
+_SAME_ROW_DECIMALS = 12
+
+_MOST_COLLINEAR_TERMS_SHOWN = 6
+
+# What errors call the columns of the cells' means.
+_GROUPS = "the groups"
+_GROUPS_AND_CONDITIONS = "the groups and conditions"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +47,15 @@ class Model:
     """A linear model, with what ties it to the user's labels."""
 
     linear: LinearModel
-    units: Floats  # the length of each given column, by which it was divided
+    units: Floats  # the largest size in each given column, by which it was divided
     subject_names: tuple[Hashable, ...]  # in the model's order
     cells: Indices  # of each of the model's rows
     trials: tuple[int, int]  # fewest and most curves averaged into a row
 
     def rows(self, weights: Floats) -> Floats:
-        """Return weights on the first given columns as rows on the model's."""
-        return np.pad(weights, [(0, 0), (0, len(self.units) - weights.shape[1])]) / self.units
+        """Return rows of weights on the first given columns as rows on all the model's columns."""
+        n_later_columns = len(self.units) - weights.shape[1]
+        return np.pad(weights, [(0, 0), (0, n_later_columns)]) / self.units
 
     def variances(self) -> Floats:
         """Return each cell's variance about the fit, on the scale of the curves as given."""
@@ -49,7 +63,7 @@ class Model:
 
 
 def check_width(n_columns: int, widest: str) -> None:
-    """Refuse a model past the limit, before its matrix is made."""
+    """Refuse a model past the limit, before its matrix is made; `widest` names the main cause."""
     if n_columns > MAX_COLUMNS:
         raise ValueError(
             f"The model has {n_columns:,} columns, past the limit of {MAX_COLUMNS}; most come from "
@@ -58,25 +72,31 @@ def check_width(n_columns: int, widest: str) -> None:
 
 
 def cell_columns(variables: Sequence[Variable], placement: Placement) -> Columns:
-    """Return a mean for each cell, and centred covariates.
+    """Return the design matrix of a mean for each cell, and of centred covariates.
 
     A between-subject covariate has a slope in each condition, and any other a common one.
     """
     n_cells = int(placement.cells.max()) + 1
-    conditions = (
-        np.zeros(n_cells, np.intp) if placement.conditions is None else placement.conditions
-    )
-    in_condition = np.eye(conditions.max() + 1)[conditions[placement.cells]]
-    cells = _CELLS[bool(conditions.any())]
-    widths = {cells: n_cells}
+    condition_of_cell = placement.conditions
+    if condition_of_cell is None:
+        condition_of_cell = np.zeros(n_cells, dtype=np.intp)
+    n_conditions = condition_of_cell.max() + 1
+    is_in_condition = np.eye(n_conditions)[condition_of_cell[placement.cells]]
+    cell_term = _GROUPS_AND_CONDITIONS if n_conditions > 1 else _GROUPS
+
+    least_widths = {cell_term: n_cells}
     for variable in variables:
-        widths[repr(variable.name)] = 1 if variable.levels is None else len(variable.levels) - 1
-    check_width(sum(widths.values()), max(widths, key=widths.__getitem__))
-    blocks, terms = [np.eye(n_cells)[placement.cells]], [cells] * n_cells
+        width = 1 if variable.levels is None else len(variable.levels) - 1
+        least_widths[repr(variable.name)] = width
+    check_width(sum(least_widths.values()), max(least_widths, key=least_widths.__getitem__))
+
+    blocks = [np.eye(n_cells)[placement.cells]]
+    terms = [cell_term] * n_cells
     for variable in variables:
         block = variable.columns - subject_average(variable.columns, placement.owners)
         if not varies_within(variable, placement):
-            block = (block[:, :, np.newaxis] * in_condition[:, np.newaxis]).reshape(len(block), -1)
+            by_condition = block[:, :, np.newaxis] * is_in_condition[:, np.newaxis]
+            block = by_condition.reshape(len(block), -1)
         blocks.append(block)
         terms += [repr(variable.name)] * block.shape[1]
     check_width(len(terms), max(set(terms), key=terms.count))
@@ -92,84 +112,147 @@ def build_model(
     root_weights: Floats,
     noun: str,
 ) -> Model:
-    """Sort the curves by stratum and subject, and average those that share a row of the matrix.
+    """Return the linear model of the curves on the columns, or refuse one that cannot be fitted.
 
-    `strata` is of each subject, and `needs` (curves, any) lists each curve's cells for gaps.
+    Its rows are sorted by stratum and subject, and the curves of a subject that share a row of the
+    matrix are averaged. `strata` is of each subject, and `needs` (curves, any) lists each curve's
+    cells for gaps. `noun` is what errors call the owner of a column: "term" or "covariate".
     """
-    order = strata.argsort(kind="stable")
-    owners = order.argsort()[placement.owners]
+    subject_order = strata.argsort(kind="stable")
+    place_of_subject = subject_order.argsort()
+    owners = place_of_subject[placement.owners]
     largest = np.abs(columns.matrix).max(axis=0)
     units = np.where(largest > 0, largest, 1)
     matrix = columns.matrix / units
-    if len(owners) == len(order):
-        firsts, trials = owners.argsort(), (1, 1)
-        values = curves.values[firsts]
+
+    has_one_curve_each = len(owners) == len(subject_order)
+    if has_one_curve_each:
+        first_curves = owners.argsort()
+        values = curves.values[first_curves]
+        trials = (1, 1)
     else:
-        keys = np.column_stack([owners, matrix.round(12) + 0.0])
-        _, firsts, slots = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        counts = np.bincount(slots.ravel())
-        values, trials = average(curves.values, slots.ravel()), (counts.min(), counts.max())
-    matrix, owners = matrix[firsts], owners[firsts]
+        first_curves, row_of_curve = _shared_rows(matrix, owners)
+        values = average(curves.values, row_of_curve)
+        n_trials = np.bincount(row_of_curve)
+        trials = (int(n_trials.min()), int(n_trials.max()))
+    matrix = matrix[first_curves]
+    owners = owners[first_curves]
+
     _check_size(matrix, owners, columns.terms)
     _check_rank(matrix, columns.terms, noun)
     linear = make_model(
-        values, matrix, owners, strata[order], needs[firsts], root_weights, curves.resolution
+        values,
+        matrix,
+        owners,
+        strata[subject_order],
+        needs[first_curves],
+        root_weights,
+        curves.resolution,
     )
-    names = curves.names if placement.subjects is None else placement.ids
-    subject_names = tuple(name_of(subject, names) for subject in order.tolist())
-    return Model(linear, units, subject_names, placement.cells[firsts], tuple(map(int, trials)))  # type: ignore[arg-type]
+    ids = curves.names if placement.subjects is None else placement.ids
+    return Model(
+        linear=linear,
+        units=units,
+        subject_names=tuple(name_of(subject, ids) for subject in subject_order.tolist()),
+        cells=placement.cells[first_curves],
+        trials=trials,
+    )
 
 
 def average(values: Floats, slots: Indices, skip_gaps: bool = True) -> Floats:
-    """Average the curves of each slot, at each point over those that have all its channels."""
-    members = csr_array((np.ones(len(slots)), (slots, np.arange(len(slots)))))
+    """Average the curves (n, M, p) that share a slot; `slots` has each curve's, from 0.
+
+    If `skip_gaps`, the average at each point is over the curves that have all its channels, and NaN
+    if none does. Otherwise any NaN carries over into the average.
+    """
+    n_curves = len(slots)
+    membership = csr_array((np.ones(n_curves), (slots, np.arange(n_curves))))
     counts = np.bincount(slots).reshape(-1, 1, 1)
-    if skip_gaps and (gaps := np.asarray(np.isnan(values).any(axis=2, keepdims=True))).any():
-        values, counts = np.where(gaps, 0, values), (members @ (1.0 - gaps[:, :, 0]))[..., None]
-        counts[counts == 0] = np.nan
-    totals = (members @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
-    totals /= counts
-    return totals
+    if skip_gaps:
+        is_gap = np.asarray(np.isnan(values).any(axis=2, keepdims=True))
+        if is_gap.any():
+            values = np.where(is_gap, 0, values)
+            counts = (membership @ (1.0 - is_gap[:, :, 0]))[..., np.newaxis]
+            counts[counts == 0] = np.nan
+    averages = membership @ values.reshape(len(values), -1)
+    averages = averages.reshape(-1, *values.shape[1:])
+    averages /= counts
+    return averages
+
+
+def _shared_rows(matrix: Floats, owners: Indices) -> tuple[Indices, Indices]:
+    """Number the distinct pairs of a subject and a row of the matrix, in the subjects' order.
+
+    Returns the first curve of each pair, and the pair of each curve.
+    """
+    # Adding zero turns -0.0 into 0.0.
+    keys = np.column_stack([owners, matrix.round(_SAME_ROW_DECIMALS) + 0.0])
+    _, first_curves, pair_of_curve = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    return first_curves, pair_of_curve.ravel()
 
 
 def _check_size(matrix: Floats, owners: Indices, terms: Sequence[str]) -> None:
-    n_subjects, (n_rows, n_columns) = int(owners[-1]) + 1, matrix.shape
-    between = n_columns
+    """Refuse a model that leaves too few subjects, or rows, to estimate its error.
+
+    `owners` has the subject of each row, in order. Only the columns that do not vary within
+    subjects count against the subjects.
+    """
+    n_subjects = int(owners[-1]) + 1
+    n_rows, n_columns = matrix.shape
+    n_between = n_columns
     if n_rows > n_subjects:
-        between -= int(np.linalg.matrix_rank(matrix - matrix[owners.searchsorted(owners)], 1e-9))
-    spare = 2 if len(set(terms)) > 1 else 1
-    if between + spare > n_subjects or n_columns + spare > n_rows:
-        counts = Counter(term for term in terms if term not in _CELLS).most_common(1)
-        widest = "".join(f" ({term} has {n} columns)" for term, n in counts if n > 1)
-        needs = f"{between + spare} subjects"
-        if between + spare <= n_subjects:
-            needs = f"{n_columns + spare} curves that differ in subject or predictors"
-        raise ValueError(
-            f"The model has {n_columns} columns, more than {n_subjects} subjects can bear: it "
-            f"takes at least {needs}. Use fewer covariates or terms{widest}, or more subjects."
-        )
+        first_row_of_owner = owners.searchsorted(owners)
+        within_subjects = matrix - matrix[first_row_of_owner]
+        n_between -= int(np.linalg.matrix_rank(within_subjects, _WITHIN_SUBJECT_RANK))
+    n_spare = 2 if len(set(terms)) > 1 else 1
+
+    if n_between + n_spare > n_subjects:
+        needed = f"{n_between + n_spare} subjects"
+    elif n_columns + n_spare > n_rows:
+        needed = f"{n_columns + n_spare} curves that differ in subject or predictors"
+    else:
+        return
+    raise ValueError(
+        f"The model has {n_columns} columns, more than {n_subjects} subjects can bear: it takes at "
+        f"least {needed}. Use fewer covariates or terms{_widest_term_remark(terms)}, or more "
+        "subjects."
+    )
+
+
+def _widest_term_remark(terms: Sequence[str]) -> str:
+    """Name in brackets the term with the most columns, the cells aside, if it has several."""
+    widths = Counter(term for term in terms if term not in (_GROUPS, _GROUPS_AND_CONDITIONS))
+    if not widths:
+        return ""
+    term, width = widths.most_common(1)[0]
+    return f" ({term} has {width} columns)" if width > 1 else ""
 
 
 def _check_rank(matrix: Floats, terms: Sequence[str], noun: str) -> None:
-    """Name the first column that the earlier ones explain, and those that do."""
+    """Refuse collinear columns: name the first that the earlier ones explain, and those that do."""
+    # The diagonal of R holds the length of what the earlier columns leave of each.
     triangle = np.asarray(np.linalg.qr(matrix, mode="r"))
     lengths = np.linalg.norm(matrix, axis=0)
     redundant = np.flatnonzero(np.abs(triangle.diagonal()) <= _COLLINEAR * lengths)
     if not len(redundant):
         return
-    last = int(redundant[0])
-    loadings = np.abs(np.linalg.solve(triangle[:last, :last], triangle[:last, last]))
-    involved = np.flatnonzero(loadings * lengths[:last] > 1e-5 * lengths[last])
-    others = [
-        term for term in dict.fromkeys(terms[i] for i in involved.tolist()) if term != terms[last]
-    ]
-    partner = " and ".join(others[:6])
+    column = int(redundant[0])
+    term = terms[column]
+
+    coefficients = np.linalg.solve(triangle[:column, :column], triangle[:column, column])
+    contributions = np.abs(coefficients) * lengths[:column]
+    involved = np.flatnonzero(contributions > _INVOLVED_IN_COLLINEARITY * lengths[column])
+    involved_terms = dict.fromkeys(terms[earlier] for earlier in involved.tolist())
+    other_terms = [name for name in involved_terms if name != term]
+    partners = " and ".join(other_terms[:_MOST_COLLINEAR_TERMS_SHOWN])
+    if noun == "term":
+        raise ValueError(
+            f"The term {term} cannot be estimated: it is collinear with "
+            f"{partners or 'its own other columns'}, so their effects cannot be told apart. Leave "
+            "one of them out. An interaction also needs subjects in every cell; without them, keep "
+            "the main effects only."
+        )
     raise ValueError(
-        f"The {noun} {terms[last]} cannot be estimated: it is collinear with "
-        f"{partner or 'its own other columns'}, so their effects cannot be told apart. Leave one "
-        "of them out. An interaction also needs subjects in every cell; without them, keep the "
-        "main effects only."
-        if noun == "term"
-        else f"The {noun} {terms[last]} is collinear with {partner or 'the conditions'}, so their "
-        f"effects cannot be told apart. Leave out {terms[last]}."
+        f"The {noun} {term} is collinear with {partners or 'the conditions'}, so their effects "
+        f"cannot be told apart. Leave out {term}."
     )
