@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,16 @@ from skfda_glht._phrases import and_list, count, list_with_last
 from skfda_glht._reporting.results.diagnosis import Diagnosis
 from skfda_glht._reporting.summaries.flagged_curves import HEADINGS, findings, flags
 from skfda_glht._sample.alignment import align
-from skfda_glht._sample.curves.reader import read_curves
+from skfda_glht._sample.curves.reader import Curves, read_curves
 from skfda_glht._sample.design.factors import Design, read_design
-from skfda_glht._sample.screening.thorough import inspect_curves
+from skfda_glht._sample.screening.thorough import Inspection, inspect_curves
+
+
+class _Subjects(NamedTuple):
+    """The distinct subjects, and which of them each curve belongs to."""
+
+    ids: Sequence[Hashable]
+    codes: Indices
 
 
 def diagnose(X: Any, y: Any = None, *, subjects: Any = None) -> Diagnosis:
@@ -51,59 +58,93 @@ def diagnose(X: Any, y: Any = None, *, subjects: Any = None) -> Diagnosis:
     """
     X, y, subjects, _ = align(X, y, subjects)
     curves = read_curves(X)
-    n, grid = len(curves.values), curves.grid
-    if isinstance(X, pd.DataFrame) and not X.index.equals(pd.RangeIndex(n)):
+    n_curves = len(curves.values)
+    if isinstance(X, pd.DataFrame) and not X.index.equals(pd.RangeIndex(n_curves)):
         curves = replace(curves, names=tuple(X.index))
     # Without the subjects, the design asks for no complete set of conditions.
     design, placement = read_design(y, None, curves.values.shape)
-    labels, columns = placement.groups, {}
-    sizes = [f"{name} ({size})" for name, size in zip(design.names, design.sizes, strict=True)]
-    shape = f"{count(len(grid.channels), 'channel')} at {count(grid.size, 'point')}"
-    facts = {"Curves": f"{n:,}, with {shape}"}
+    cell_codes = placement.cells
+
+    # The facts head the printed diagnosis, and the columns make its table of one row a curve.
+    facts = {"Curves": _describe_curves(curves)}
+    columns: dict[str, Any] = {}
     if curves.names is not None:
         columns["name"] = np.fromiter(curves.names, dtype=object)
     if y is not None:
-        columns["group"], facts["Groups"] = as_array(design.classes)[labels], list_with_last(sizes)
-    codes, lacking = None, []
+        facts["Groups"] = _describe_groups(design)
+        columns["group"] = as_array(design.classes)[cell_codes]
+    subject_codes = None
+    subject_findings = []
     if subjects is not None:
-        vector = as_vector(subjects, "subjects")
-        if len(vector) != n:
-            raise ValueError(
-                f"X has {n} curves, but subjects has {len(vector)} labels. Give one for each curve."
-            )
-        ids, codes = encode(vector, "subjects")
-        columns["subject"], facts["Subjects"] = as_array(ids)[codes], f"{len(ids):,}"
-        lacking = _incomplete(design, labels, ids, codes)
+        encoded = _read_subjects(subjects, n_curves)
+        subject_codes = encoded.codes
+        facts["Subjects"] = f"{len(encoded.ids):,}"
+        columns["subject"] = as_array(encoded.ids)[subject_codes]
+        subject_findings = _missing_conditions(design, cell_codes, encoded)
 
-    found = inspect_curves(curves, labels, codes)
-    table = pd.DataFrame({**columns, "flags": flags(found, grid)}).rename_axis("curve")
-    facts["Flagged"] = count(int((table["flags"] != "").sum()), "curve")
-    marks = [
-        (heading, fault.channel, fault.curves)
-        for kind, heading in HEADINGS.items()
-        for fault in found.faults
-        if fault.kind == kind
-    ]
-    texts = [*findings(found, grid, design.names), *lacking]
-    return Diagnosis(facts, texts, table, grid, found.screening.probe, marks)
+    inspection = inspect_curves(curves, cell_codes, subject_codes)
+    columns["flags"] = flags(inspection, curves.grid)
+    table = pd.DataFrame(columns).rename_axis("curve")
+    n_flagged = int((table["flags"] != "").sum())
+    facts["Flagged"] = count(n_flagged, "curve")
+    all_findings = [*findings(inspection, curves.grid, design.names), *subject_findings]
+    finite_values = inspection.screening.probe
+    return Diagnosis(facts, all_findings, table, curves.grid, finite_values, _marks(inspection))
 
 
-def _incomplete(
-    design: Design, labels: Indices, ids: Sequence[Hashable], codes: Indices
+def _describe_curves(curves: Curves) -> str:
+    channels = count(len(curves.grid.channels), "channel")
+    points = count(curves.grid.size, "point")
+    return f"{len(curves.values):,}, with {channels} at {points}"
+
+
+def _describe_groups(design: Design) -> str:
+    groups = [f"{name} ({size})" for name, size in zip(design.names, design.sizes, strict=True)]
+    return list_with_last(groups)
+
+
+def _read_subjects(subjects: Any, n_curves: int) -> _Subjects:
+    labels = as_vector(subjects, "subjects")
+    if len(labels) != n_curves:
+        raise ValueError(
+            f"X has {n_curves} curves, but subjects has {len(labels)} labels. Give one for each "
+            "curve."
+        )
+    ids, codes = encode(labels, "subjects")
+    return _Subjects(ids, codes)
+
+
+def _missing_conditions(
+    design: Design, cell_codes: Indices, subjects: _Subjects
 ) -> list[tuple[str, str]]:
-    """Return a finding on the subjects who lack a condition, if any do."""
-    levels = pd.DataFrame(design.cells[labels])
-    within = levels.loc[:, levels.groupby(codes).nunique().max() > 1]
-    if within.empty:
+    """Return a heading and a paragraph on the subjects who lack a condition, if any do."""
+    level_codes = pd.DataFrame(design.cells[cell_codes])  # one row a curve, one column a factor
+    varies_within = level_codes.groupby(subjects.codes).nunique().max() > 1
+    within_codes = level_codes.loc[:, varies_within]
+    if within_codes.empty:
         return []
-    conditions = within.groupby(list(within)).ngroup()
-    lacking = np.flatnonzero(conditions.groupby(codes).nunique() < conditions.nunique())
-    names = [label_text(ids[i]) for i in lacking.tolist()]
-    if not names:
+    condition_of_curve = within_codes.groupby(list(within_codes)).ngroup()
+    n_conditions = condition_of_curve.nunique()
+    n_conditions_of_subject = condition_of_curve.groupby(subjects.codes).nunique()
+    lacking = np.flatnonzero(n_conditions_of_subject < n_conditions)
+    if not len(lacking):
         return []
-    text = (
-        f"Of {count(len(ids), 'subject')}, {len(names):,} lack{'s' * (len(names) == 1)} at least "
-        f"one of the {conditions.nunique()} conditions: {and_list(names)}. If that depends "
-        "on their curves, those who remain give biased means. Find out why before dropping them."
+
+    names = [label_text(subjects.ids[subject]) for subject in lacking.tolist()]
+    verb = "lacks" if len(names) == 1 else "lack"
+    paragraph = (
+        f"Of {count(len(subjects.ids), 'subject')}, {len(names):,} {verb} at least one of the "
+        f"{n_conditions} conditions: {and_list(names)}. If that depends on their curves, those who "
+        "remain give biased means. Find out why before dropping them."
     )
-    return [("Missing conditions", text)]
+    return [("Missing conditions", paragraph)]
+
+
+def _marks(inspection: Inspection) -> list[tuple[str, int | None, Indices]]:
+    """Return the heading, channel and curves of each fault for the plot, the gravest first."""
+    marks = []
+    for kind, heading in HEADINGS.items():
+        for fault in inspection.faults:
+            if fault.kind == kind:
+                marks.append((heading, fault.channel, fault.curves))
+    return marks

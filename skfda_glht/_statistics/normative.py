@@ -15,9 +15,14 @@ import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._storage.records import record
+from skfda_glht._tolerances import COUNT_SLACK, TINY
 
-_TIE = 1e-10  # scores this close are equal, and count against rejection
-_FAR = 1e12  # past this z, u no longer changes
+# Two scores that tie, and so count against rejection, against two that differ.
+_TIED_SCORES = 1e-10
+# Widens what a control can reach, so that no control that ties is passed over.
+_ROOM_FOR_TIES = 1 + 4 * _TIED_SCORES
+_LARGEST_DEPARTURE = 1e12  # past this z, u no longer changes
+_FEWEST_CONTROLS = 2
 
 
 @record("controls")
@@ -40,59 +45,84 @@ class Controls:
 
 def least_controls(level: float) -> int:
     """Return the number of controls whose smallest p-value, 1 / (n + 1), reaches 1 - level."""
-    return max(math.ceil((1 - 1e-9) / (1 - level)) - 1, 2)
+    n_ranks = math.ceil((1 - COUNT_SLACK) / (1 - level))
+    return max(n_ranks - 1, _FEWEST_CONTROLS)
 
 
 def fit_controls(values: Floats, resolution: float, level: float) -> Controls:
-    """Prepare at least `least_controls` curves of shape (n, M, p)."""
-    n = len(values)
+    """Centre and scale at least `least_controls` curves of shape (n, M, p).
+
+    `resolution` is the relative rounding of the values, and `level` the share of new curves from
+    the same population that are to count as inside.
+    """
+    n_controls = len(values)
     residuals = values - values[0]  # which leaves exact zeros where all are equal
     shift = residuals.mean(axis=0)
     residuals -= shift
-    mean, sizes = values[0] + shift, np.abs(values).max(axis=0)
+
+    sizes = np.abs(values).max(axis=0)
     scale = np.where(sizes > 0, sizes, 1)  # keeps the squares within the range of floats
-    root = scale * np.linalg.norm(residuals / scale, axis=0)
-    rounding = np.maximum(resolution * sizes, np.finfo(float).eps * sizes.max(axis=0))
-    rounding = np.maximum(rounding * math.sqrt(n), 1e-300)
-    unit = np.maximum(root, rounding)
+    root_of_squares = scale * np.linalg.norm(residuals / scale, axis=0)
+    value_rounding = np.maximum(resolution * sizes, np.finfo(float).eps * sizes.max(axis=0))
+    root_of_rounding = np.maximum(value_rounding * math.sqrt(n_controls), TINY)
+    unit = np.maximum(root_of_squares, root_of_rounding)
     scaled = residuals / unit
-    n_rejected = min(max(math.floor((1 - level) * (n + 1) * (1 + 1e-9)), 1), n)
-    reaches = _reaches(np.abs(scaled).max(axis=(1, 2)), n)
-    return Controls(mean, unit, root <= rounding, scaled, reaches, n_rejected)
+
+    n_rejected = math.floor((1 - level) * (n_controls + 1) * (1 + COUNT_SLACK))
+    return Controls(
+        mean=values[0] + shift,
+        unit=unit,
+        constant=root_of_squares <= root_of_rounding,
+        scaled=scaled,
+        reaches=_reaches(np.abs(scaled).max(axis=(1, 2))),
+        n_rejected=min(max(n_rejected, 1), n_controls),
+    )
 
 
-def _reaches(peaks: Floats, n: int) -> Floats:
+def _reaches(peaks: Floats) -> Floats:
     """Solve for the |z| at which a new curve's score meets the most that each control can score.
 
     A control with peak a scores most, sqrt(a^2 + 1 / (n N)), if the new curve is at -1 / (n a)
     there. A new curve that stays closer to the mean than that meets it at a N / (n - 1).
     """
-    w = n / (n + 1)
-    best = (peaks**2 + 1 / (n * (n + 1))) * (1 + 4 * _TIE)
+    n = len(peaks)
+    weight = n / (n + 1)
+    best_squared_score = (peaks**2 + 1 / (n * (n + 1))) * _ROOM_FOR_TIES
+    # u^2 = w^2 z^2 / (1 + w z^2) gives z^2 = u^2 / (w (w - u^2)), and no z reaches u^2 >= w.
+    headroom = np.maximum(weight - best_squared_score, 0)
     with np.errstate(divide="ignore"):
-        free = np.sqrt(best / (w * np.maximum(w - best, 0)))
-    bound = peaks * (n + 1) / (n - 1) * (1 + 4 * _TIE)
-    return np.where(n * peaks * bound < 1, bound, free)
+        reach_of_best_score = np.sqrt(best_squared_score / (weight * headroom))
+    reach_near_mean = peaks * (n + 1) / (n - 1) * _ROOM_FOR_TIES
+    stays_near_mean = n * peaks * reach_near_mean < 1
+    return np.where(stays_near_mean, reach_near_mean, reach_of_best_score)
 
 
 def departures(controls: Controls, values: Floats, resolution: float) -> Floats:
-    """Return z for new curves of shape (m, M, p)."""
+    """Return z, the offset from the controls' mean in their unit, for curves of shape (m, M, p).
+
+    Where the controls are constant, an offset within rounding is zero. `resolution` is the relative
+    rounding of the new values.
+    """
     offsets = values - controls.mean
     rounding = np.maximum(controls.unit, resolution * np.abs(controls.mean))
     offsets[controls.constant & (np.abs(offsets) <= rounding)] = 0
     with np.errstate(over="ignore"):
-        return (offsets / controls.unit).clip(-_FAR, _FAR)
+        return (offsets / controls.unit).clip(-_LARGEST_DEPARTURE, _LARGEST_DEPARTURE)
 
 
 def ranks(controls: Controls, departures: Floats) -> Indices:
-    """Return how many of the N curves score at least as much as each new one, itself included."""
+    """Return how many of the N curves score at least as much as each new one, itself included.
+
+    `departures` holds the z of the new curves, of shape (m, M, p). Each is ranked by itself.
+    """
     n = len(controls.scaled)
-    w = n / (n + 1)
-    found = np.ones(len(departures), dtype=np.intp)
-    for i, z in enumerate(departures):
+    weight = n / (n + 1)
+    new_ranks = np.ones(len(departures), dtype=np.intp)
+    for curve, z in enumerate(departures):
         peak = np.abs(z).max()
-        own = w * peak / math.sqrt(1 + w * peak**2)
-        rivals = controls.scaled[controls.reaches >= peak]
-        scores = (np.abs(rivals - z / (n + 1)) / np.sqrt(1 + w * z**2)).max(axis=(1, 2))
-        found[i] += np.count_nonzero(scores >= own * (1 - _TIE))
-    return found
+        new_score = weight * peak / math.sqrt(1 + weight * peak**2)
+        rivals = controls.scaled[controls.reaches >= peak]  # no other control can score as much
+        pooled_unit = np.sqrt(1 + weight * z**2)
+        rival_scores = (np.abs(rivals - z / (n + 1)) / pooled_unit).max(axis=(1, 2))
+        new_ranks[curve] += np.count_nonzero(rival_scores >= new_score * (1 - _TIED_SCORES))
+    return new_ranks

@@ -125,6 +125,7 @@ def build_model(
     units = np.where(largest > 0, largest, 1)
     matrix = columns.matrix / units
 
+    first_curves: Indices  # of each of the model's rows
     has_one_curve_each = len(owners) == len(subject_order)
     if has_one_curve_each:
         first_curves = owners.argsort()

@@ -4,20 +4,39 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skfda_glht._arrays import Floats, Indices
-from skfda_glht._statistics.screening import outliers as outlying
+from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._statistics.screening.angles import TURN_IN_DEGREES, across_the_cut
+from skfda_glht._statistics.screening.observed import cell_rows
+from skfda_glht._statistics.screening.outliers import (
+    DOMINANT_SHARE,
+    dominant,
+    mostly_tied,
+    squared_distances,
+)
+from skfda_glht._statistics.screening.units import curve_unit_factors
+from skfda_glht._tolerances import TINY
 
 from .probe import Screening
+
+# Values whose squares can be summed, against values that would overflow; absolute.
+LARGEST_SQUARABLE = 1e150
+
+_WIDENING_FOR_TIES = 25  # of the limit of a far curve's squares, where most values are tied
 
 
 @dataclass(frozen=True, eq=False)
 class Fault:
     """Curves that share one kind of fault in one channel, or in all for None.
 
-    `amounts` has a number for each curve: the value of a "flat" one, the factor of one in other
-    "units", the period of one that "wraps", the first curve equal to a "copy", and the share of
-    its cell's error that one "far" from the rest holds, or NaN if that is not known. `inspection`
-    adds kinds of its own.
+    `amounts` has a number for each curve, whose meaning depends on the kind:
+
+    - "flat": its value
+    - "copy": the first curve that is equal to it
+    - "wraps": the period
+    - "units": how many times the usual size it is
+    - "far": its share of its cell's error, or NaN if that is not known
+
+    `thorough.py` adds kinds of its own.
     """
 
     kind: str
@@ -26,14 +45,29 @@ class Fault:
     amounts: Floats
 
 
+def fault_of_marked(kind: str, channel: int, is_marked: Mask, amounts: np.ndarray) -> list[Fault]:
+    """Return a list with the fault of the marked curves, or an empty one if none is marked.
+
+    `is_marked` and `amounts` have an entry for every curve of the sample.
+    """
+    if not is_marked.any():
+        return []
+    return [Fault(kind, channel, np.flatnonzero(is_marked), amounts[is_marked])]
+
+
 def find_faults(screening: Screening, known: tuple[Fault, ...] = ()) -> list[Fault]:
-    """Return the faults, with `known` ones, whose curves are set aside from the start."""
+    """Return the faults, with `known` ones, whose curves are set aside from the start.
+
+    Curves with one fault are left out of the later checks of that channel, but copies stay in.
+    """
     faults = [Fault("flat", channel, curves, levels) for channel, curves, levels in screening.flat]
-    if copies := screening.copies:
-        originals = np.repeat([float(curves[0]) for curves in copies], list(map(len, copies)))
-        faults.append(Fault("copy", None, np.concatenate(copies), originals))
+    if screening.copies:
+        originals = [np.full(len(curves), float(curves[0])) for curves in screening.copies]
+        faults.append(
+            Fault("copy", None, np.concatenate(screening.copies), np.concatenate(originals))
+        )
     faults += known
-    cells = outlying.cell_rows(screening.labels)
+    cells = cell_rows(screening.labels)
     for channel in range(screening.probe.shape[2]):
         earlier = [fault for fault in faults if fault.channel == channel and fault.kind != "copy"]
         faults += _channel_faults(screening, channel, cells, earlier)
@@ -43,32 +77,57 @@ def find_faults(screening: Screening, known: tuple[Fault, ...] = ()) -> list[Fau
 def _channel_faults(
     screening: Screening, channel: int, cells: list[Indices], earlier: list[Fault]
 ) -> list[Fault]:
+    """Look for wraps, then other units, then far curves, among those without an earlier fault."""
     if any(fault.kind == "wraps" for fault in earlier):
         return []  # sizes and distances mean nothing until the angles are unwrapped
-    n_channels = screening.probe.shape[2]
+    n_curves, _, n_channels = screening.probe.shape
     values = screening.probe[:, :, channel]
-    values = np.where(np.abs(values) < 1e150, values, np.nan)
+    values = np.where(np.abs(values) < LARGEST_SQUARABLE, values, np.nan)
     for fault in earlier:
         values[fault.curves] = np.nan
-    if len(curves := np.flatnonzero(outlying.across_the_cut(values, 360))):
-        return [Fault("wraps", channel, curves, np.full(len(curves), 360.0))]
 
-    faults = []
-    factors = outlying.unit_factors(values, cells, n_channels)
-    if len(curves := np.flatnonzero(np.isfinite(factors))):
-        faults.append(Fault("units", channel, curves, factors[curves]))
-        values[curves] = np.nan
+    wraps = across_the_cut(values, TURN_IN_DEGREES)
+    if wraps.any():
+        return fault_of_marked("wraps", channel, wraps, np.full(n_curves, float(TURN_IN_DEGREES)))
 
-    widening = 25 if outlying.mostly_tied(values) else 1
-    far = outlying.dominant(outlying.squared_distances(values, cells), cells, n_channels, widening)
-    shares = np.full(len(values), np.nan)
-    # The squares are about the cells' means, which the faults above would have moved.
-    if screening.squares is not None and not earlier and not faults:
-        squares, labels = np.empty(len(values)), screening.labels
-        squares[screening.order] = screening.squares[:, channel]
-        far |= outlying.dominant(squares, cells, n_channels, widening)
-        shares = squares / np.maximum(np.bincount(labels, squares)[labels], 1e-300)
-        far &= np.bincount(labels, shares * far)[labels] > 0.5
-    if len(curves := np.flatnonzero(far)):
-        faults.append(Fault("far", channel, curves, shares[curves]))
-    return faults
+    factors = curve_unit_factors(values, cells, n_channels)
+    has_other_units = np.isfinite(factors)
+    values[has_other_units] = np.nan
+    faults = fault_of_marked("units", channel, has_other_units, factors)
+
+    # The fit's squares are about the cells' means, which any other fault would have moved.
+    squares = None if earlier or faults else _squares_of_fit(screening, channel)
+    is_far, shares = _far_curves(screening, values, squares, cells)
+    return faults + fault_of_marked("far", channel, is_far, shares)
+
+
+def _squares_of_fit(screening: Screening, channel: int) -> Floats | None:
+    """Return each curve's integrated squared residual, in the curves' order, if it was kept."""
+    if screening.squares is None:
+        return None
+    squares = np.empty(len(screening.labels))
+    squares[screening.order] = screening.squares[:, channel]
+    return squares
+
+
+def _far_curves(
+    screening: Screening, values: Floats, squares: Floats | None, cells: list[Indices]
+) -> tuple[Mask, Floats]:
+    """Mark the curves that hold most of their cell's error, and return every curve's share of it.
+
+    `values` are one channel of the probe. The `squares` of the whole curves show what lies between
+    its points; without them the shares are NaN.
+    """
+    n_channels = screening.probe.shape[2]
+    widening = _WIDENING_FOR_TIES if mostly_tied(values) else 1
+    is_far = dominant(squared_distances(values, cells), cells, n_channels, widening=widening)
+    if squares is None:
+        return is_far, np.full(len(values), np.nan)
+
+    is_far |= dominant(squares, cells, n_channels, widening=widening)
+    labels = screening.labels
+    cell_totals = np.bincount(labels, weights=squares)
+    shares = squares / np.maximum(cell_totals[labels], TINY)
+    far_share_of_cell = np.bincount(labels, weights=shares * is_far)
+    is_far &= far_share_of_cell[labels] > DOMINANT_SHARE
+    return is_far, shares

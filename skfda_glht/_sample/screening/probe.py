@@ -11,6 +11,13 @@ from skfda_glht._statistics.models.groups.model import GroupedCurves
 from skfda_glht._statistics.screening.repeats import copied_curves, flat_curves
 from skfda_glht._storage.records import record
 
+# How many points of each curve are probed; fewer keep a large sample cheap.
+_PROBED_POINTS = 10
+_PROBED_POINTS_IN_LARGE_SAMPLE = 4
+_MOST_CURVES_IN_SMALL_SAMPLE = 1000
+
+_GOLDEN_FRACTION = 0.618034  # its multiples, modulo 1, spread out and follow no period
+
 
 @record("screening")
 @dataclass(frozen=True, eq=False)
@@ -34,17 +41,21 @@ def screen(
 ) -> Screening:
     """Probe curves of shape (n, M, p) at a few points, and read only the suspects in full.
 
-    Pass `grouped` if its rows are these same curves. Its squares show a spike between the points.
+    `labels` has the cell of each curve. Pass `grouped` if its rows are these same curves: its
+    squares show a spike between the points. The result holds no view of the user's arrays.
     """
-    probe = values.take(probe_points(values.shape[1], 10 if len(values) <= 1000 else 4), axis=1)
+    n_curves, n_points, _ = values.shape
+    is_large = n_curves > _MOST_CURVES_IN_SMALL_SAMPLE
+    n_probed = _PROBED_POINTS_IN_LARGE_SAMPLE if is_large else _PROBED_POINTS
+    probe = values.take(probe_points(n_points, n_probed), axis=1)
     return Screening(
-        probe,
-        labels.copy(),
-        None if names is None else tuple(names),
-        flat_curves(values, probe),
-        copied_curves(values, probe),
-        None if grouped is None else grouped.squares.diagonal(0, 1, 2).copy(),
-        None if grouped is None else grouped.order,
+        probe=probe,
+        labels=labels.copy(),
+        names=None if names is None else tuple(names),
+        flat=flat_curves(values, probe),
+        copies=copied_curves(values, probe),
+        squares=None if grouped is None else grouped.squares.diagonal(axis1=1, axis2=2).copy(),
+        order=None if grouped is None else grouped.order,
     )
 
 
@@ -54,5 +65,5 @@ def probe_points(n_points: int, most: int) -> Indices:
     if n_points <= most:
         return np.arange(n_points)
     edges = np.arange(most + 1) * n_points // most
-    offsets = (0.5 + 0.618034 * np.arange(most)) % 1
-    return edges[:-1] + (offsets * np.diff(edges)).astype(np.intp)
+    share_of_stretch = (0.5 + _GOLDEN_FRACTION * np.arange(most)) % 1
+    return edges[:-1] + (share_of_stretch * np.diff(edges)).astype(np.intp)

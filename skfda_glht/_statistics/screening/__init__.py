@@ -1,1 +1,1 @@
-"""Measures of what may be wrong with the curves: outliers, repeats, skewness and dropout."""
+"""What may be wrong with the curves: repeats, units, angles, outliers, skew, dropout."""
