@@ -6,22 +6,17 @@ one. Distinct levels keep the order given; a vector with repeats, such as ``y`` 
 its classes.
 """
 
-import itertools
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ._arguments.labels import as_index, as_vector, encode, label_text, place_of
-from ._arguments.numbers import as_numbers
+from ._arguments.labels import place_of
 from ._arguments.parameters import check_count
-from ._hypotheses.contrasts import standard_rows as contrast_rows
+from ._hypotheses.contrasts import standard_rows
+from ._hypotheses.contrasts.builder_levels import read_factors, read_levels, read_scores, term_table
 from ._hypotheses.contrasts.level_names import Factors
 from ._hypotheses.contrasts.reader import read_contrast
-from ._hypotheses.families.comparisons import check_level_order
-from ._sample.curves.labelled import is_default
-from ._tables.tidying.other_libraries import as_pandas
 
 __all__ = [
     "all_equal",
@@ -56,8 +51,8 @@ def all_equal(levels: Any) -> pd.DataFrame:
     a - c  1.0  0.0 -1.0
     b - c  0.0  1.0 -1.0
     """
-    classes, names = _read_levels(levels)
-    return _frame(contrast_rows.all_equal(names), classes, _names(levels))
+    groups = read_levels(levels)
+    return groups.table(standard_rows.all_equal(groups.names))
 
 
 def pairwise(levels: Any) -> pd.DataFrame:
@@ -78,8 +73,8 @@ def pairwise(levels: Any) -> pd.DataFrame:
     >>> pairwise(["a", "b", "c"]).index.tolist()
     ['a - b', 'a - c', 'b - c']
     """
-    classes, names = _read_levels(levels)
-    return _frame(contrast_rows.pairwise(names), classes, _names(levels))
+    groups = read_levels(levels)
+    return groups.table(standard_rows.pairwise(groups.names))
 
 
 def versus_control(levels: Any, control: Hashable = None) -> pd.DataFrame:
@@ -102,10 +97,10 @@ def versus_control(levels: Any, control: Hashable = None) -> pd.DataFrame:
     >>> versus_control(["high", "low", "placebo"], "placebo").index.tolist()
     ['high - placebo', 'low - placebo']
     """
-    classes, names = _read_levels(levels)
-    _check_order("versus_control", levels, classes, control)
-    place = 0 if control is None else place_of(control, classes, "control")
-    return _frame(contrast_rows.versus_control(names, place), classes, _names(levels))
+    groups = read_levels(levels)
+    groups.check_order("versus_control", control)
+    control_place = 0 if control is None else place_of(control, groups.labels, "control")
+    return groups.table(standard_rows.versus_control(groups.names, control_place))
 
 
 def versus_mean(levels: Any) -> pd.DataFrame:
@@ -126,8 +121,8 @@ def versus_mean(levels: Any) -> pd.DataFrame:
     >>> versus_mean(["a", "b", "c", "d"]).loc["a - mean"].tolist()
     [0.75, -0.25, -0.25, -0.25]
     """
-    classes, names = _read_levels(levels)
-    return _frame(contrast_rows.versus_mean(names), classes, _names(levels))
+    groups = read_levels(levels)
+    return groups.table(standard_rows.versus_mean(groups.names))
 
 
 def consecutive(levels: Any) -> pd.DataFrame:
@@ -148,9 +143,9 @@ def consecutive(levels: Any) -> pd.DataFrame:
     >>> consecutive(["low", "mid", "high"]).index.tolist()
     ['mid - low', 'high - mid']
     """
-    classes, names = _read_levels(levels)
-    _check_order("consecutive", levels, classes)
-    return _frame(contrast_rows.consecutive(names), classes, _names(levels))
+    groups = read_levels(levels)
+    groups.check_order("consecutive")
+    return groups.table(standard_rows.consecutive(groups.names))
 
 
 def polynomial(levels: Any, degree: int | None = None, *, scores: Any = None) -> pd.DataFrame:
@@ -178,34 +173,15 @@ def polynomial(levels: Any, degree: int | None = None, *, scores: Any = None) ->
     linear    -0.57 -0.23  0.79
     quadratic  0.59 -0.78  0.20
     """
-    classes, _ = _read_levels(levels)
-    degree = len(classes) - 1 if degree is None else degree
+    groups = read_levels(levels)
+    n_levels = len(groups.labels)
+    if degree is None:
+        degree = n_levels - 1
     check_count("degree", degree)
-    if degree >= len(classes):
-        raise ValueError(f"{len(classes)} levels allow a degree of {len(classes) - 1} at most.")
-    if isinstance(scores, Mapping) or (
-        isinstance(scores, pd.Series) and not is_default(scores.index)
-    ):
-        by_place = {place_of(label, classes, "scores"): score for label, score in scores.items()}
-        scores = [by_place[place] for place in sorted(by_place)]
-    else:
-        _check_order("polynomial", levels, classes)
-    if scores is None:
-        numeric = all(isinstance(level, int | float) for level in classes)
-        scores = classes if numeric else range(len(classes))
-    x = as_numbers(scores, "scores").astype(float)
-    if x.shape != (len(classes),) or len(np.unique(x[np.isfinite(x)])) != len(x):
-        raise ValueError(f"scores must be {len(classes)} distinct numbers, one for each level.")
-
-    rows = np.full((1, len(x)), len(x) ** -0.5)
-    for _ in range(degree):
-        row = (x - x.mean()) * rows[-1]
-        for _ in range(2):  # the second pass removes what rounding left
-            row = row - rows.T @ (rows @ row)
-        row[np.abs(row) < 1e-14 * np.abs(row).max()] = 0
-        rows = np.vstack([rows, row / np.linalg.norm(row)])
-    names = ["linear", "quadratic", "cubic", *(f"degree {d}" for d in range(4, degree + 1))]
-    return _frame(contrast_rows.Rows(names[:degree], rows[1:]), classes, _names(levels))
+    if degree >= n_levels:
+        raise ValueError(f"{n_levels} levels allow a degree of {n_levels - 1} at most.")
+    positions = read_scores(scores, groups)
+    return groups.table(standard_rows.polynomial(positions, degree))
 
 
 def linear_combination(levels: Any, weights: Any, *, name: str | None = None) -> pd.DataFrame:
@@ -231,14 +207,14 @@ def linear_combination(levels: Any, weights: Any, *, name: str | None = None) ->
                           a    b    c
     a against the rest  1.0 -0.5 -0.5
     """
-    classes, names = _read_levels(levels, least=1)
-    contrast = read_contrast(weights, classes, Factors(_names(levels)))
+    groups = read_levels(levels, least=1)
+    contrast = read_contrast(weights, groups.labels, Factors(groups.factor_names))
     if contrast.constants is not None:
         raise ValueError("A table of weights cannot hold a constant. Pass it as null_value.")
     if name is not None and len(contrast.weights) > 1:
         raise ValueError("name is for one row. Name several with a dict: {name: weights, ...}.")
-    row_names = contrast.row_names(names) if name is None else [name]
-    return _frame(contrast_rows.Rows(row_names, contrast.weights), classes, _names(levels))
+    row_names = contrast.row_names(groups.names) if name is None else [name]
+    return groups.table(standard_rows.Rows(row_names, contrast.weights))
 
 
 def main_effect(levels: Any, factor: Hashable) -> pd.DataFrame:
@@ -263,7 +239,7 @@ def main_effect(levels: Any, factor: Hashable) -> pd.DataFrame:
     dose     0    1    0    1
     f - m  0.5  0.5 -0.5 -0.5
     """
-    return _term(_read_factors(levels), [factor])
+    return term_table(read_factors(levels), [factor])
 
 
 def interaction(levels: Any, *factors: Hashable) -> pd.DataFrame:
@@ -288,52 +264,11 @@ def interaction(levels: Any, *factors: Hashable) -> pd.DataFrame:
     dose                 0    1    0    1
     (f - m) x (0 - 1)  1.0 -1.0 -1.0  1.0
     """
-    table = _read_factors(levels)
-    chosen: Any = factors[0] if len(factors) == 1 and factors[0] not in list(table) else factors
-    if isinstance(chosen, str) or len(set(chosen or table)) < 2:
-        raise ValueError(f"An interaction needs two or more of the factors {list(table)}.")
-    return _term(table, list(chosen or table))
-
-
-def _read_levels(levels: Any, least: int = 2) -> tuple[Sequence[Hashable], list[str]]:
-    classes, codes = encode(as_vector(as_pandas(levels), "levels"), "levels")
-    if len(codes) == len(classes):
-        classes = tuple(classes[code] for code in codes)
-    if len(classes) < least:
-        raise ValueError(f"A contrast needs {least} or more levels; got {list(classes)}.")
-    return classes, [label_text(level) for level in classes]
-
-
-def _names(levels: Any) -> Sequence[Hashable]:
-    """Return the factors' names, if the levels are named cells."""
-    named = isinstance(levels, pd.MultiIndex) and levels.nlevels > 1 and any(levels.names)
-    return list(levels.names) if named else (None,)
-
-
-def _check_order(use: str, levels: Any, classes: Sequence[Hashable], control: Any = None) -> None:
-    if not getattr(getattr(as_pandas(levels), "dtype", None), "ordered", False):
-        check_level_order(use, classes, control)
-
-
-def _read_factors(levels: Any) -> dict[Hashable, Sequence[Hashable]]:
-    levels = as_pandas(levels)
-    if not isinstance(levels, Mapping | pd.DataFrame):
-        cells = list(levels)
-        if not all(isinstance(cell, tuple) for cell in cells):
-            raise TypeError("levels must be a dict of factors, a DataFrame, or cells as tuples.")
-        levels = pd.DataFrame(cells, columns=getattr(levels, "names", None))
-    return {name: _read_levels(column)[0] for name, column in levels.items()}
-
-
-def _term(factors: Mapping[Hashable, Sequence[Hashable]], chosen: list[Hashable]) -> pd.DataFrame:
-    names = list(factors)
-    places = {place_of(factor, names, "the factors") for factor in chosen}
-    texts = [[label_text(level) for level in levels] for levels in factors.values()]
-    cells = list(itertools.product(*factors.values())) if len(names) > 1 else factors[names[0]]
-    return _frame(contrast_rows.term(texts, places), cells, names)
-
-
-def _frame(
-    rows: contrast_rows.Rows, classes: Sequence[Hashable], factors: Sequence[Hashable] = (None,)
-) -> pd.DataFrame:
-    return pd.DataFrame(rows.weights + 0.0, index=rows.names, columns=as_index(classes, factors))
+    all_factors = read_factors(levels)
+    all_names = list(all_factors)
+    chosen: Any = factors
+    if len(factors) == 1 and factors[0] not in all_names:
+        chosen = factors[0]  # a list of factors
+    if isinstance(chosen, str) or len(set(chosen or all_names)) < 2:
+        raise ValueError(f"An interaction needs two or more of the factors {all_names}.")
+    return term_table(all_factors, list(chosen or all_names))

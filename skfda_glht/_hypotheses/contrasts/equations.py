@@ -1,168 +1,106 @@
-"""Parse contrasts written as text, such as ``"Greece = (Italy + Spain) / 2"``.
-
-formulaic does the algebra. Labels are swapped for plain names first, so that they may hold
-blanks and signs, and chains are split, since formulaic reads ``a = b = c`` as ``a - b + c``.
-"""
+"""Parse contrasts written as text, such as ``"Greece = (Italy + Spain) / 2"``."""
 
 import itertools
-import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats
+from skfda_glht._tolerances import CANCELLED_WEIGHTS
 
-from .tokens import NUMBER, Token, has_equals, solid, split_equations
+from .algebra import LinearEquation, Sides, as_linear_equation
+from .numeric_labels import check_bare_numbers, check_no_label_cut_short
+from .tokens import Token, has_equals, split_equations
 
-_Sides = Sequence[Sequence[Token]]
+
+class ParsedRows(NamedTuple):
+    """The equations ``weights @ means = constants``, one a row."""
+
+    names: list[str]  # empty for a row with a constant
+    weights: Floats  # (rows, labels)
+    constants: Floats
 
 
-def parse(text: str, names: Sequence[str]) -> tuple[list[str], Floats, Floats]:
-    """Return the name, the weights and the right-hand side of each row."""
-    equations = split_equations(text, names)
+def parse(text: str, labels: Sequence[str]) -> ParsedRows:
+    """Return the rows that a text states about the means of the groups with these labels.
+
+    Each equals sign gives a row. An expression without one is set equal to zero; among
+    equations, that is accepted only if it compares means.
+    """
+    equations = split_equations(text, labels)
+    if not equations:
+        raise ValueError("The contrast is empty. Write an equation such as 'a = b'.")
+    any_has_equals = any(map(has_equals, equations))
+
+    names = []
     rows = []
     for equation in equations:
-        chain = _sides(equation)
-        for sides in itertools.pairwise(chain) if len(chain) > 1 else [chain]:
-            name, weights, constant = _parse_row(sides, text, len(names))
-            _check_bare_numbers(sides, weights, text, names)
-            if constant and not _balanced(weights):
-                _check_no_label_cut_short(sides, text, names)
-            if len(chain) == 1 and not _balanced(weights) and any(map(has_equals, equations)):
-                part = _typed(equation)
+        for sides in _sides_of_each_row(equation):
+            row = _read_row(sides, text, labels)
+            stands_alone = any_has_equals and not has_equals(equation)
+            if stands_alone and not _compares_means(row.weights):
+                expression = _as_typed(equation)
                 raise ValueError(
-                    f"In the contrast {text!r}, {part!r} stands on its own, and would be tested "
-                    f"as '{part} = 0'. If that is meant, write it so; otherwise join it to its "
-                    "equation, as in 'a = b = c' or 'a = b + c'."
+                    f"In the contrast {text!r}, {expression!r} stands on its own, and would be "
+                    f"tested as '{expression} = 0'. If that is meant, write it so; otherwise join "
+                    "it to its equation, as in 'a = b = c' or 'a = b + c'."
                 )
-            rows.append((name, weights, constant))
-    if not rows:
-        raise ValueError("The contrast is empty. Write an equation such as 'a = b'.")
-    row_names, matrix, constants = zip(*rows, strict=True)
-    return list(row_names), np.array(matrix), np.array(constants)
-
-
-def _sides(equation: Sequence[Token]) -> list[list[Token]]:
-    sides: list[list[Token]] = [[]]
-    for token in equation:
-        if token.kind == "equals":
-            sides.append([])
-        else:
-            sides[-1].append(token)
-    return sides
-
-
-def _typed(tokens: Sequence[Token]) -> str:
-    return "".join(token.typed for token in tokens).strip()
-
-
-def _balanced(weights: Floats) -> bool:
-    """Tell whether a row compares means, so that its weights sum to zero."""
-    return bool(weights.any() and abs(weights.sum()) <= 1e-9 * np.abs(weights).sum())
-
-
-def _check_bare_numbers(sides: _Sides, weights: Floats, text: str, names: Sequence[str]) -> None:
-    """Refuse a bare number that makes sense as a label too."""
-    labels = {float(name): name for name in names if re.fullmatch(f"[-+]?{NUMBER}", name)}
-    doubtful = []
-    for side, tokens in enumerate(sides):
-        for at, token in enumerate(tokens):
-            if token.kind != "number":
-                continue
-            negated = [t.typed for t in solid(tokens[:at])[-1:]] == ["-"]
-            value = float(token.typed)
-            label = labels.get(value, labels.get(-value) if negated else None)
-            if label is not None and _could_be_a_label(sides, side, at, len(names)):
-                doubtful.append((token.typed, label))
-    if not doubtful:
-        return
-    number, label = doubtful[0]
-    # A difference of labels in backticks may well equal a constant, and hardly a further mean.
-    if len(doubtful) > 1 or "`" not in text or not _balanced(weights):
-        raise ValueError(
-            f"In the contrast {text!r}, {number} could be a label or a number. Put labels in "
-            f"backticks, as in `{label}`, or give the contrast as a dict; give a constant as "
-            "null_value."
-        )
-    if float(number) and f"`{label}`" not in text:
-        warn(
-            f"In the contrast {text!r}, {number} is taken as a constant, though it is a label too. "
-            f"For the label, write `{label}`; a constant can also be given as null_value."
-        )
-
-
-def _check_no_label_cut_short(sides: _Sides, text: str, names: Sequence[str]) -> None:
-    """Warn of a constant that starts a label, as 10 does "10 mg" and 2024 does a date."""
-    starts = {float(found[0]): name for name in names if (found := re.match(NUMBER, name))}
-    for side, tokens in enumerate(sides):
-        for at, token in enumerate(tokens):
-            label = starts.get(float(token.typed)) if token.kind == "number" else None
-            if label is not None and _could_be_a_label(sides, side, at, len(names)):
-                warn(
-                    f"In the contrast {text!r}, {token.typed} is taken as a number. If the label "
-                    f"{label!r} is meant, write it in full; a constant can also be given as "
-                    "null_value."
-                )
-                return
-
-
-def _could_be_a_label(sides: _Sides, side: int, at: int, count: int) -> bool:
-    """Tell whether a number is no weight, so that the equation stays linear with a label there."""
-    swapped = [list(tokens) for tokens in sides]
-    swapped[side][at] = Token("label", "", count)
-    return _solve(swapped, count + 1) is not None
-
-
-def _solve(sides: _Sides, count: int) -> tuple[Floats, float] | None:
-    """Return the weights and the right-hand side, or None if the equation is not linear."""
-    # formulaic takes a while to import, and only contrasts in text need it.
-    from formulaic.errors import FormulaicError
-    from formulaic.utils.constraints import LinearConstraints
-
-    if not all(map(solid, sides)) or not all(map(_is_well_formed, sides)):
-        return None
-    formula = " - ".join(f"({''.join(map(_for_formulaic, side))})" for side in sides)
-    formula = re.sub(r"[-+][-+ ]*", lambda signs: "+-"[signs[0].count("-") % 2], formula)
-    try:
-        parsed = LinearConstraints.from_spec(formula, [f"v{i}" for i in range(count)])
-    except (FormulaicError, RuntimeError, ArithmeticError, KeyError, SyntaxError):
-        return None
-    return parsed.constraint_matrix[0].astype(float), float(parsed.constraint_values[0])
-
-
-def _is_well_formed(side: Sequence[Token]) -> bool:
-    """Tell whether brackets close and a sign joins any two terms; formulaic would guess."""
-    shape = "".join(t.typed if t.kind == "sign" else "x" for t in solid(side))
-    depths = list(itertools.accumulate((c == "(") - (c == ")") for c in shape))
-    odd = re.search(r"[x)][x(]|[-+*/(][*/)]|[*/][-+]|^[*/]|[-+*/]$", shape)
-    return not odd and min(depths) >= 0 and depths[-1] == 0
-
-
-def _for_formulaic(token: Token) -> str:
-    if token.kind == "number":
-        return np.format_float_positional(float(token.typed), trim="0")
-    return (
-        " "
-        if token.kind == "blank"
-        else token.typed
-        if token.place is None
-        else f" v{token.place} "
+            names.append("" if row.constant else _row_name(sides))
+            rows.append(row)
+    return ParsedRows(
+        names,
+        weights=np.array([row.weights for row in rows]),
+        constants=np.array([row.constant for row in rows]),
     )
 
 
-def _parse_row(sides: _Sides, text: str, count: int) -> tuple[str, Floats, float]:
-    solved = _solve(sides, count)
-    if solved is None:
+def _sides_of_each_row(equation: Sequence[Token]) -> list[Sides]:
+    """Split ``a = b = c`` into ``a = b`` and ``b = c``; formulaic reads it as ``a - b + c``."""
+    chain: list[list[Token]] = [[]]
+    for token in equation:
+        if token.kind == "equals":
+            chain.append([])
+        else:
+            chain[-1].append(token)
+    if len(chain) == 1:
+        return [chain]
+    return list(itertools.pairwise(chain))
+
+
+def _read_row(sides: Sides, text: str, labels: Sequence[str]) -> LinearEquation:
+    """Return the weights and the constant of one row, unless its numbers may be labels."""
+    row = as_linear_equation(sides, len(labels))
+    if row is None:
         raise ValueError(
             f"The contrast {text!r} is not a linear equation in the labels. Write it like "
             "'a = (b + c) / 2' or '2 * a - b = c', with negative factors in brackets."
         )
-    weights, constant = solved
-    # A row's name says what is estimated, which is the left side less the right.
-    typed = [_typed(side) for side in sides]
-    name = typed[0]
-    if len(typed) == 2 and typed[1] != "0":
-        simple = not any(token.kind == "sign" and token.typed in "+-" for token in sides[1])
-        name += f" - {typed[1]}" if simple else f" - ({typed[1]})"
-    return "" if constant else name, weights, constant
+    compares_means = _compares_means(row.weights)
+    check_bare_numbers(sides, text, labels, compares_means=compares_means)
+    if row.constant and not compares_means:
+        check_no_label_cut_short(sides, text, labels)
+    return row
+
+
+def _compares_means(weights: Floats) -> bool:
+    """Tell whether a row has weights, and they sum to zero."""
+    if not weights.any():
+        return False
+    return bool(abs(weights.sum()) <= CANCELLED_WEIGHTS * np.abs(weights).sum())
+
+
+def _row_name(sides: Sides) -> str:
+    """Name a row after what is estimated, which is the left side less the right."""
+    left = _as_typed(sides[0])
+    if len(sides) == 1:
+        return left
+    right = _as_typed(sides[1])
+    if right == "0":
+        return left
+    needs_brackets = any(token.kind == "sign" and token.typed in ("+", "-") for token in sides[1])
+    return f"{left} - ({right})" if needs_brackets else f"{left} - {right}"
+
+
+def _as_typed(tokens: Sequence[Token]) -> str:
+    return "".join(token.typed for token in tokens).strip()

@@ -1,21 +1,19 @@
-"""Read `family`, `factor` and `by`: the comparisons of a post hoc analysis."""
+"""Read `family`, `factor` and `by`: the comparisons of a post hoc analysis.
+
+The family's contrasts compare the levels of one factor. Each is tested in every stratum, which is
+one combination of the levels of the factors in `by`, and averaged over any remaining factors.
+"""
 
 import itertools
-import math
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from skfda_glht._arguments.labels import label_text, place_of
-from skfda_glht._arguments.level_order import misordered, warn_of_order
-from skfda_glht._arguments.limits import MAX_HYPOTHESES
-from skfda_glht._arguments.parameters import check_choice
+from skfda_glht._arguments.labels import label_text
 from skfda_glht._arrays import Floats
-from skfda_glht._hypotheses.contrasts import standard_rows as contrast_rows
 from skfda_glht._hypotheses.contrasts.level_names import Factors
-from skfda_glht._hypotheses.contrasts.reader import Contrast, as_labelled, read_contrast
+from skfda_glht._hypotheses.contrasts.reader import Contrast
 from skfda_glht._hypotheses.null_values.reader import read_null_value
 from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._phrases import quoted_list
@@ -23,163 +21,148 @@ from skfda_glht._sample.design.cells import check_complete, factor_names, factor
 from skfda_glht._sample.design.factors import Design
 from skfda_glht._sample.sample import Sample
 
-_FAMILIES = ("pairwise", "versus_control", "consecutive", "versus_mean")
+from .family_contrasts import read_family
+
 _SHORT_NAMES = {"control": "versus_control", "mean": "versus_mean"}
+_SEPARATOR = " | "  # in a name such as "a - b | sex = f | knee"
+
+
+class _ComparedLevels(NamedTuple):
+    """The levels that a family's contrasts compare, and how they are made of the cells."""
+
+    labels: Sequence[Hashable]
+    factors: Factors
+    # For each stratum, by the suffix that names it: the weights, of shape (levels, cells), that
+    # average cells into levels. None if the levels are the cells themselves.
+    averages: Mapping[str, Floats | None]
 
 
 def read_comparisons(
     sample: Sample, family: Any, factor: Any, by: Any, control: Any, per_variable: bool
 ) -> list[Statement]:
-    """Return one statement for each comparison, level of `by` and, if asked, channel."""
-    design, grid = sample.layout.design, sample.layout.grid
-    family = _SHORT_NAMES.get(family, family) if isinstance(family, str) else family
-    if control is not None and not (isinstance(family, str) and family == "versus_control"):
+    """Return one statement for each comparison, stratum and, if `per_variable`, channel.
+
+    The arguments after `sample` are the parameters of `PostHocGLHT`.
+    """
+    standard_family = None
+    if isinstance(family, str):
+        family = _SHORT_NAMES.get(family, family)
+        standard_family = family
+    if control is not None and standard_family != "versus_control":
         raise ValueError("control is only for family='versus_control'. Set that, or drop control.")
-    listed = [] if by is None else by if isinstance(by, list | tuple) else [by]
-    strata = sorted({factor_place(name, design, "by") for name in listed})
-    compared = _compared_factor(design, family, factor, strata)
 
-    levels, names = design.classes, [factor.name for factor in design.factors]
-    factors = Factors(tuple(names))
-    spreads: Mapping[str, Floats | None] = {"": None}
-    if compared is not None and len(design.factors) > 1:
-        check_complete(design)
-        levels, spreads = design.factors[compared].levels, _spreads(design, compared, strata)
-        factors = Factors([names.pop(compared)], names)
-    channels: dict[str, int | None] = {"": None}
-    if per_variable:
-        channels = {f" | {name}": i for i, name in enumerate(grid.channels)}
-    repeats = len(spreads) * len(channels)
+    levels = _read_compared_levels(sample.layout.design, family, factor, by)
+    channels = _channels_by_suffix(sample.layout.grid.channels, per_variable=per_variable)
+    n_repeats = len(levels.averages) * len(channels)
+    contrasts = read_family(family, levels.labels, levels.factors, control, n_repeats)
 
-    named = _read_family(as_labelled(family, factors), levels, factors, control, repeats)
-    pairwise = isinstance(family, str) and family == "pairwise"
-    pairs = list(itertools.combinations(map(label_text, levels), 2)) if pairwise else []
+    pair_of_name = {}
+    if standard_family == "pairwise":
+        pairs = itertools.combinations(map(label_text, levels.labels), 2)
+        pair_of_name = dict(zip(contrasts, pairs, strict=True))
+
     statements = []
-    for number, (name, base) in enumerate(named.items()):
-        null_value = read_null_value(None, base, sample)
-        for stratum, spread in spreads.items():
-            weights = base.weights if spread is None else base.weights @ spread
-            for variable, channel in channels.items():
-                suffix = stratum + variable
-                contrast = Contrast(weights, [row + suffix for row in base.names or ()])
-                part = suffix.removeprefix(" | ")
-                place = (part, pairs[number][1], pairs[number][0]) if pairs else ("", name, part)
-                statements.append(Statement(contrast, null_value, channel, name + suffix, place))
+    for name, contrast in contrasts.items():
+        null_value = read_null_value(None, contrast, sample)  # from constants in the text
+        for stratum_suffix, average in levels.averages.items():
+            cell_weights = contrast.weights if average is None else contrast.weights @ average
+            for channel_suffix, channel in channels.items():
+                suffix = stratum_suffix + channel_suffix
+                row_names = [row_name + suffix for row_name in contrast.names or ()]
+                statement = Statement(
+                    contrast=Contrast(cell_weights, row_names),
+                    null_value=null_value,
+                    channel=channel,
+                    name=name + suffix,
+                    place=_place_in_matrix(name, suffix, pair_of_name.get(name)),
+                )
+                statements.append(statement)
     return statements
 
 
-def _compared_factor(design: Design, family: Any, factor: Any, strata: list[int]) -> int | None:
-    """Return the factor whose levels are compared, or None for contrasts among the cells."""
-    free = [i for i in range(len(design.factors)) if i not in strata]
-    if factor is not None:
-        free = [i for i in free if i == factor_place(factor, design, "factor")]
-    if not free:
+def _read_compared_levels(design: Design, family: Any, factor: Any, by: Any) -> _ComparedLevels:
+    """Return the levels of the factor that is compared, or else the cells of the design."""
+    by_factors = _read_by(by, design)
+    compared = _compared_factor(design, family, factor, by_factors)
+    names = [design_factor.name for design_factor in design.factors]
+    if compared is None or len(design.factors) == 1:
+        return _ComparedLevels(design.classes, Factors(names), averages={"": None})
+    check_complete(design)
+    other_names = names[:compared] + names[compared + 1 :]
+    return _ComparedLevels(
+        labels=design.factors[compared].levels,
+        factors=Factors([names[compared]], other_names),
+        averages=_averages_by_stratum(design, compared, by_factors),
+    )
+
+
+def _read_by(by: Any, design: Design) -> list[int]:
+    """Return the ascending places of the factors that `by` names, alone or in a list."""
+    if by is None:
+        return []
+    names = by if isinstance(by, list | tuple) else [by]
+    return sorted({factor_place(name, design, "by") for name in names})
+
+
+def _compared_factor(design: Design, family: Any, factor: Any, by_factors: list[int]) -> int | None:
+    """Return the place of the factor whose levels are compared, or None for the cells.
+
+    Only the user's own contrasts, without `by`, can be among the cells of several factors.
+    """
+    candidates = [place for place in range(len(design.factors)) if place not in by_factors]
+    if candidates and factor is not None:
+        named = factor_place(factor, design, "factor")
+        candidates = [named] if named in candidates else []
+    if not candidates:
         raise ValueError("by names the factor that is to be compared. Give by another factor.")
-    if len(free) == 1:
-        return free[0]
-    if strata or isinstance(family, str):
+    if len(candidates) == 1:
+        return candidates[0]
+    if by_factors or isinstance(family, str):
         names = factor_names(design)
         raise ValueError(
             f"y has the factors {quoted_list(names)}. Say whose levels to compare, for example "
-            f"factor={names[free[0]]!r}."
+            f"factor={names[candidates[0]]!r}."
         )
     return None
 
 
-def _spreads(design: Design, compared: int, strata: list[int]) -> dict[str, Floats]:
-    """For each level of `by`, return the equal weights that average cells into levels."""
-    names, factors = factor_names(design), design.factors
-    own = design.cells[:, compared] == np.arange(len(factors[compared].levels))[:, np.newaxis]
-    spreads = {}
-    for codes in np.ndindex(*(len(factors[i].levels) for i in strata)):
-        inside = own & (design.cells[:, strata] == codes).all(axis=1)
-        name = "".join(
-            f" | {names[i]} = {label_text(factors[i].levels[code])}"
-            for i, code in zip(strata, codes, strict=True)
-        )
-        spreads[name] = inside / inside.sum(axis=1, keepdims=True)
-    return spreads
+def _averages_by_stratum(design: Design, compared: int, by_factors: list[int]) -> dict[str, Floats]:
+    """Return the equal weights that average each stratum's cells into the compared levels.
+
+    They have the shape (levels, cells), and are keyed by a suffix such as " | sex = f".
+    """
+    names = factor_names(design)
+    level_codes = np.arange(len(design.factors[compared].levels))
+    has_level = design.cells[:, compared] == level_codes[:, np.newaxis]
+    level_counts = [len(design.factors[place].levels) for place in by_factors]
+
+    averages = {}
+    for stratum_codes in np.ndindex(*level_counts):
+        suffix = ""
+        for place, code in zip(by_factors, stratum_codes, strict=True):
+            level = design.factors[place].levels[code]
+            suffix += f"{_SEPARATOR}{names[place]} = {label_text(level)}"
+        in_stratum = (design.cells[:, by_factors] == stratum_codes).all(axis=1)
+        is_averaged = has_level & in_stratum
+        averages[suffix] = is_averaged / is_averaged.sum(axis=1, keepdims=True)
+    return averages
 
 
-def _read_family(
-    family: Any, levels: Sequence[Hashable], factors: Factors, control: Any, repeats: int
-) -> dict[str, Contrast]:
-    """Return the named contrasts among the levels, each with named rows."""
-    names = [label_text(level) for level in levels]
-    if isinstance(family, str):
-        check_choice("family, unless it is a list, dict or DataFrame,", family, _FAMILIES)
-        count = {"pairwise": math.comb(len(names), 2), "versus_mean": len(names)}
-        _check_size(count.get(family, len(names) - 1) * repeats)
-        check_level_order(family, levels, control)
-        if family == "versus_control":
-            place = 0 if control is None else place_of(control, levels, "control")
-            rows = contrast_rows.versus_control(names, place)
-        else:
-            rows = getattr(contrast_rows, family)(names)
-        named = [(n, Contrast(row[np.newaxis], [n])) for n, row in zip(*rows, strict=True)]
-    elif isinstance(family, Mapping | pd.DataFrame | list | tuple | np.ndarray) and len(family):
-        _check_size(len(family) * repeats)
-        named = _read_own(family, levels, factors, names)
-    else:
-        raise TypeError(
-            f"family must be one of {quoted_list(_FAMILIES)}, or a list, dict or DataFrame with "
-            "one "
-            f"or more contrasts; got {family!r}."
-        )
-    if len(dict(named)) < len(named):
-        labels = pd.Index([name for name, _ in named])
-        raise ValueError(
-            f"Two comparisons are named {labels[labels.duplicated()][0]!r}. Drop one, or name "
-            "them in a dict."
-        )
-    return dict(named)
+def _channels_by_suffix(names: Sequence[str], *, per_variable: bool) -> dict[str, int | None]:
+    """Return each channel to test, by the suffix that names it; None stands for all jointly."""
+    if not per_variable:
+        return {"": None}
+    return {f"{_SEPARATOR}{name}": channel for channel, name in enumerate(names)}
 
 
-def check_level_order(family: str, levels: Sequence[Hashable], control: Any = None) -> None:
-    """Warn if the comparisons follow an order that came from sorting the labels as text."""
-    if family in ("consecutive", "polynomial") and len(levels) > 2:
-        meant = misordered(levels)
-        if meant is not None:
-            warn_of_order(levels, meant, repr(family))
-    elif family == "versus_control" and control is None:
-        meant = misordered(levels, words=False)
-        if meant is not None and meant[0] != levels[0]:
-            warn_of_order(levels, meant, f"the choice of {levels[0]!r} for control=")
+def _place_in_matrix(name: str, suffix: str, pair: tuple[str, str] | None) -> tuple[str, str, str]:
+    """Return the panel, row and column of a comparison in the post hoc matrix.
 
-
-def _read_own(
-    family: Any, levels: Sequence[Hashable], factors: Factors, names: list[str]
-) -> list[tuple[str, Contrast]]:
-    entries: list[tuple[Any, Any]]
-    if isinstance(family, pd.DataFrame):
-        numbered = isinstance(family.index, pd.RangeIndex)
-        entries = [(None if numbered else name, row) for name, row in family.iterrows()]
-    else:
-        entries = (
-            list(family.items()) if isinstance(family, Mapping) else [(None, s) for s in family]
-        )
-    named = []
-    for given, spec in entries:
-        if isinstance(spec, int | float | np.number):
-            raise TypeError(
-                "Each entry of family must be a whole contrast, not one weight. Write "
-                "{'name': {'a': 1, 'b': -1}} or [[1, -1, 0]]."
-            )
-        contrast = read_contrast(spec, levels, factors)
-        rows = contrast.row_names(names)
-        if given is not None:
-            name = label_text(given)
-        else:
-            name = spec.strip() if isinstance(spec, str) else ", ".join(rows)
-        rows = [name] if len(rows) == 1 else [f"{name}: {row}" for row in rows]
-        named.append((name, Contrast(contrast.weights, rows, contrast.constants)))
-    return named
-
-
-def _check_size(count: int) -> None:
-    if count > MAX_HYPOTHESES:
-        raise ValueError(
-            f"The family has {count:,} hypotheses, past the limit of {MAX_HYPOTHESES:,}; after "
-            "adjustment next to nothing could be found. Choose a smaller family, such as "
-            "'versus_control', or merge levels."
-        )
+    Pairs of levels fill a lower triangle, with one panel for each stratum and channel. Any other
+    family has one panel, with a row for each comparison and a column for each stratum and channel.
+    """
+    stratum_and_channel = suffix.removeprefix(_SEPARATOR)
+    if pair is None:
+        return "", name, stratum_and_channel
+    earlier_level, later_level = pair
+    return stratum_and_channel, later_level, earlier_level
