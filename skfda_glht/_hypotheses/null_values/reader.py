@@ -10,26 +10,36 @@ from skfda_glht._hypotheses.contrasts.reader import Contrast
 from skfda_glht._kernels.row_space import orthonormalize
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.sample import Sample
+from skfda_glht._tolerances import SUM_ROUNDING
 
-from .forms import Target, read_form
+from .forms import read_form
+from .target import Target
+
+# A redundant row's null value that follows from the others', against one that contradicts them.
+_CONSISTENT_NULL_VALUES = 1e-6
 
 
 def read_null_value(null_value: Any, contrast: Contrast, sample: Sample) -> Floats | None:
-    """Return an array that broadcasts to (rows, M, p), or None where it is zero throughout."""
-    if null_value is None and contrast.constants is None:
+    """Return the right side of a hypothesis, from `null_value` or the contrast's constants.
+
+    It broadcasts to (rows, grid points, channels), or is None if it is zero throughout.
+    """
+    if contrast.constants is not None:
+        if null_value is not None:
+            raise ValueError(
+                "The contrast's text has a constant, and null_value is given too. Use one of the "
+                "two."
+            )
+        values = np.reshape(contrast.constants, (-1, 1, 1))
+    elif null_value is None:
         return None
-    if null_value is None:
-        values = np.reshape(contrast.constants, (-1, 1, 1))  # type: ignore[arg-type]
-    elif contrast.constants is not None:
-        raise ValueError(
-            "The contrast's text has a constant, and null_value is given too. Use one of the two."
-        )
     else:
         layout = sample.layout
-        plain = isinstance(null_value, int | float | np.ndarray)
-        rows = () if plain else contrast.row_names(layout.design.names)
+        has_no_labels = isinstance(null_value, int | float | np.ndarray)
+        row_names = () if has_no_labels else contrast.row_names(layout.design.names)
+        n_rows = len(contrast.weights)
         values = on_grid(
-            null_value, len(contrast.weights), layout.grid, sample.point_order, "null_value", rows
+            null_value, n_rows, layout.grid, sample.point_order, "null_value", row_names
         )
     if not values.any():
         return None
@@ -45,9 +55,11 @@ def on_grid(
     name: str,
     row_names: Sequence[str] = (),
 ) -> Floats:
-    """Return numbers or functions as an array that broadcasts to (n_rows, M, p).
+    """Return numbers or functions as an array that broadcasts to (n_rows, grid points, channels).
 
-    Names of channels and rows, and positions, are matched where `given` has them.
+    Names of channels and rows, and positions, are matched where `given` has them. Values without
+    positions are taken to be in the order of the points of X, which `point_order` sorts. Messages
+    call the argument `name`.
     """
     values = read_form(given, Target(n_rows, grid, point_order, name, row_names))
     if not np.isfinite(values).all():
@@ -56,19 +68,29 @@ def on_grid(
 
 
 def _check_consistent(weights: Floats, values: Floats) -> None:
-    """Refuse right-hand sides that no set of means could satisfy."""
+    """Refuse right-hand sides that no set of means could satisfy.
+
+    With redundant rows, such as a - b, b - c and a - c, ``weights @ means = values`` has a
+    solution only if projecting the values onto the columns of `weights` leaves them as they are.
+    """
+    n_rows = len(weights)
     basis, transform = orthonormalize(weights)
-    if len(transform) == len(weights):
+    rank = len(transform)
+    if rank == n_rows:
         return
-    values = np.broadcast_to(values, (len(weights), *values.shape[1:]))
+    values = np.broadcast_to(values, (n_rows, *values.shape[1:]))
     projector = weights @ basis.T @ transform
-    implied = np.tensordot(projector, values, axes=1)
-    scale = np.tensordot(np.abs(projector), np.abs(values), axes=1).max(axis=1, keepdims=True)
-    wrong = np.abs(implied - values) > 1e-6 * scale + 1e-12 * np.abs(values).max(axis=(0, 1))
-    if wrong.any():
+    projected = np.tensordot(projector, values, axes=1)
+
+    # The slack follows the size of the terms that were summed, at their largest along the grid.
+    size_of_terms = np.tensordot(np.abs(projector), np.abs(values), axes=1)
+    size_in_row = size_of_terms.max(axis=1, keepdims=True)
+    size_in_channel = np.abs(values).max(axis=(0, 1))
+    slack = _CONSISTENT_NULL_VALUES * size_in_row + SUM_ROUNDING * size_in_channel
+    row_contradicts = (np.abs(projected - values) > slack).any(axis=(1, 2))
+    if row_contradicts.any():
         raise ValueError(
-            f"null_value contradicts the redundant rows of the contrast: its {len(weights)} rows "
-            f"have rank {len(transform)}, and no means satisfy them all (see row "
-            f"{wrong.any(axis=(1, 2)).argmax()}). Drop the redundant rows, or combine their null "
-            "values in the same way as the rows."
+            f"null_value contradicts the redundant rows of the contrast: its {n_rows} rows have "
+            f"rank {rank}, and no means satisfy them all (see row {row_contradicts.argmax()}). "
+            "Drop the redundant rows, or combine their null values in the same way as the rows."
         )
