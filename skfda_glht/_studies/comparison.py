@@ -3,8 +3,8 @@
 import math
 import time
 import warnings
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -17,18 +17,40 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._sample.read_groups import read_sample
 
 from .notes import Note, listening
+from .samplers import Drawn
 
-# The estimator and statistic behind each name.
-_TESTS: dict[str, tuple[Any, str]] = {
-    "MFW": (FunctionalGLHT, "wilks"),
-    "MFLH": (FunctionalGLHT, "lawley_hotelling"),
-    "MFP": (FunctionalGLHT, "pillai"),
-    **{
-        name: (kind, name)
-        for kind in (PermutationMANOVA, FLH, QFZ, QCZ, ZZC, Z, GPH, BootstrapGLHT)
-        for name in kind._statistic_names
-    },
-}
+_MOST_NAMES_LISTED = 50
+
+
+class _Test(NamedTuple):
+    """The estimator and the statistic behind the name of a test."""
+
+    estimator_class: Any
+    statistic: str
+
+
+class _TimedFit(NamedTuple):
+    """One fit, which the tests of all its statistics share."""
+
+    estimator: Any
+    seconds: float
+    refusal: str  # why the estimator cannot run on these data; empty if it can
+
+
+def _tests_by_name() -> dict[str, _Test]:
+    """Return every test, in the order of the table. All but the first three go by statistic."""
+    tests = {
+        "MFW": _Test(FunctionalGLHT, "wilks"),
+        "MFLH": _Test(FunctionalGLHT, "lawley_hotelling"),
+        "MFP": _Test(FunctionalGLHT, "pillai"),
+    }
+    for estimator_class in (PermutationMANOVA, FLH, QFZ, QCZ, ZZC, Z, GPH, BootstrapGLHT):
+        for statistic in estimator_class._statistic_names:
+            tests[statistic] = _Test(estimator_class, statistic)
+    return tests
+
+
+_TESTS = _tests_by_name()
 
 
 def compare_tests(
@@ -89,43 +111,65 @@ def compare_tests(
     with listening(), listening.noting("input", notes):
         sample = read_sample(X, y, subjects, "trapezoid")
         weights = read_statement(contrast, null_value, sample).contrast.weights
-    two_groups = len(sample.layout.design.groups_in(weights)) == 2
-    names = _read_names(tests, two_groups)
+    n_groups_compared = len(sample.layout.design.groups_in(weights))
+    names = _default_names(n_groups_compared) if tests is None else _read_names(tests)
 
-    fits: dict[Any, tuple[Any, float, str]] = {}
+    fit_of_class: dict[Any, _TimedFit] = {}
     rows = []
-    for kind, statistic in (_TESTS[name] for name in names):
-        if kind not in fits:
-            estimator = kind(**{k: v for k, v in settings.items() if k in kind().get_params()})
-            start, reason = time.perf_counter(), ""
-            try:
-                with listening(), listening.noting("input", notes):
-                    estimator.fit(X, y, subjects=subjects)
-            except ValueError as error:
-                reason = str(error)
-            fits[kind] = estimator, time.perf_counter() - start, reason
-        estimator, seconds, reason = fits[kind]
-        rows.append(
-            {
-                "statistic": math.nan if reason else estimator.statistics_[statistic],
-                "p_value": math.nan if reason else estimator.p_values_[statistic],
-                "seconds": seconds,
-                "assumes_equal_covariances": getattr(kind, "assumes_equal_covariances", False),
-                "reason": reason,
-            }
-        )
+    for name in names:
+        estimator_class, statistic = _TESTS[name]
+        if estimator_class not in fit_of_class:
+            estimator = _with_settings(estimator_class, settings)
+            fit_of_class[estimator_class] = _timed_fit(estimator, Drawn(X, y, subjects), notes)
+        rows.append(_table_row(fit_of_class[estimator_class], statistic))
     for note in dict.fromkeys(notes):  # every fit reads the same input, and says the same of it
         warnings.warn(note.text, note.category, stacklevel=2)
     return pd.DataFrame(rows, index=pd.Index(names, name="test"))
 
 
-def _read_names(tests: Iterable[str] | None, two_groups: bool) -> list[str]:
-    if tests is None:
-        return [name for name, (kind, _) in _TESTS.items() if two_groups or kind is not QCZ]
-    names = list(dict.fromkeys([tests] if isinstance(tests, str) else tests))
+def _default_names(n_groups_compared: int) -> list[str]:
+    """Return the names of all tests, with those of QCZ only for two groups."""
+    if n_groups_compared == 2:
+        return list(_TESTS)
+    return [name for name, test in _TESTS.items() if test.estimator_class is not QCZ]
+
+
+def _read_names(tests: Iterable[str]) -> list[str]:
+    """Return the distinct names in `tests`, which may be a single one, and refuse unknown ones."""
+    names = [tests] if isinstance(tests, str) else list(dict.fromkeys(tests))
     unknown = [name for name in names if name not in _TESTS]
     if unknown or not names:
         raise ValueError(
-            f"tests must name one or more of {quoted_list(_TESTS, 50)}; got {unknown or names}."
+            f"tests must name one or more of {quoted_list(_TESTS, _MOST_NAMES_LISTED)}; got "
+            f"{unknown}."
         )
     return names
+
+
+def _with_settings(estimator_class: Any, settings: Mapping[str, Any]) -> Any:
+    """Return an estimator with those of the settings for which it has parameters."""
+    parameters = estimator_class().get_params()
+    return estimator_class(**{key: value for key, value in settings.items() if key in parameters})
+
+
+def _timed_fit(estimator: Any, data: Drawn, notes: list[Note]) -> _TimedFit:
+    """Fit an estimator, add its warnings to `notes`, and keep a ValueError as its refusal."""
+    refusal = ""
+    start = time.perf_counter()
+    try:
+        with listening(), listening.noting("input", notes):
+            estimator.fit(data.X, data.y, subjects=data.subjects)
+    except ValueError as error:
+        refusal = str(error)
+    return _TimedFit(estimator, time.perf_counter() - start, refusal)
+
+
+def _table_row(fit: _TimedFit, statistic: str) -> dict[str, Any]:
+    estimator = fit.estimator
+    return {
+        "statistic": math.nan if fit.refusal else estimator.statistics_[statistic],
+        "p_value": math.nan if fit.refusal else estimator.p_values_[statistic],
+        "seconds": fit.seconds,
+        "assumes_equal_covariances": getattr(type(estimator), "assumes_equal_covariances", False),
+        "reason": fit.refusal,
+    }

@@ -13,6 +13,8 @@ from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.curves.reader import read_curves
 from skfda_glht._tables.tidying.other_libraries import as_pandas
 
+_ARRAY_LIKE = (np.ndarray, list, tuple)
+
 
 @dataclass(frozen=True, eq=False)
 class Form:
@@ -22,51 +24,70 @@ class Form:
     """
 
     grid: Grid
-    point_order: Indices | None
-    plain: bool  # an array or a table, rather than an FDataGrid
-    flat: bool = False  # an array without an axis of channels
-    columns: pd.Index | None = None
-    places: Indices | None = None  # for each column, its place among the sorted values
+    point_order: Indices | None  # sorts the user's points; None if they came in ascending order
+    is_plain: bool  # an array or a table, rather than an FDataGrid
+    is_flat: bool = False  # an array without an axis of channels
+    columns: pd.Index | None = None  # the headers, if the curves came as a table
+    column_places: Indices | None = None  # for each column, its place among the sorted values
 
     @classmethod
     def of(cls, X: Any, grid: Grid, point_order: Indices | None) -> "Form":
-        """Note the form of curves that were read onto this grid."""
-        X, p = as_pandas(X), len(grid.channel_names)
-        if isinstance(X, FData):
-            return cls(grid, point_order, plain=False)
-        table = isinstance(X, pd.DataFrame) and all(dtype.kind in "biuf" for dtype in X.dtypes)
-        if table and X.shape[1] == grid.size * p:
-            # Reading the columns' own numbers shows where the reader puts each column.
-            numbers = pd.DataFrame(np.tile(np.arange(X.shape[1]) + 0.5, (2, 1)), columns=X.columns)
-            places = read_curves(numbers).values[0].ravel().argsort()
-            return cls(grid, point_order, plain=True, columns=X.columns, places=places)
-        plain = isinstance(X, np.ndarray | list | tuple) and isinstance(
-            X[0], np.ndarray | list | tuple
-        )
-        return cls(grid, point_order, plain, flat=np.ndim(X[0]) == 1 if plain else p == 1)
+        """Note the form of curves that were read onto this grid.
 
-    def other(self) -> "Form":
+        Anything but an array or a table of numbers is given the form of an FDataGrid.
+        """
+        X = as_pandas(X)
+        n_channels = len(grid.channel_names)
+        if isinstance(X, FData):
+            return cls(grid, point_order, is_plain=False)
+        if _is_table_of_numbers(X) and X.shape[1] == grid.size * n_channels:
+            places = _places_of_columns(X.columns)
+            return cls(grid, point_order, is_plain=True, columns=X.columns, column_places=places)
+        if isinstance(X, _ARRAY_LIKE) and isinstance(X[0], _ARRAY_LIKE):
+            return cls(grid, point_order, is_plain=True, is_flat=np.ndim(X[0]) == 1)
+        return cls(grid, point_order, is_plain=False, is_flat=n_channels == 1)
+
+    def opposite(self) -> "Form":
         """Return an FDataGrid's form for an array's, and the reverse."""
-        return replace(self, plain=not self.plain)
+        return replace(self, is_plain=not self.is_plain)
 
     def wrap(self, values: Floats) -> Any:
-        """Put values of shape (n, M, p), on the ascending grid, into this form."""
-        if self.plain and self.places is not None:
-            return pd.DataFrame(
-                values.reshape(len(values), -1)[:, self.places], columns=self.columns
-            )
-        axes = list(self.grid.points)
+        """Put values of shape (curves, points of the ascending grid, channels) into this form."""
+        n_curves = len(values)
+        if self.is_plain and self.column_places is not None:
+            cells = values.reshape(n_curves, -1)[:, self.column_places]
+            return pd.DataFrame(cells, columns=self.columns)
         if self.point_order is not None:
-            given = self.point_order.argsort()
-            values = values[:, given]
-            for i, places in enumerate(np.unravel_index(given, self.grid.shape)):
-                axes[i] = axes[i][pd.unique(places)]
-        if self.plain:
-            return values[:, :, 0] if self.flat else values
+            values = values[:, self.point_order.argsort()]
+        if self.is_plain:
+            return values[:, :, 0] if self.is_flat else values
         return FDataGrid(
-            values.reshape(len(values), *self.grid.shape, -1),
-            grid_points=[axis.copy() for axis in axes],
+            values.reshape(n_curves, *self.grid.shape, -1),
+            grid_points=self._axes_as_given(),
             domain_range=[(axis[0], axis[-1]) for axis in self.grid.points],
             argument_names=self.grid.axis_names,
             coordinate_names=self.grid.channel_names,
         )
+
+    def _axes_as_given(self) -> list[Floats]:
+        """Return a copy of the points along each axis, in the user's order."""
+        if self.point_order is None:
+            return [axis.copy() for axis in self.grid.points]
+        places_on_axes = np.unravel_index(self.point_order.argsort(), self.grid.shape)
+        return [
+            axis[pd.unique(places)]
+            for axis, places in zip(self.grid.points, places_on_axes, strict=True)
+        ]
+
+
+def _is_table_of_numbers(X: Any) -> bool:
+    return isinstance(X, pd.DataFrame) and all(dtype.kind in "biuf" for dtype in X.dtypes)
+
+
+def _places_of_columns(columns: pd.Index) -> Indices:
+    """Return the place that the reader of curves gives each column among a curve's values."""
+    # Reading the columns' own numbers shows where the reader puts each column.
+    column_numbers = np.arange(len(columns)) + 0.5
+    probe = pd.DataFrame(np.tile(column_numbers, (2, 1)), columns=columns)
+    numbers_as_read = read_curves(probe).values[0].ravel()
+    return numbers_as_read.argsort()

@@ -4,11 +4,24 @@ import re
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 _MOST_KINDS = 5  # given for one source
+_WORDS_OF_A_KIND = 6  # from the start of a warning
+
+# What changes with the things that a warning lists: quoted names, "and", and the s of a plural.
+_VARYING_TEXT = re.compile(r"'[^' ]*'|\band\b|s\b")
+_WORD = re.compile(r"[^\W\d]+")
+
+
+class Kind(NamedTuple):
+    """What stays the same when only the numbers and names in a warning change."""
+
+    source: str
+    category: type[Warning]
+    first_words: tuple[str, ...]
 
 
 class Note(NamedTuple):
@@ -19,76 +32,102 @@ class Note(NamedTuple):
     text: str
 
     @property
-    def kind(self) -> tuple[Any, ...]:
-        """What stays the same when only the numbers and names in the text change."""
-        words = re.findall(r"[^\W\d]+", re.sub(r"'[^' ]*'|\band\b|s\b", "", self.text))
-        return self.source, self.category, *words[:6]
+    def kind(self) -> Kind:
+        """What this note shares with those that say the same of other data."""
+        words = _WORD.findall(_VARYING_TEXT.sub("", self.text))
+        return Kind(self.source, self.category, tuple(words[:_WORDS_OF_A_KIND]))
+
+
+class _Notebook(NamedTuple):
+    """The list that a thread's warnings go to, and the source to which they are put down."""
+
+    source: str
+    notes: list[Note]
 
 
 class _Listener:
-    """Python's filters are the whole process's, so threads share one change of them."""
+    """Collects warnings, as in ``with listening(), listening.noting(source, notes):``.
+
+    Python's filters are the whole process's, so threads share one change of them: the first to
+    listen makes it, and the last to stop undoes it. Each thread has its own notebook.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._users = 0
-        self._changes = ExitStack()
-        self._local = threading.local()
+        self._n_listeners = 0
+        self._filter_changes = ExitStack()
+        self._this_thread = threading.local()
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
+        """Let every UserWarning, repeated or not, come to this listener."""
         with self._lock:
-            if self._users == 0:
-                self._changes.enter_context(warnings.catch_warnings())
+            if self._n_listeners == 0:
+                self._filter_changes.enter_context(warnings.catch_warnings())
                 warnings.simplefilter("always", UserWarning)
-                self._pass_on, warnings.showwarning = warnings.showwarning, self._show
-            self._users += 1
+                self._show_as_usual = warnings.showwarning
+                warnings.showwarning = self._note_or_show
+            self._n_listeners += 1
         try:
             yield
         finally:
             with self._lock:
-                self._users -= 1
-                if self._users == 0:
-                    self._changes.close()
+                self._n_listeners -= 1
+                if self._n_listeners == 0:
+                    self._filter_changes.close()
 
     @contextmanager
     def noting(self, source: str, notes: list[Note]) -> Iterator[None]:
-        """While listening, add this thread's UserWarnings to a list."""
-        outer, self._local.target = getattr(self._local, "target", None), (source, notes)
+        """While listening, add this thread's UserWarnings to `notes`, as coming from `source`."""
+        outer_notebook = self._open_notebook()
+        self._this_thread.notebook = _Notebook(source, notes)
         try:
             yield
         finally:
-            self._local.target = outer
+            self._this_thread.notebook = outer_notebook
 
-    def _show(self, message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
-        target = getattr(self._local, "target", None)
-        if target is None or not issubclass(category, UserWarning):
-            self._pass_on(message, category, *where, **more)
+    def _open_notebook(self) -> _Notebook | None:
+        return getattr(self._this_thread, "notebook", None)
+
+    def _note_or_show(
+        self, message: Any, category: type[Warning], *args: Any, **kwargs: Any
+    ) -> None:
+        """Stand in for `warnings.showwarning`, and pass on whatever is not to be noted."""
+        notebook = self._open_notebook()
+        if notebook is None or not issubclass(category, UserWarning):
+            self._show_as_usual(message, category, *args, **kwargs)
             return
-        source, notes = target
-        takes_text = category.__init__ is UserWarning.__init__
-        notes.append(Note(source, category if takes_text else UserWarning, str(message)))
+        # The warning is given again from its text, which a class with its own __init__ may refuse.
+        if category.__init__ is not UserWarning.__init__:
+            category = UserWarning
+        notebook.notes.append(Note(notebook.source, category, str(message)))
 
 
 listening = _Listener()
 
 
-def warn_once(runs: Iterable[list[Note]]) -> None:
-    """Give the first warning of each kind, with the number of runs in which that kind arose."""
-    runs = list(runs)
-    first: dict[tuple[Any, ...], Note] = {}
-    counts: Counter[tuple[Any, ...]] = Counter()
-    for notes in runs:
-        kinds = {note.kind: note for note in reversed(notes)}
-        counts.update(kinds.keys())
-        first = kinds | first
-    given: Counter[str] = Counter()
-    for kind, count in counts.most_common():
-        source, category, text = first[kind]
-        given[source] += 1
-        if given[source] <= _MOST_KINDS:
-            more = sum(other[0] == source for other in counts) - _MOST_KINDS
-            rest = f"; {more:,} rarer kinds are left out" * (
-                more > 0 and given[source] == _MOST_KINDS
-            )
-            tally = f"from {source}, in {count:,} of {len(runs):,} runs{rest}"
-            warnings.warn(f"{text} ({tally})", category, stacklevel=3)
+def warn_once(notes_of_runs: Sequence[Sequence[Note]]) -> None:
+    """Give the first warning of each kind, with the number of runs in which that kind arose.
+
+    The commonest kinds come first, and a source's rarer ones are only counted. Call this straight
+    from a public function, so that the warnings point at the user's line.
+    """
+    first_of_kind: dict[Kind, Note] = {}
+    runs_with_kind: Counter[Kind] = Counter()
+    for notes in notes_of_runs:
+        first_in_run = {note.kind: note for note in reversed(notes)}  # earlier ones overwrite
+        for kind, note in first_in_run.items():
+            first_of_kind.setdefault(kind, note)
+            runs_with_kind[kind] += 1
+
+    kinds_of_source = Counter(kind.source for kind in runs_with_kind)
+    given_for_source: Counter[str] = Counter()
+    for kind, n_runs in runs_with_kind.most_common():
+        if given_for_source[kind.source] == _MOST_KINDS:
+            continue
+        given_for_source[kind.source] += 1
+        tally = f"from {kind.source}, in {n_runs:,} of {len(notes_of_runs):,} runs"
+        n_left_out = kinds_of_source[kind.source] - _MOST_KINDS
+        if given_for_source[kind.source] == _MOST_KINDS and n_left_out > 0:
+            tally += f"; {n_left_out:,} rarer kinds are left out"
+        warnings.warn(f"{first_of_kind[kind].text} ({tally})", kind.category, stacklevel=3)

@@ -1,6 +1,5 @@
 """How many subjects a study needs."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ from skfda_glht._arguments.parameters import check_count, check_probability
 from skfda_glht._storage.stored import Stored, published
 
 from .notes import warn_once
+from .size_search import search_size
 from .study import Study, warn_of_failed_sizes
 
 if TYPE_CHECKING:
@@ -126,13 +126,22 @@ def power_curve(
     >>> (curve["power"] > 0.8).tolist()
     [False, True]
     """
-    study = Study(model, effect, test, allocation, hypothesis, random_state, n_jobs, progress)
-    listed = list(sizes) if isinstance(sizes, Iterable) else [sizes]
-    if not listed:
+    study = Study(
+        model,
+        effect,
+        test=test,
+        allocation=allocation,
+        hypothesis=hypothesis,
+        random_state=random_state,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    sizes_to_try = list(sizes) if isinstance(sizes, Iterable) else [sizes]
+    if not sizes_to_try:
         raise ValueError("sizes is empty. List the numbers of subjects a group to try.")
-    for size in listed:
+    for size in sizes_to_try:
         check_count("Each of sizes", size)
-    rows = [study.power(int(size), n_runs) for size in listed]
+    rows = [study.power(int(size), n_runs) for size in sizes_to_try]
     warn_of_failed_sizes(rows)
     warn_once(study.notes)
     return pd.DataFrame(rows)
@@ -184,39 +193,24 @@ def sample_size(
     """
     check_probability("power", power)
     check_count("n_runs", n_runs)
-    study = Study(model, effect, test, allocation, hypothesis, random_state, n_jobs, progress)
-    high = math.ceil(5 / min(study.allocation))
-    check_count("max_size", max_size, least=high)
-    tried: dict[int, dict[str, Any]] = {}
-
-    def is_enough(size: int) -> bool:
-        for runs in sorted({min(n_runs, 100), min(n_runs, 400), n_runs}):
-            tried[size] = study.power(size, runs)
-            if not abs(tried[size]["power"] - power) <= 4 * math.sqrt(power * (1 - power) / runs):
-                break
-        return bool(tried[size]["power"] >= power)
-
-    low = high - 1
-    while not is_enough(high):
-        if high == max_size and tried[high]["n_failed"] == tried[high]["n_runs"]:
-            raise ValueError(
-                f"Every fit failed with max_size={max_size} subjects a group, the first with "
-                f"{tried[high]['error']}"
-            )
-        if high == max_size:
-            failure = f" Fits failed with {tried[high]['error']}" if tried[high]["error"] else ""
-            raise ValueError(
-                f"The power is only {tried[high]['power']:.2f} with max_size={max_size} subjects a "
-                f"group. Raise max_size, or check that the effect violates the hypothesis.{failure}"
-            )
-        low, high = high, min(2 * high, max_size)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if is_enough(middle) else (middle, high)
-    found = tried[high]
-    warn_of_failed_sizes([found])
+    study = Study(
+        model,
+        effect,
+        test=test,
+        allocation=allocation,
+        hypothesis=hypothesis,
+        random_state=random_state,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    best, tried = search_size(study, power, max_size=max_size, n_runs=n_runs)
+    warn_of_failed_sizes([best])
     warn_once(study.notes)
-    curve = pd.DataFrame([tried[size] for size in sorted(tried)])
     return SampleSize(
-        high, study.sizes(high), found["power"], found["standard_error"], power, curve
+        n_per_group=best["n_per_group"],
+        group_sizes=study.group_sizes(best["n_per_group"]),
+        power=best["power"],
+        standard_error=best["standard_error"],
+        target=power,
+        curve=pd.DataFrame(tried),
     )

@@ -1,8 +1,9 @@
 """Rejection rates of estimators on simulated samples."""
 
+import itertools
 import math
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,27 @@ from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arguments.parameters import check_probability
 
 from .notes import warn_once
-from .pipelines import final_step
-from .runs import Run, name_estimators, simulate, warn_of_failures
+from .pipelines import chosen_test
+from .runs import (
+    FitResult,
+    errors_among,
+    name_estimators,
+    p_values_among,
+    simulate,
+    warn_of_failures,
+)
 from .samplers import Sampler
+
+
+class _PValueRow(NamedTuple):
+    """One row of `simulate_p_values`; a failed fit has only a run, an estimator and an error."""
+
+    run: int
+    estimator: Hashable
+    hypothesis: str = ""
+    statistic: str = ""
+    p_value: float = math.nan
+    error: str = ""
 
 
 def simulate_p_values(
@@ -45,20 +64,27 @@ def simulate_p_values(
     >>> table.shape
     (30, 6)
     """
-    runs, notes = simulate(
-        name_estimators(estimators), sampler, n_runs, random_state, n_jobs, progress
+    named_estimators = name_estimators(estimators)
+    runs = simulate(
+        named_estimators,
+        sampler,
+        n_runs,
+        random_state=random_state,
+        n_jobs=n_jobs,
+        progress=progress,
     )
     warn_of_failures(runs)
-    warn_once(notes)
-    rows: list[tuple[Any, ...]] = []
-    for number, run in enumerate(runs):
-        for name, outcome in run.items():
-            if isinstance(outcome, str):
-                rows.append((number, name, "", "", math.nan, outcome))
-            else:
-                rows += [(number, name, *key, p, "") for key, p in outcome.items()]
-    columns = ["run", "estimator", "hypothesis", "statistic", "p_value", "error"]
-    return pd.DataFrame(rows, columns=columns)
+    warn_once([run.notes for run in runs])
+
+    rows = []
+    for run_number, run in enumerate(runs):
+        for name, result in run.results.items():
+            if isinstance(result, str):
+                rows.append(_PValueRow(run_number, name, error=result))
+                continue
+            for (hypothesis, statistic), p_value in result.items():
+                rows.append(_PValueRow(run_number, name, hypothesis, statistic, p_value))
+    return pd.DataFrame(rows, columns=list(_PValueRow._fields))
 
 
 def rejection_rates(
@@ -119,17 +145,26 @@ def rejection_rates(
     1  lawley_hotelling             1.0         0
     2            pillai             1.0         0
     """
-    named = name_estimators(estimators)
-    levels = {
-        name: np.ravel(chosen_test(estimator).alpha if alpha is None else alpha).tolist()
-        for name, estimator in named.items()
-    }
-    for level in (level for its_levels in levels.values() for level in its_levels):
+    named_estimators = name_estimators(estimators)
+    levels = {name: _levels_of(estimator, alpha) for name, estimator in named_estimators.items()}
+    for level in itertools.chain(*levels.values()):
         check_probability("alpha", level)
-    runs, notes = simulate(named, sampler, n_runs, random_state, n_jobs, progress)
+    runs = simulate(
+        named_estimators,
+        sampler,
+        n_runs,
+        random_state=random_state,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
     warn_of_failures(runs)
-    warn_once(notes)
-    return pd.DataFrame([row for name in named for row in _rates(name, runs, levels[name])])
+    warn_once([run.notes for run in runs])
+
+    rows = []
+    for name in named_estimators:
+        results = [run.results[name] for run in runs]
+        rows += _rows_of_rates(name, results, levels[name])
+    return pd.DataFrame(rows)
 
 
 def average_relative_error(sizes: Any, alpha: float = 0.05) -> float:
@@ -159,23 +194,33 @@ def average_relative_error(sizes: Any, alpha: float = 0.05) -> float:
     return float(100 * np.abs(rates - alpha).mean() / alpha)
 
 
-def chosen_test(estimator: Any) -> Any:
-    """Return the estimator whose `alpha` and `statistic` apply."""
-    test = final_step(estimator)
-    return test._make_test() if hasattr(test, "_make_test") else test
+def _levels_of(estimator: Any, alpha: float | Sequence[float] | None) -> list[float]:
+    """Return the levels at which to count an estimator's rejections: `alpha`, or else its own."""
+    levels = chosen_test(estimator).alpha if alpha is None else alpha
+    return np.ravel(levels).tolist()
 
 
-def _rates(name: Hashable, runs: Sequence[Run], levels: Sequence[float]) -> list[dict[str, Any]]:
-    outcomes = [run[name] for run in runs]
-    errors = [outcome for outcome in outcomes if isinstance(outcome, str)]
-    p_values: dict[tuple[str, str], list[float]] = {}
-    for outcome in outcomes:
-        for key, p in () if isinstance(outcome, str) else outcome.items():
-            p_values.setdefault(key, []).append(p)
+def _rows_of_rates(
+    name: Hashable, results: Sequence[FitResult], levels: Sequence[float]
+) -> list[dict[str, Any]]:
+    """Return the rows of `rejection_rates` for one estimator, from its result in each run."""
+    errors = errors_among(results)
+    p_values_of_test: dict[tuple[str, str], list[float]] = {}
+    for fit in p_values_among(results):
+        for hypothesis_and_statistic, p_value in fit.items():
+            p_values_of_test.setdefault(hypothesis_and_statistic, []).append(p_value)
+    if not p_values_of_test:  # every fit failed, which still gets a row for each level
+        p_values_of_test["", ""] = []
+
     rows = []
-    for (hypothesis, statistic), values in (p_values or {("", ""): []}).items():
+    for (hypothesis, statistic), p_values in p_values_of_test.items():
+        n_fits = len(p_values)
         for level in levels:
-            rate = sum(p <= level for p in values) / len(values) if values else math.nan
+            if n_fits:
+                rate = sum(p_value <= level for p_value in p_values) / n_fits
+                standard_error = math.sqrt(rate * (1 - rate) / n_fits)
+            else:
+                rate = standard_error = math.nan
             rows.append(
                 {
                     "estimator": name,
@@ -183,8 +228,8 @@ def _rates(name: Hashable, runs: Sequence[Run], levels: Sequence[float]) -> list
                     "statistic": statistic,
                     "alpha": level,
                     "rejection_rate": rate,
-                    "standard_error": math.sqrt(rate * (1 - rate) / max(len(values), 1)),
-                    "n_runs": len(values) + len(errors),
+                    "standard_error": standard_error,
+                    "n_runs": n_fits + len(errors),
                     "n_failed": len(errors),
                     "error": errors[0] if errors else "",
                 }

@@ -186,7 +186,7 @@ def _with_name(contrast: Contrast, name: Hashable) -> Contrast:
 def _stack(blocks: Sequence[Contrast]) -> Contrast:
     """Return one contrast with the rows of all these."""
     names: list[str] = []
-    constants = []
+    constants: list[Floats] = []
     for block in blocks:
         names.extend(_names_or_blanks(block))
         if block.constants is None:
