@@ -18,11 +18,27 @@ proportional to l with squares that sum to 1, and the scores e_lr are independen
 variance. The later half of the groups has delta (1 + 2t + 3t^2 + 4t^3) / sqrt(30) added to the
 last channel.
 """
-_SCORES = {
-    "normal": lambda rng, shape: rng.standard_normal(shape),
-    "t": lambda rng, shape: rng.standard_t(8, shape) / np.sqrt(4 / 3),
-    "chi2": lambda rng, shape: (rng.chisquare(4, shape) - 4) / np.sqrt(8),
-}
+_T_DEGREES_OF_FREEDOM = 8
+_CHI2_DEGREES_OF_FREEDOM = 4
+
+
+def _normal_scores(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    return rng.standard_normal(shape)
+
+
+def _t_scores(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    variance = _T_DEGREES_OF_FREEDOM / (_T_DEGREES_OF_FREEDOM - 2)
+    return rng.standard_t(_T_DEGREES_OF_FREEDOM, shape) / np.sqrt(variance)
+
+
+def _chi2_scores(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    mean = _CHI2_DEGREES_OF_FREEDOM
+    variance = 2 * _CHI2_DEGREES_OF_FREEDOM
+    return (rng.chisquare(_CHI2_DEGREES_OF_FREEDOM, shape) - mean) / np.sqrt(variance)
+
+
+# Each draws independent scores with mean 0 and variance 1.
+_DRAW_SCORES = {"normal": _normal_scores, "t": _t_scores, "chi2": _chi2_scores}
 
 
 def make_curves(
@@ -86,9 +102,10 @@ def make_curves(
         raise ValueError(f"group_sizes must list the size of each group; got {group_sizes!r}.")
     for size in group_sizes:
         check_count("Each group size", size)
-    for name, value in (("n_points", n_points), ("n_channels", n_channels), ("n_basis", n_basis)):
-        check_count(name, value)
-    check_choice("distribution", distribution, _SCORES)
+    check_count("n_points", n_points)
+    check_count("n_channels", n_channels)
+    check_count("n_basis", n_basis)
+    check_choice("distribution", distribution, _DRAW_SCORES)
     n_groups = len(group_sizes)
     if np.shape(variances) not in ((), (n_groups,)) or not np.all(np.asarray(variances) >= 0):
         raise ValueError(f"variances must be one number, or {n_groups}, none of them negative.")
@@ -96,27 +113,40 @@ def make_curves(
         raise ValueError("rho must be positive, noise not negative, and both and delta finite.")
 
     rng = np.random.default_rng(read_seed(random_state))
-    t = np.linspace(0, 1, n_points)
+    points = np.linspace(0, 1, n_points)
     y = np.repeat(np.arange(n_groups), group_sizes)
-    means = np.tile(_mean_curves(t)[:, np.arange(n_channels) % 6], (n_groups, 1, 1))
-    means[n_groups // 2 :, :, -1] += delta * np.polyval([4, 3, 2, 1], t) / np.sqrt(30)
+    means = _group_means(points, n_groups, n_channels, delta)
 
-    loadings = np.arange(1, n_channels + 1)
-    scores = _SCORES[distribution](rng, (len(y), n_basis, n_channels))
-    scores *= loadings / np.linalg.norm(loadings)
-    scores *= np.sqrt(np.broadcast_to(variances, n_groups))[y, np.newaxis, np.newaxis]
-    values = (_fourier(t, n_basis) * np.sqrt(rho ** np.arange(1, n_basis + 1))) @ scores
+    # The errors are c_l * sum over r of sqrt(variances[i] * rho**r) e_lr psi_r(t), as in DESCR.
+    scores = _DRAW_SCORES[distribution](rng, (len(y), n_basis, n_channels))
+    channel_numbers = np.arange(1, n_channels + 1)
+    scores *= channel_numbers / np.linalg.norm(channel_numbers)
+    group_scales = np.sqrt(np.broadcast_to(variances, n_groups))
+    scores *= group_scales[y, np.newaxis, np.newaxis]
+    component_scales = np.sqrt(rho ** np.arange(1, n_basis + 1))
+    values = (_fourier_basis(points, n_basis) * component_scales) @ scores
     values += means[y]
     if noise:
         values += noise * rng.standard_normal(values.shape)
 
-    X = FDataGrid(values, grid_points=t)
+    X = FDataGrid(values, grid_points=points)
     if return_X_y:
         return X, y
-    return Bunch(data=X, target=y, means=FDataGrid(means, grid_points=t), DESCR=_DESCRIPTION)
+    return Bunch(data=X, target=y, means=FDataGrid(means, grid_points=points), DESCR=_DESCRIPTION)
+
+
+def _group_means(points: Floats, n_groups: int, n_channels: int, delta: float) -> Floats:
+    """Return the means, of shape (groups, points, channels), with the later groups shifted."""
+    mean_curves = _mean_curves(points)
+    curve_of_channel = np.arange(n_channels) % mean_curves.shape[1]
+    means = np.tile(mean_curves[:, curve_of_channel], (n_groups, 1, 1))
+    shift = delta * np.polyval([4, 3, 2, 1], points) / np.sqrt(30)
+    means[n_groups // 2 :, :, -1] += shift
+    return means
 
 
 def _mean_curves(t: Floats) -> Floats:
+    """Return the paper's six mean curves at the points `t`, one a column."""
     return np.column_stack(
         [
             np.sin(2 * np.pi * t**2) ** 5,
@@ -129,9 +159,12 @@ def _mean_curves(t: Floats) -> Floats:
     )
 
 
-def _fourier(t: Floats, n_basis: int) -> Floats:
-    order = np.arange(n_basis)
-    angles = 2 * np.pi * np.outer(t, (order + 1) // 2)
-    basis = np.sqrt(2) * np.where(order % 2, np.sin(angles), np.cos(angles))
+def _fourier_basis(points: Floats, n_basis: int) -> Floats:
+    """Return the columns 1, sqrt(2) sin(2 pi t), sqrt(2) cos(2 pi t), sqrt(2) sin(4 pi t), ..."""
+    columns = np.arange(n_basis)
+    frequencies = (columns + 1) // 2
+    is_sine = columns % 2 == 1
+    angles = 2 * np.pi * np.outer(points, frequencies)
+    basis = np.sqrt(2) * np.where(is_sine, np.sin(angles), np.cos(angles))
     basis[:, 0] = 1
     return basis

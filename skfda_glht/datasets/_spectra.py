@@ -13,6 +13,8 @@ from sklearn.utils import Bunch
 
 _DATA = files(__package__) / "data"
 _WAVENUMBER = "wavenumber (1/cm)"
+_COFFEE_WAVENUMBER_RANGE = (810.548, 1910.644)
+_OLIVE_OIL_SCANS = ("scan 1", "scan 2")
 _OLIVE_OIL_FILE = "FTIR_Spectra_olive_oils.csv"
 _OLIVE_OIL_URL = (
     "https://raw.githubusercontent.com/QIBChemometrics/FTIR-Spectra-Olive-Oils/"
@@ -45,12 +47,15 @@ def load_coffee(*, return_X_y: bool = False) -> Bunch | tuple[FDataGrid, np.ndar
         table = pd.read_csv(file, header=None, index_col=0)
     X = FDataGrid(
         table.to_numpy(copy=True),
-        grid_points=np.linspace(810.548, 1910.644, table.shape[1]),
+        grid_points=np.linspace(*_COFFEE_WAVENUMBER_RANGE, num=table.shape[1]),
         dataset_name="Instant coffee",
         argument_names=[_WAVENUMBER],
         coordinate_names=["absorbance"],
     )
-    return _pack(X, table.index.to_numpy(dtype=str), "coffee.txt", return_X_y)
+    species = table.index.to_numpy(dtype=str)
+    if return_X_y:
+        return X, species
+    return _as_bunch(X, species, "coffee.txt")
 
 
 def fetch_olive_oil(
@@ -86,28 +91,51 @@ def fetch_olive_oil(
     """
     if path is None:
         path = _download(Path(get_data_home(data_home)) / "skfda_glht")
+    _check_is_published_file(path)
+    X, countries = _read_olive_oils(path)
+    if return_X_y:
+        return X, countries
+    return _as_bunch(X, countries, "olive_oil.txt")
+
+
+def _check_is_published_file(path: str | os.PathLike[str]) -> None:
+    """Refuse a file whose checksum is not that of the published olive oils."""
     # A checkout on Windows may have changed the line ends, which does not change the data.
     content = Path(path).read_bytes()
-    unix = content.replace(b"\r\n", b"\n")
-    forms = (content, unix, unix.replace(b"\n", b"\r\n"))
-    if _OLIVE_OIL_SHA256 not in {hashlib.sha256(form).hexdigest() for form in forms}:
+    with_unix_ends = content.replace(b"\r\n", b"\n")
+    with_windows_ends = with_unix_ends.replace(b"\n", b"\r\n")
+    versions = (content, with_unix_ends, with_windows_ends)
+    if _OLIVE_OIL_SHA256 not in {hashlib.sha256(version).hexdigest() for version in versions}:
         raise ValueError(
             f"{path} is not the published olive-oil file: its SHA-256 checksum differs. Get it "
             f"from {_OLIVE_OIL_URL}, or read your own table with skfda_glht.from_wide."
         )
+
+
+def _read_olive_oils(path: str | os.PathLike[str]) -> tuple[FDataGrid, np.ndarray]:
+    """Return the spectra and the country of each oil.
+
+    The file has a column for each scan, with those of one oil side by side. Its third line holds
+    the countries, and each later line a wavenumber.
+    """
+    n_scans = len(_OLIVE_OIL_SCANS)
     table = pd.read_csv(path, skiprows=2, header=None, index_col=0, dtype=str)
+    countries = np.array(table.iloc[0, ::n_scans].tolist())
+    wavenumbers = table.index[1:].to_numpy(dtype=float)
     spectra = table.iloc[1:].to_numpy(dtype=float)
+    by_oil = spectra.reshape(len(wavenumbers), -1, n_scans).swapaxes(0, 1)
     X = FDataGrid(
-        spectra.reshape(len(spectra), -1, 2).swapaxes(0, 1).copy(),
-        grid_points=table.index[1:].to_numpy(dtype=float),
+        by_oil.copy(),
+        grid_points=wavenumbers,
         dataset_name="Olive oil",
         argument_names=[_WAVENUMBER],
-        coordinate_names=["scan 1", "scan 2"],
+        coordinate_names=_OLIVE_OIL_SCANS,
     )
-    return _pack(X, np.array(table.iloc[0, ::2].tolist()), "olive_oil.txt", return_X_y)
+    return X, countries
 
 
 def _download(folder: Path) -> Path:
+    """Return the path of the olive-oil file in this folder, fetching it unless it is there."""
     folder.mkdir(exist_ok=True)
     try:
         return fetch_file(_OLIVE_OIL_URL, folder, _OLIVE_OIL_FILE, sha256=_OLIVE_OIL_SHA256)
@@ -118,10 +146,6 @@ def _download(folder: Path) -> Path:
         ) from error
 
 
-def _pack(
-    X: FDataGrid, y: np.ndarray, description: str, return_X_y: bool
-) -> Bunch | tuple[FDataGrid, np.ndarray]:
-    if return_X_y:
-        return X, y
-    text = (_DATA / description).read_text(encoding="utf-8")
-    return Bunch(data=X, target=y, target_names=np.unique(y), DESCR=text)
+def _as_bunch(X: FDataGrid, y: np.ndarray, description_file: str) -> Bunch:
+    description = (_DATA / description_file).read_text(encoding="utf-8")
+    return Bunch(data=X, target=y, target_names=np.unique(y), DESCR=description)
