@@ -171,6 +171,7 @@ def plot_post_hoc(estimator: Any, *, ax: Any = None) -> Any:
 
 
 def _plot(estimator: Any, kind: str, **options: Any) -> Any:
+    """Have the estimator draw the figure, after checking that it is one of this package's."""
     if not isinstance(estimator, CurveEstimator):
         raise TypeError(
             f"estimator must be a fitted test of this package, not {type(estimator).__name__}. "

@@ -16,13 +16,17 @@ _Item = TypeVar("_Item")
 
 
 class Progress:
-    """Counts finished steps; `show` is True, False, or "auto" for long runs only."""
+    """A context manager that counts `total` steps, and may show them as a bar on stderr.
+
+    `show` is True, False, or "auto" for long runs only. The bar is built when it is first due, and
+    cleared at the end. Where stderr cannot be written, the work goes on without a bar.
+    """
 
     def __init__(self, total: int, description: str, show: bool | str) -> None:
-        self._options = {"total": total, "desc": description, "leave": False}
-        wait = _PATIENCE if isinstance(show, str) else 0.0 if show else math.inf
-        self._due = time.monotonic() + wait
-        self._done = 0
+        self._total = total
+        self._description = description
+        self._due_time = time.monotonic() + _seconds_before_bar(show)
+        self._n_done = 0
         self._bar: Any = None
 
     def __enter__(self) -> Self:
@@ -36,18 +40,27 @@ class Progress:
     def track(self, items: Iterable[_Item]) -> Iterator[_Item]:
         """Pass items on, counting each as a step."""
         for item in items:
-            self._done += 1
-            if time.monotonic() >= self._due:
+            self._n_done += 1
+            if time.monotonic() >= self._due_time:
                 try:
                     self._draw()
                 except _UNWRITABLE:
-                    self._due = math.inf
+                    self._due_time = math.inf  # do not try again
             yield item
 
     def _draw(self) -> None:
+        """Build the bar with the steps so far, or move it on by one."""
         if self._bar is None:
             sys.stderr.write("\r")  # fail here, and not with half a bar built
             sys.stderr.flush()
-            self._bar = tqdm(initial=self._done, **self._options)
+            self._bar = tqdm(
+                initial=self._n_done, total=self._total, desc=self._description, leave=False
+            )
         else:
             self._bar.update()
+
+
+def _seconds_before_bar(show: bool | str) -> float:
+    if isinstance(show, str):
+        return _PATIENCE
+    return 0.0 if show else math.inf

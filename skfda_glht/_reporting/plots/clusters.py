@@ -1,27 +1,53 @@
 """The plot of the pointwise statistic with its clusters."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.facts.directions import null_value, read_directions
 from skfda_glht._reporting.facts.regions import Region
 from skfda_glht._reporting.text.numbers import quote_p
+from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._statistics.locating.bands import estimates
 from skfda_glht._statistics.locating.clusters import Clusters
 
-from .canvas import AS_TYPED, COLOURS, line_style, make_canvas
-from .curves import _REFERENCE, _choose, _edges, _finish, _is_surface, _marker, _outline, _surface
+from .canvas import area_entry, line_entry, make_canvas, set_title
+from .drawing import draw_outline, draw_surface, finish_plot, is_surface, outline_entry, point_edges
+from .selection import choose_names
+from .styles import (
+    AS_TYPED,
+    ORANGE,
+    REFERENCE_LINE,
+    Style,
+    diverging_colours,
+    line_style,
+    point_markers,
+)
 
-_SIGNIFICANT: dict[str, Any] = {"facecolor": COLOURS[4], "alpha": 0.35, "linewidth": 0}
-_OTHER: dict[str, Any] = {"facecolor": "0.6", "alpha": 0.2, "linewidth": 0}
-_MOST_LABELLED = 4
+_SIGNIFICANT_CLUSTER: Style = {"facecolor": ORANGE, "alpha": 0.35, "linewidth": 0}
+_OTHER_CLUSTER: Style = {"facecolor": "0.6", "alpha": 0.2, "linewidth": 0}
+
+# A direction such as "a > b" is left out of the axis label if it has more characters than this.
+_LONGEST_DIRECTION = 19
+_MOST_P_VALUES = 4
+# Where p-values are written, in shares of the panel's width and height.
+_P_VALUE_LEFTMOST = 0.1
+_P_VALUE_RIGHTMOST = 0.9
+_P_VALUE_WIDTH = 0.22
+_P_VALUE_TOP = 0.98
+
+
+class _ShownStatistic(NamedTuple):
+    """The statistic as it is drawn. If it has signs, `threshold` applies on both sides of zero."""
+
+    values: Floats
+    threshold: float
+    label: str
+    has_signs: bool
 
 
 def plot_clusters(
@@ -30,60 +56,117 @@ def plot_clusters(
     rows: Any,
     ax: Any,
 ) -> Any:
-    """Draw each named statistic with the threshold that forms its clusters."""
-    names = [list(tests)[i] for i in _choose(rows, list(tests), "rows")]
-    grid, alpha = tests[names[0]][0].grid, tests[names[0]][0].alpha
-    surface, canvas = _is_surface(grid), make_canvas(ax, len(names))
+    """Draw the statistic of each hypothesis with its clusters, one panel each.
+
+    `tests` gives, by the name of the hypothesis, its outcome, its clusters, and the same clusters
+    as regions with p-values. `level` is the pointwise level that formed them. `rows` and `ax` are
+    the user's arguments. Return the Axes.
+    """
+    names = choose_names(rows, list(tests), "rows")
+    first_outcome, _, _ = tests[names[0]]
+    grid = first_outcome.grid
+    alpha = first_outcome.alpha
+    on_surface = is_surface(grid)
+    canvas = make_canvas(ax, len(names))
     for panel, name in zip(canvas.panels, names, strict=True):
         outcome, clusters, regions = tests[name]
-        curve, threshold, label = _shown(outcome, clusters)
+        statistic = _statistic_to_show(outcome, clusters)
         significant = [region for region in regions if region.p_value <= alpha]
-        if surface:
-            top = np.abs(curve).max()
-            colours = {"cmap": "PuOr", "vmin": -top, "vmax": top} if len(threshold) > 1 else {}
-            _surface(panel, grid, curve, f"{name}\n{label}", **{"cmap": "Blues", **colours})
-            for region in significant:
-                _outline(panel, grid, np.isin(np.arange(grid.size), region.points))
-            continue
-        edges = _edges(grid)
-        for region in regions:
-            style = _SIGNIFICANT if region.p_value <= alpha else _OTHER
-            panel.axvspan(edges[region.points[0]], edges[region.points[-1] + 1], **style)
-        panel.plot(grid.points[0], curve, **line_style(0), **_marker(grid))
-        for height in threshold:
-            panel.axhline(height, **_REFERENCE)
-        panel.margins(y=0.2)
-        panel.set_ylim(bottom=None if len(threshold) > 1 else 0)
-        panel.set_title(name, fontsize="medium", **AS_TYPED)
-        panel.set_ylabel(label, **AS_TYPED)
-        _label(panel, edges, significant, alpha)
-    found = f"significant cluster (alpha = {alpha:g})"
-    if surface:
-        return _finish(canvas, grid, [Line2D([], [], color="black")], [found])
-    handles = [Line2D([], [], **_REFERENCE), Patch(**_SIGNIFICANT), Patch(**_OTHER)]
-    return _finish(canvas, grid, handles, [f"threshold (p = {level:g})", found, "other cluster"])
+        if on_surface:
+            _draw_outlined_surface(panel, grid, name, statistic, significant)
+        else:
+            _shade_clusters(panel, grid, regions, alpha)
+            _draw_curve(panel, grid, name, statistic)
+            _write_p_values(panel, grid, significant, alpha)
+
+    significant_label = f"significant cluster (alpha = {alpha:g})"
+    if on_surface:
+        return finish_plot(canvas, grid, [outline_entry(significant_label)])
+    legend = [
+        line_entry(f"threshold (p = {level:g})", REFERENCE_LINE),
+        area_entry(significant_label, _SIGNIFICANT_CLUSTER),
+        area_entry("other cluster", _OTHER_CLUSTER),
+    ]
+    return finish_plot(canvas, grid, legend)
 
 
-def _shown(outcome: Outcome, clusters: Clusters) -> tuple[Floats, list[float], str]:
-    """Return the curve, its thresholds and its name: t for one row and channel."""
-    statistic, left_out = clusters.statistic, outcome.result.pointwise.left_out
+def _statistic_to_show(outcome: Outcome, clusters: Clusters) -> _ShownStatistic:
+    """Return the pointwise statistic, or for one row and channel its signed root, which is t.
+
+    A curve breaks off at the points that the test left out.
+    """
+    statistic = clusters.statistic
+    left_out = outcome.result.pointwise.left_out
     if left_out is not None and len(outcome.grid.shape) == 1:
         statistic = np.where(left_out, np.nan, statistic)
     if len(outcome.row_names) > 1 or len(outcome.grid.channels) > 1:
-        return statistic, [clusters.threshold], "pointwise statistic"
-    signs = np.sign(np.nan_to_num(estimates(outcome.result.source)[0] - null_value(outcome)))
-    critical, way = clusters.threshold**0.5, read_directions(outcome)[0].short(True)
-    label = f"t value (+ for {way})" if len(way) < 20 else "t value"
-    return signs.ravel() * np.sqrt(statistic), [critical, -critical], label
+        return _ShownStatistic(
+            statistic, clusters.threshold, "pointwise statistic", has_signs=False
+        )
+
+    estimate, _ = estimates(outcome.result.source)
+    signs = np.sign(np.nan_to_num(estimate - null_value(outcome)))
+    t_values = signs.ravel() * np.sqrt(statistic)
+    direction = read_directions(outcome)[0].short(rises=True)
+    label = "t value"
+    if len(direction) <= _LONGEST_DIRECTION:
+        label += f" (+ for {direction})"
+    return _ShownStatistic(t_values, clusters.threshold**0.5, label, has_signs=True)
 
 
-def _label(panel: Axes, edges: Floats, regions: Sequence[Region], alpha: float) -> None:
-    """Write the p-values of the heaviest clusters, as far as they do not collide."""
-    taken: list[float] = []
-    for region in sorted(regions, key=lambda region: -region.mass)[:_MOST_LABELLED]:
-        middle = (edges[region.points[0]] + edges[region.points[-1] + 1]) / 2
-        place = float(np.clip((middle - edges[0]) / (np.ptp(edges) or 1), 0.1, 0.9))
-        if all(abs(place - other) > 0.22 for other in taken):
-            taken.append(place)
+def _draw_outlined_surface(
+    panel: Axes, grid: Grid, name: str, statistic: _ShownStatistic, regions: Sequence[Region]
+) -> None:
+    """Show the statistic as an image, with a line around each of the regions."""
+    if statistic.has_signs:
+        colours = diverging_colours(np.abs(statistic.values).max())
+    else:
+        colours = {"cmap": "Blues"}
+    draw_surface(panel, grid, statistic.values, f"{name}\n{statistic.label}", colours)
+    for region in regions:
+        draw_outline(panel, grid, np.isin(np.arange(grid.size), region.points))
+
+
+def _shade_clusters(panel: Axes, grid: Grid, regions: Sequence[Region], alpha: float) -> None:
+    """Shade the significant clusters of a curve in colour, and the others in grey."""
+    edges = point_edges(grid)
+    for region in regions:
+        style = _SIGNIFICANT_CLUSTER if region.p_value <= alpha else _OTHER_CLUSTER
+        start, end = _span_of(region, edges)
+        panel.axvspan(start, end, **style)
+
+
+def _draw_curve(panel: Axes, grid: Grid, name: str, statistic: _ShownStatistic) -> None:
+    """Draw the statistic and its threshold, with room above them for p-values."""
+    panel.plot(grid.points[0], statistic.values, **line_style(0), **point_markers(grid))
+    panel.axhline(statistic.threshold, **REFERENCE_LINE)
+    if statistic.has_signs:
+        panel.axhline(-statistic.threshold, **REFERENCE_LINE)
+    panel.margins(y=0.2)
+    panel.set_ylim(bottom=None if statistic.has_signs else 0)
+    set_title(panel, name)
+    panel.set_ylabel(statistic.label, **AS_TYPED)
+
+
+def _write_p_values(panel: Axes, grid: Grid, regions: Sequence[Region], alpha: float) -> None:
+    """Write the p-values above the heaviest clusters, as far as they do not collide."""
+    edges = point_edges(grid)
+    axis_length = np.ptp(edges) or 1  # a grid of one point has none
+    heaviest_first = sorted(regions, key=lambda region: -region.mass)
+    taken_places: list[float] = []
+    for region in heaviest_first[:_MOST_P_VALUES]:
+        start, end = _span_of(region, edges)
+        middle = (start + end) / 2
+        share_of_axis = (middle - edges[0]) / axis_length
+        place = float(np.clip(share_of_axis, _P_VALUE_LEFTMOST, _P_VALUE_RIGHTMOST))
+        if all(abs(place - taken) > _P_VALUE_WIDTH for taken in taken_places):
+            taken_places.append(place)
             text = quote_p(region.p_value, alpha)
-            panel.text(place, 0.98, text, transform=panel.transAxes, ha="center", va="top", size=8)
+            panel.text(
+                place, _P_VALUE_TOP, text, transform=panel.transAxes, ha="center", va="top", size=8
+            )
+
+
+def _span_of(region: Region, edges: Floats) -> tuple[float, float]:
+    """Return where a region of a curve starts and ends, given the grid's `point_edges`."""
+    return edges[region.points[0]], edges[region.points[-1] + 1]

@@ -1,25 +1,41 @@
-"""Plots over the grid: differences with bands and the pointwise statistic."""
+"""Plots with significant intervals: differences with their bands, and the pointwise statistic."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from skfda_glht._arguments.labels import place_of
 from skfda_glht._arrays import Floats
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._sample.curves.grid import Grid
 
-from .canvas import AS_TYPED, COLOURS, Canvas, line_style, make_canvas
+from .canvas import area_entry, line_entry, make_canvas, set_title
+from .drawing import (
+    draw_outline,
+    draw_surface,
+    fill_band,
+    finish_plot,
+    is_surface,
+    outline_entry,
+    point_edges,
+)
+from .selection import choose_names, choose_panel_table
+from .styles import (
+    AS_TYPED,
+    BAND,
+    ORANGE,
+    REFERENCE_LINE,
+    Style,
+    diverging_colours,
+    line_style,
+    point_markers,
+)
 
-_SHADE: dict[str, Any] = {"facecolor": COLOURS[4], "alpha": 0.25, "linewidth": 0}
-_BAND: dict[str, Any] = {"facecolor": COLOURS[0], "alpha": 0.25, "linewidth": 0}
-_REFERENCE: dict[str, Any] = {"color": "0.45", "linestyle": "--", "linewidth": 1}
+_SIGNIFICANT_INTERVAL: Style = {"facecolor": ORANGE, "alpha": 0.25, "linewidth": 0}
+# A threshold is cut off at this many times the statistic's peak, or its own lowest value.
+_THRESHOLD_HEADROOM = 2
 
 
 def plot_differences(
@@ -30,37 +46,50 @@ def plot_differences(
     channels: Any,
     ax: Any,
 ) -> Any:
-    """Draw each row's estimate and band, with that row's null value and significant intervals."""
-    grid, names = band._grid, list(band.estimate.sample_names)
-    chosen_rows, chosen = _choose(rows, names, "rows"), _choose(channels, grid.channels, "channels")
-    pairs = list(itertools.product(chosen_rows, chosen))
-    is_table = len(chosen_rows) > 1 and len(chosen) > 1
-    canvas = make_canvas(ax, len(pairs), len(chosen) if is_table else None)
-    parts = (band.estimate, band.lower, band.upper)
-    curves = [part.data_matrix.reshape(null_values.shape) for part in parts] + [null_values]
-    for panel, (row, channel) in zip(canvas.panels, pairs, strict=True):
-        estimate, lower, upper, null = (values[row, :, channel] for values in curves)
-        if _is_surface(grid):
-            limit = np.abs(np.nan_to_num(estimate)).max()
-            title = f"{names[row]}: {grid.channels[channel]}"
-            _surface(panel, grid, estimate, title, cmap="PuOr", vmin=-limit, vmax=limit)
-            _outline(panel, grid, (lower > null) | (upper < null))
-            continue
-        _shade(panel, grid, intervals[row])
-        panel.plot(grid.points[0], null, **_REFERENCE)
-        panel.plot(grid.points[0], estimate, **line_style(0), **_marker(grid))
-        _fill_band(panel, grid, estimate, lower, upper)
-        panel.set_title(names[row], fontsize="medium", **AS_TYPED)
-        panel.set_ylabel(grid.channels[channel], **AS_TYPED)
-    level = f"{100 * band.level:g}% simultaneous band"
-    if np.isinf(curves[2] - curves[1])[~np.isnan(curves[0])].any():
-        level += " (unbounded where it reaches the edge)"
-    if _is_surface(grid):
-        return _finish(canvas, grid, [Line2D([], [], color="black")], [f"null outside the {level}"])
-    handles = [Line2D([], [], **line_style(0)), Patch(**_BAND), Patch(**_SHADE)]
-    shared = len(grid.channels) > 1 or len({id(table) for table in intervals}) < len(intervals)
-    together = " of the joint test" if shared else ""
-    return _finish(canvas, grid, handles, ["estimate", level, f"significant interval{together}"])
+    """Draw the estimate and band of each row of a contrast, with one panel a row and channel.
+
+    `null_values` has the axes (row, point, channel). `intervals` has a table of significant
+    intervals for each row; rows that were tested together share the very same table. `rows`,
+    `channels` and `ax` are the user's arguments. Return the Axes.
+    """
+    grid = band._grid
+    row_names = list(band.estimate.sample_names)
+    table = choose_panel_table(rows, row_names, channels, grid.channels)
+    canvas = make_canvas(ax, len(table.row_channel_pairs), n_columns=table.n_columns)
+    estimates = band.estimate.data_matrix.reshape(null_values.shape)
+    lower_limits = band.lower.data_matrix.reshape(null_values.shape)
+    upper_limits = band.upper.data_matrix.reshape(null_values.shape)
+
+    for panel, (row, channel) in zip(canvas.panels, table.row_channel_pairs, strict=True):
+        estimate = estimates[row, :, channel]
+        lower = lower_limits[row, :, channel]
+        upper = upper_limits[row, :, channel]
+        null_value = null_values[row, :, channel]
+        if is_surface(grid):
+            colours = diverging_colours(np.abs(np.nan_to_num(estimate)).max())
+            title = f"{row_names[row]}: {grid.channels[channel]}"
+            draw_surface(panel, grid, estimate, title, colours)
+            draw_outline(panel, grid, (lower > null_value) | (upper < null_value))
+        else:
+            _shade_intervals(panel, grid, intervals[row])
+            panel.plot(grid.points[0], null_value, **REFERENCE_LINE)
+            panel.plot(grid.points[0], estimate, **line_style(0), **point_markers(grid))
+            fill_band(panel, grid, estimate, lower, upper)
+            set_title(panel, row_names[row])
+            panel.set_ylabel(grid.channels[channel], **AS_TYPED)
+
+    band_label = f"{100 * band.level:g}% simultaneous band"
+    is_unbounded = np.isinf(upper_limits - lower_limits) & ~np.isnan(estimates)
+    if is_unbounded.any():
+        band_label += " (unbounded where it reaches the edge)"
+    if is_surface(grid):
+        return finish_plot(canvas, grid, [outline_entry(f"null outside the {band_label}")])
+    legend = [
+        line_entry("estimate", line_style(0)),
+        area_entry(band_label, BAND),
+        area_entry(_interval_label(grid, intervals), _SIGNIFICANT_INTERVAL),
+    ]
+    return finish_plot(canvas, grid, legend)
 
 
 def plot_pointwise(
@@ -70,106 +99,73 @@ def plot_pointwise(
     rows: Any,
     ax: Any,
 ) -> Any:
-    """Draw each named statistic with its threshold and significant intervals."""
-    names = [list(tests)[i] for i in _choose(rows, list(tests), "rows")]
+    """Draw the pointwise statistic of each hypothesis against its threshold, one panel each.
+
+    `tests` gives, by the name of the hypothesis, the statistic and the threshold at each point
+    and the table of significant intervals. `rows` and `ax` are the user's arguments. Return the
+    Axes.
+    """
+    names = choose_names(rows, list(tests), "rows")
     canvas = make_canvas(ax, len(names))
+    is_any_threshold_finite = False
     for panel, name in zip(canvas.panels, names, strict=True):
         statistic, threshold, intervals = tests[name]
-        if _is_surface(grid):
-            _surface(panel, grid, statistic, name, cmap="Blues")
-            _outline(panel, grid, statistic > threshold)
-            continue
-        _shade(panel, grid, intervals)
-        panel.plot(grid.points[0], statistic, **line_style(0), **_marker(grid))
-        if np.isfinite(threshold).all() and np.ptp(threshold) == 0:
-            panel.axhline(threshold[0], **_REFERENCE)
-        elif np.isfinite(threshold).any():
-            panel.step(
-                grid.points[0],
-                np.where(np.isinf(threshold), np.nan, threshold),
-                where="mid",
-                **_REFERENCE,
-            )
-        panel.set_title(name, fontsize="medium", **AS_TYPED)
-        # Under skew one side's threshold can dwarf everything else.
-        top = 2 * max(statistic.max(), threshold.min())
-        dwarfed = 0 < top < threshold[np.isfinite(threshold)].max(initial=0)
-        panel.set(ylabel="pointwise statistic", ylim=(0, top if dwarfed else None))
+        if np.isfinite(threshold).any():
+            is_any_threshold_finite = True
+        if is_surface(grid):
+            draw_surface(panel, grid, statistic, name, {"cmap": "Blues"})
+            draw_outline(panel, grid, statistic > threshold)
+        else:
+            _shade_intervals(panel, grid, intervals)
+            panel.plot(grid.points[0], statistic, **line_style(0), **point_markers(grid))
+            _draw_threshold(panel, grid, threshold)
+            set_title(panel, name)
+            panel.set(ylabel="pointwise statistic", ylim=(0, _top_of_panel(statistic, threshold)))
+
     threshold_label = f"threshold at alpha = {alpha:g}"
-    if not any(np.isfinite(tests[name][1]).any() for name in names):
+    if not is_any_threshold_finite:
         threshold_label += " (none can be reached)"
-    if _is_surface(grid):
-        return _finish(canvas, grid, [Line2D([], [], color="black")], [threshold_label])
-    handles = [Line2D([], [], **_REFERENCE), Patch(**_SHADE)]
-    return _finish(canvas, grid, handles, [threshold_label, "significant interval"])
-
-
-def _choose(wanted: Any, names: list[str], parameter: str) -> list[int]:
-    """Return the places of what was asked for by name or number; all for None."""
-    if wanted is None:
-        return list(range(len(names)))
-    listed = [wanted] if isinstance(wanted, str | int | np.integer) else list(wanted)
-    if not listed:
-        raise ValueError(f"{parameter} is empty. Name some, or pass None for all.")
-    return [
-        place_of(item, names if isinstance(item, str) else range(len(names)), parameter)
-        for item in listed
+    if is_surface(grid):
+        return finish_plot(canvas, grid, [outline_entry(threshold_label)])
+    legend = [
+        line_entry(threshold_label, REFERENCE_LINE),
+        area_entry("significant interval", _SIGNIFICANT_INTERVAL),
     ]
+    return finish_plot(canvas, grid, legend)
 
 
-def _is_surface(grid: Grid) -> bool:
-    if len(grid.shape) > 2:
-        raise ValueError("Only curves and surfaces can be plotted. Plot slices of the results.")
-    return len(grid.shape) == 2
+def _shade_intervals(panel: Axes, grid: Grid, intervals: pd.DataFrame) -> None:
+    """Shade each interval of a table whose columns start and end hold points of the grid."""
+    edges = point_edges(grid)
+    starts_and_ends = intervals[["start", "end"]].to_numpy()
+    for first_point, last_point in grid.points[0].searchsorted(starts_and_ends):
+        panel.axvspan(edges[first_point], edges[last_point + 1], **_SIGNIFICANT_INTERVAL)
 
 
-def _marker(grid: Grid) -> dict[str, Any]:
-    return {"marker": "o", "markersize": 3} if grid.size < 10 else {}
+def _interval_label(grid: Grid, intervals: Sequence[pd.DataFrame]) -> str:
+    """Name the shading, and say so if it comes from a test of more than one panel's curve."""
+    n_distinct_tables = len({id(table) for table in intervals})
+    rows_share_a_test = n_distinct_tables < len(intervals)
+    if len(grid.channels) > 1 or rows_share_a_test:
+        return "significant interval of the joint test"
+    return "significant interval"
 
 
-def _finish(canvas: Canvas, grid: Grid, handles: Sequence[Any], labels: Sequence[str]) -> Any:
-    for panel in canvas.panels:
-        panel.margins(x=0)
-    canvas.label_x(grid.axis_names[0] or "t")
-    canvas.legend(handles, labels)
-    return canvas.result
+def _draw_threshold(panel: Axes, grid: Grid, threshold: Floats) -> None:
+    """Draw a level line, or steps if the threshold varies. Infinite stretches stay blank."""
+    is_finite = np.isfinite(threshold)
+    if is_finite.all() and np.ptp(threshold) == 0:
+        panel.axhline(threshold[0], **REFERENCE_LINE)
+    elif is_finite.any():
+        heights = np.where(np.isinf(threshold), np.nan, threshold)
+        panel.step(grid.points[0], heights, where="mid", **REFERENCE_LINE)
 
 
-def _fill_band(panel: Axes, grid: Grid, estimate: Floats, lower: Floats, upper: Floats) -> None:
-    """Fill between limits. An infinite one runs to the panel's edge, except in a gap."""
-    lower, upper = (np.where(np.isnan(estimate), np.nan, limit) for limit in (lower, upper))
-    if np.isinf(upper - lower).any():
-        shown = np.concatenate([estimate, lower, upper, panel.get_ylim()])
-        low, high = shown[np.isfinite(shown)].min(), shown[np.isfinite(shown)].max()
-        low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
-        lower, upper = lower.clip(min=low), upper.clip(max=high)
-        panel.set_ylim(low, high)
-    if grid.size == 1:
-        panel.vlines(grid.points[0], lower, upper, color=COLOURS[0], alpha=0.25, linewidth=12)
-    panel.fill_between(grid.points[0], lower, upper, **_BAND)
+def _top_of_panel(statistic: Floats, threshold: Floats) -> float | None:
+    """Return the height at which to cut off the threshold, or None to show it all.
 
-
-def _edges(grid: Grid) -> Floats:
-    """Return the places halfway between points, so that a single point has a width."""
-    points = grid.points[0]
-    return np.concatenate([points[:1], (points[1:] + points[:-1]) / 2, points[-1:]])
-
-
-def _shade(panel: Axes, grid: Grid, intervals: pd.DataFrame) -> None:
-    points, edges = grid.points[0], _edges(grid)
-    for start, end in points.searchsorted(intervals[["start", "end"]].to_numpy()):
-        panel.axvspan(edges[start], edges[end + 1], **_SHADE)
-
-
-def _surface(panel: Axes, grid: Grid, values: Floats, title: str, **colours: Any) -> None:
-    options = {"cmap": "cividis", "shading": "nearest", **colours}
-    image = panel.pcolormesh(*grid.points, values.reshape(grid.shape).T, **options)
-    panel.figure.colorbar(image, ax=panel)
-    panel.set_title(title, fontsize="medium", **AS_TYPED)
-    panel.set_xlabel(grid.axis_names[0] or "t", **AS_TYPED)
-    panel.set_ylabel(grid.axis_names[1] or "s", **AS_TYPED)
-
-
-def _outline(panel: Axes, grid: Grid, inside: np.ndarray) -> None:
-    if inside.any() and not inside.all() and min(grid.shape) > 1:
-        panel.contour(*grid.points, inside.reshape(grid.shape).T, [0.5], colors="black")
+    Under skew one side's threshold can dwarf everything else.
+    """
+    top = _THRESHOLD_HEADROOM * max(statistic.max(), threshold.min())
+    highest_threshold = threshold[np.isfinite(threshold)].max(initial=0)
+    return top if 0 < top < highest_threshold else None

@@ -1,22 +1,33 @@
 """The plot of a difference and its pointwise limits between the margins."""
 
-import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.axes import Axes
 
 from skfda_glht._arrays import Floats, Mask
 from skfda_glht._sample.curves.grid import Grid
 
-from .canvas import AS_TYPED, COLOURS, line_style, make_canvas
-from .curves import _BAND, _choose, _fill_band, _finish, _is_surface, _marker, _outline, _surface
+from .canvas import area_entry, line_entry, make_canvas, set_title
+from .drawing import draw_outline, draw_surface, fill_band, finish_plot, is_surface
+from .selection import choose_panel_table
+from .styles import AS_TYPED, BAND, VERMILION, Style, diverging_colours, line_style, point_markers
 
-_MARGIN: dict[str, Any] = {"color": "0.2", "linestyle": "--", "linewidth": 1}
-_OPEN: dict[str, Any] = {"color": COLOURS[1], "marker": "o", "markersize": 3, "linestyle": ""}
-_DOTS: dict[str, Any] = {**_OPEN, "color": "black", "markersize": 1}
+_MARGIN: Style = {"color": "0.2", "linestyle": "--", "linewidth": 1}
+# Dots on the points that are not shown to be within the margin.
+_UNPROVEN_ON_CURVE: Style = {"color": VERMILION, "marker": "o", "markersize": 3, "linestyle": ""}
+_UNPROVEN_ON_SURFACE: Style = {**_UNPROVEN_ON_CURVE, "color": "black", "markersize": 1}
+
+
+class _PanelValues(NamedTuple):
+    """What one row of the contrast has in one channel, at each point."""
+
+    difference: Floats
+    lower: Floats
+    upper: Floats
+    margin: Floats
+    is_unproven: Mask
 
 
 def plot_equivalence(
@@ -28,35 +39,63 @@ def plot_equivalence(
     selection: tuple[Any, Any],
     ax: Any,
 ) -> Any:
-    """Draw `curves`, the difference, its limits and the margin, for some rows and channels."""
-    rows = _choose(selection[0], names, "rows")
-    channels = _choose(selection[1], grid.channels, "channels")
-    pairs = list(itertools.product(rows, channels))
-    canvas = make_canvas(
-        ax, len(pairs), len(channels) if min(len(rows), len(channels)) > 1 else None
-    )
-    for panel, (row, channel) in zip(canvas.panels, pairs, strict=True):
-        difference, lower, upper, margin = (values[row, :, channel] for values in curves)
-        marked, t = unshown[row, :, channel], grid.points[0]
-        if _is_surface(grid):
-            top = max(margin.max(), np.abs(np.nan_to_num(difference)).max())
-            title = f"{names[row]}: {grid.channels[channel]}"
-            _surface(panel, grid, difference, title, cmap="PuOr", vmin=-top, vmax=top)
-            _outline(panel, grid, marked)
-            places = np.unravel_index(np.flatnonzero(marked), grid.shape)
-            panel.plot(*(axis[i] for axis, i in zip(grid.points, places, strict=True)), **_DOTS)
-            continue
-        panel.plot(t, margin, t, -margin, **_MARGIN, marker="_" if grid.size == 1 else "")
-        panel.plot(t, difference, **line_style(0), **_marker(grid))
-        panel.plot(t[marked], np.nan_to_num(difference)[marked], **_OPEN)
-        _fill_band(panel, grid, difference, lower, upper)
-        panel.set_title(names[row], fontsize="medium", **AS_TYPED)
-        panel.set_ylabel(grid.channels[channel], **AS_TYPED)
-    unproven = "not shown to be within"
-    if _is_surface(grid):
-        return _finish(canvas, grid, [Line2D([], [], **_DOTS)], [f"{unproven} the margin"])
-    handles = [Line2D([], [], **line_style(0)), Patch(**_BAND), Line2D([], [], **_MARGIN)]
-    labels = ["difference", f"{level} pointwise limits", "margin"]
-    if unshown.any():
-        handles, labels = [*handles, Line2D([], [], **_OPEN)], [*labels, unproven]
-    return _finish(canvas, grid, handles, labels)
+    """Draw an equivalence test, with one panel for each row of the contrast and each channel.
+
+    `names` names the rows. `curves` holds the difference, its lower and upper limits and the
+    margin, and `unshown` marks where equivalence is not shown; all have the axes (row, point,
+    channel). `level` is the confidence level of the limits, such as "90%". `selection` holds the
+    user's ``rows`` and ``channels``, and `ax` is the user's too. Return the Axes.
+    """
+    rows, channels = selection
+    differences, lower_limits, upper_limits, margins = curves
+    table = choose_panel_table(rows, names, channels, grid.channels)
+    canvas = make_canvas(ax, len(table.row_channel_pairs), n_columns=table.n_columns)
+    for panel, (row, channel) in zip(canvas.panels, table.row_channel_pairs, strict=True):
+        values = _PanelValues(
+            difference=differences[row, :, channel],
+            lower=lower_limits[row, :, channel],
+            upper=upper_limits[row, :, channel],
+            margin=margins[row, :, channel],
+            is_unproven=unshown[row, :, channel],
+        )
+        if is_surface(grid):
+            _draw_dotted_surface(panel, grid, values, f"{names[row]}: {grid.channels[channel]}")
+        else:
+            _draw_between_margins(panel, grid, values)
+            set_title(panel, names[row])
+            panel.set_ylabel(grid.channels[channel], **AS_TYPED)
+
+    if is_surface(grid):
+        legend = [line_entry("not shown to be within the margin", _UNPROVEN_ON_SURFACE)]
+    else:
+        legend = [
+            line_entry("difference", line_style(0)),
+            area_entry(f"{level} pointwise limits", BAND),
+            line_entry("margin", _MARGIN),
+        ]
+        if unshown.any():
+            legend.append(line_entry("not shown to be within", _UNPROVEN_ON_CURVE))
+    return finish_plot(canvas, grid, legend)
+
+
+def _draw_between_margins(panel: Axes, grid: Grid, values: _PanelValues) -> None:
+    """Draw the margins, the difference with dots where it is unproven, and its limits."""
+    positions = grid.points[0]
+    margin_marker = "_" if grid.size == 1 else ""  # a line through one point has no length
+    panel.plot(positions, values.margin, **_MARGIN, marker=margin_marker)
+    panel.plot(positions, -values.margin, **_MARGIN, marker=margin_marker)
+    panel.plot(positions, values.difference, **line_style(0), **point_markers(grid))
+    dot_heights = np.nan_to_num(values.difference)  # a point without an estimate gets its dot at 0
+    panel.plot(positions[values.is_unproven], dot_heights[values.is_unproven], **_UNPROVEN_ON_CURVE)
+    fill_band(panel, grid, values.difference, values.lower, values.upper)
+
+
+def _draw_dotted_surface(panel: Axes, grid: Grid, values: _PanelValues, title: str) -> None:
+    """Show the difference as an image, in which the unproven points are outlined and dotted."""
+    largest_difference = np.abs(np.nan_to_num(values.difference)).max()
+    colours = diverging_colours(max(values.margin.max(), largest_difference))
+    draw_surface(panel, grid, values.difference, title, colours)
+    draw_outline(panel, grid, values.is_unproven)
+    first_axis, second_axis = grid.points
+    along_first, along_second = np.nonzero(values.is_unproven.reshape(grid.shape))
+    panel.plot(first_axis[along_first], second_axis[along_second], **_UNPROVEN_ON_SURFACE)

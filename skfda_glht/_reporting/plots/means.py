@@ -5,73 +5,125 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.axes import Axes
 
 from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._sample.curves.grid import Grid
 
-from .canvas import AS_TYPED, line_style, make_canvas
-from .curves import _choose, _finish, _is_surface, _marker, _surface
+from .canvas import area_entry, line_entry, make_canvas
+from .drawing import draw_surface, finish_plot, is_surface
+from .selection import choose_places
+from .styles import AS_TYPED, Style, line_style, point_markers
 
 _SPREADS = {"sd": "standard deviation", "se": "standard error"}
+_SPREAD_IN_LEGEND: Style = {"facecolor": "0.4", "alpha": 0.25, "linewidth": 0}
+# The most opacity that the shading of one group has, and that of all groups added up.
+_MOST_OPACITY_OF_GROUP = 0.2
+_MOST_OPACITY_OF_ALL = 0.6
 
 
 def plot_means(outcomes: Sequence[Outcome], channels: Any, spread: Any, ax: Any) -> Any:
-    """Draw each group's mean, with one panel a channel."""
-    layout = outcomes[0].layout
-    grid, design = layout.grid, layout.design
-    spread = "sd" if spread is True else None if spread is False else spread
-    if spread is not None:
-        check_choice("spread, unless it is None,", spread, _SPREADS)
-    chosen = _choose(channels, grid.channels, "channels")
-    labels = [f"{name} (n = {n})" for name, n in zip(design.names, design.sizes, strict=True)]
-    if _is_surface(grid):
-        pairs = list(itertools.product(chosen, range(len(labels))))
-        canvas = make_canvas(ax, len(pairs))
-        for panel, (channel, group) in zip(canvas.panels, pairs, strict=True):
-            values = layout.means[:, :, channel]
-            limits = {"vmin": np.nanmin(values), "vmax": np.nanmax(values)}
-            title = f"{labels[group]}: {grid.channels[channel]}"
-            _surface(panel, grid, values[group], title, **limits)
-        return canvas.result
+    """Draw each group's mean, with one panel a channel, and return the Axes.
 
-    variances = None if spread is None else _variances(outcomes)
-    if variances is not None and spread == "se":
-        if layout.adjustment is not None or (layout.usage and layout.usage.n_gapped):
-            raise ValueError(
-                "spread='se' needs curves without gaps, and no covariates. Use spread='sd', or "
-                "confidence_band() for the error of a contrast."
-            )
-        variances = variances / design.sizes.reshape(-1, 1, 1)
-    canvas, t = make_canvas(ax, len(chosen)), grid.points[0]
-    shade: dict[str, Any] = {"alpha": min(0.2, 0.6 / len(labels)), "linewidth": 0}
-    for panel, channel in zip(canvas.panels, chosen, strict=True):
-        for group, mean in enumerate(layout.means[:, :, channel]):
-            style = line_style(group)
-            panel.plot(t, mean, **style, **_marker(grid))
-            if variances is not None:
-                half = np.sqrt(variances[group, :, channel].clip(min=0))
-                panel.fill_between(t, mean - half, mean + half, facecolor=style["color"], **shade)
+    `outcomes` are those of one fit, which all have the same groups. The other arguments are the
+    user's. Surfaces get a panel for each group too, and show no spread.
+    """
+    outcome = outcomes[0]
+    layout = outcome.layout
+    grid = layout.grid
+    spread = _read_spread(spread)
+    chosen_channels = choose_places(channels, grid.channels, "channels")
+    groups = zip(layout.design.names, layout.design.sizes, strict=True)
+    group_labels = [f"{name} (n = {size})" for name, size in groups]
+    if is_surface(grid):
+        return _plot_mean_surfaces(grid, layout.means, group_labels, chosen_channels, ax)
+
+    variances = None if spread is None else _variances_to_shade(outcome, spread)
+    canvas = make_canvas(ax, len(chosen_channels))
+    for panel, channel in zip(canvas.panels, chosen_channels, strict=True):
+        channel_variances = None if variances is None else variances[:, :, channel]
+        _draw_mean_curves(panel, grid, layout.means[:, :, channel], channel_variances)
         panel.set_ylabel(grid.channels[channel], **AS_TYPED)
-    handles: list[Any] = [Line2D([], [], **line_style(group)) for group in range(len(labels))]
+
+    legend = [line_entry(label, line_style(group)) for group, label in enumerate(group_labels)]
     if variances is not None:
-        handles.append(Patch(facecolor="0.4", alpha=0.25, linewidth=0))
-        labels.append(f"\N{PLUS-MINUS SIGN}1 {_SPREADS[spread]}")
-    return _finish(canvas, grid, handles, labels)
+        legend.append(area_entry(f"\N{PLUS-MINUS SIGN}1 {_SPREADS[spread]}", _SPREAD_IN_LEGEND))
+    return finish_plot(canvas, grid, legend)
 
 
-def _variances(outcomes: Sequence[Outcome]) -> Floats | None:
-    """Return the cells' variances. An older pickle has none, but its bootstrap may hold curves."""
-    layout, first = outcomes[0].layout, outcomes[0]
-    if layout.variances is not None or not hasattr(first.result, "source"):
-        return layout.variances
-    curves = first.result.source.curves
-    if layout.design.table.shape[1] > 1 or curves.means.shape != layout.means.shape:
+def _read_spread(spread: Any) -> str | None:
+    """Return "sd", "se" or None. True stands for "sd", and False for None."""
+    if spread is None or spread is False:
+        return None
+    if spread is True:
+        return "sd"
+    check_choice("spread, unless it is None,", spread, _SPREADS)
+    return spread
+
+
+def _draw_mean_curves(panel: Axes, grid: Grid, means: Floats, variances: Floats | None) -> None:
+    """Draw means of shape (group, point), and shade the roots of any variances on either side."""
+    positions = grid.points[0]
+    opacity = min(_MOST_OPACITY_OF_GROUP, _MOST_OPACITY_OF_ALL / len(means))
+    for group, mean in enumerate(means):
+        style = line_style(group)
+        panel.plot(positions, mean, **style, **point_markers(grid))
+        if variances is not None:
+            half_width = np.sqrt(variances[group].clip(min=0))
+            shade: Style = {"facecolor": style["color"], "alpha": opacity, "linewidth": 0}
+            panel.fill_between(positions, mean - half_width, mean + half_width, **shade)
+
+
+def _plot_mean_surfaces(
+    grid: Grid, means: Floats, group_labels: list[str], chosen_channels: list[int], ax: Any
+) -> Any:
+    """Draw a panel for each channel and group. The groups of a channel share a colour scale."""
+    channel_group_pairs = list(itertools.product(chosen_channels, range(len(group_labels))))
+    canvas = make_canvas(ax, len(channel_group_pairs))
+    for panel, (channel, group) in zip(canvas.panels, channel_group_pairs, strict=True):
+        channel_means = means[:, :, channel]
+        colours = {"vmin": np.nanmin(channel_means), "vmax": np.nanmax(channel_means)}
+        title = f"{group_labels[group]}: {grid.channels[channel]}"
+        draw_surface(panel, grid, channel_means[group], title, colours)
+    return canvas.axes
+
+
+def _variances_to_shade(outcome: Outcome, spread: str) -> Floats | None:
+    """Return the variances of each group's curves ("sd") or mean ("se"); None if unknown."""
+    layout = outcome.layout
+    variances = layout.variances
+    if variances is None:
+        variances = _variances_from_kept_curves(outcome)
+    if variances is None or spread == "sd":
+        return variances
+    has_covariates = layout.adjustment is not None
+    has_gaps = layout.usage is not None and layout.usage.n_gapped > 0
+    if has_covariates or has_gaps:
+        raise ValueError(
+            "spread='se' needs curves without gaps, and no covariates. Use spread='sd', or "
+            "confidence_band() for the error of a contrast."
+        )
+    return variances / layout.design.sizes.reshape(-1, 1, 1)
+
+
+def _variances_from_kept_curves(outcome: Outcome) -> Floats | None:
+    """Compute the cells' variances for an older pickle, which has none.
+
+    Its bootstrap may hold the curves. Return None if it does not, or if they are not grouped into
+    the cells whose means are drawn.
+    """
+    if not hasattr(outcome.result, "source"):
+        return None
+    layout = outcome.layout
+    curves = outcome.result.source.curves
+    has_several_cells_a_group = layout.design.table.shape[1] > 1
+    if has_several_cells_a_group or curves.means.shape != layout.means.shape:
         return None
     variances = np.empty_like(layout.means)
     for group, cell in enumerate(layout.design.table[:, 0]):
         residuals = curves.residuals(np.array([group]))
-        variances[cell] = (residuals**2).sum(axis=0) / max(len(residuals) - 1, 1)
+        degrees_of_freedom = max(len(residuals) - 1, 1)
+        variances[cell] = (residuals**2).sum(axis=0) / degrees_of_freedom
     return variances

@@ -2,23 +2,40 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.axes import Axes
 
 from skfda_glht._arrays import Floats, Mask
 from skfda_glht._sample.curves.grid import Grid
 
-from .canvas import AS_TYPED, COLOURS, line_style, make_canvas
-from .curves import _choose, _finish, _is_surface, _marker, _outline, _surface
+from .canvas import LegendEntry, area_entry, line_entry, make_canvas
+from .drawing import (
+    draw_outline,
+    draw_surface,
+    finish_plot,
+    finite_range,
+    is_surface,
+    outline_entry,
+)
+from .selection import choose_places
+from .styles import AS_TYPED, BLUE, Style, diverging_colours, line_style, point_markers
 
-_BAND: dict[str, Any] = {"facecolor": "0.5", "alpha": 0.25, "linewidth": 0}
-_MEAN: dict[str, Any] = {"color": "0.35", "linewidth": 1}
-_OUTSIDE: dict[str, Any] = {"color": "black", "marker": "o", "markersize": 2.5, "linestyle": ""}
-_CROWD: dict[str, Any] = {"color": COLOURS[0], "linewidth": 0.6, "alpha": 0.6}
-_MOST_NAMED = 8
+_NORMATIVE_BAND: Style = {"facecolor": "0.5", "alpha": 0.25, "linewidth": 0}
+_MEAN: Style = {"color": "0.35", "linewidth": 1}
+_OUTSIDE: Style = {"color": "black", "marker": "o", "markersize": 2.5, "linestyle": ""}
+_ONE_OF_MANY: Style = {"color": BLUE, "linewidth": 0.6, "alpha": 0.6}
+# More new curves than this share one style and one entry in the legend.
+_MOST_NAMED_CURVES = 8
+
+
+class _NewCurves(NamedTuple):
+    """The curves that are compared with the controls; arrays are (curve, point, channel)."""
+
+    labels: Sequence[str]
+    values: Floats
+    is_outside: Mask
 
 
 def plot_normative(
@@ -30,62 +47,94 @@ def plot_normative(
     channels: Any,
     ax: Any,
 ) -> Any:
-    """Draw the band, and the labelled `new` curves with their marked points."""
-    chosen = _choose(channels, grid.channels, "channels")
-    if _is_surface(grid):
-        return _plot_surfaces(grid, mean, margin, title, new, chosen, ax)
-    names, values, outside = new or ([], np.empty((0, *mean.shape)), np.empty((0, *mean.shape)))
-    many = len(names) > _MOST_NAMED
-    styles = [_CROWD if many else line_style(i) for i in range(len(names))]
-    canvas, t = make_canvas(ax, len(chosen)), grid.points[0]
-    for panel, channel in zip(canvas.panels, chosen, strict=True):
-        centre, half = mean[:, channel], margin[:, channel]
-        if grid.size == 1:
-            panel.vlines(t, centre - half, centre + half, color="0.85", linewidth=12)
-        panel.fill_between(t, centre - half, centre + half, **_BAND)
-        panel.plot(t, centre, **_MEAN, **_marker(grid))
-        for curve, marked, style in zip(
-            values[..., channel], outside[..., channel], styles, strict=True
-        ):
-            panel.plot(t, curve, **style, **_marker(grid))
-            panel.plot(t[marked], curve[marked], **_OUTSIDE, zorder=3)
+    """Draw the band from ``mean - margin`` to ``mean + margin``, with one panel a channel.
+
+    `mean` and `margin` have the axes (point, channel), and `title` names the band in the legend.
+    `new` holds the labels of any new curves, their values, and the points to mark as outside.
+    `channels` and `ax` are the user's arguments. Return the Axes.
+    """
+    chosen_channels = choose_places(channels, grid.channels, "channels")
+    new_curves = None if new is None else _NewCurves(*new)
+    if is_surface(grid):
+        if new_curves is None:
+            return _plot_limit_surfaces(grid, mean, margin, chosen_channels, ax)
+        return _plot_new_surfaces(grid, mean, title, new_curves, chosen_channels, ax)
+
+    canvas = make_canvas(ax, len(chosen_channels))
+    for panel, channel in zip(canvas.panels, chosen_channels, strict=True):
+        _draw_band(panel, grid, mean[:, channel], margin[:, channel])
+        if new_curves is not None:
+            _draw_new_curves(panel, grid, new_curves, channel)
         panel.set_ylabel(grid.channels[channel], **AS_TYPED)
-    legend = [(Line2D([], [], **_MEAN), "mean of the controls"), (Patch(**_BAND), title)]
-    shown = [f"{len(names):,} new curves"] if many else names
-    legend += [(Line2D([], [], **styles[i]), name) for i, name in enumerate(shown)]
-    if outside.any():
-        legend.append((Line2D([], [], **_OUTSIDE), "outside"))
-    return _finish(canvas, grid, *zip(*legend, strict=True))
+    legend = [line_entry("mean of the controls", _MEAN), area_entry(title, _NORMATIVE_BAND)]
+    if new_curves is not None:
+        legend += _legend_of_new_curves(new_curves)
+    return finish_plot(canvas, grid, legend)
 
 
-def _plot_surfaces(
+def _draw_band(panel: Axes, grid: Grid, mean: Floats, margin: Floats) -> None:
+    """Draw one channel's band, and the mean of the controls inside it."""
+    positions = grid.points[0]
+    lower = mean - margin
+    upper = mean + margin
+    if grid.size == 1:  # an area over one point has no width
+        panel.vlines(positions, lower, upper, color="0.85", linewidth=12)
+    panel.fill_between(positions, lower, upper, **_NORMATIVE_BAND)
+    panel.plot(positions, mean, **_MEAN, **point_markers(grid))
+
+
+def _draw_new_curves(panel: Axes, grid: Grid, new_curves: _NewCurves, channel: int) -> None:
+    """Draw one channel of each new curve, with dots on its points outside the band."""
+    positions = grid.points[0]
+    are_many = len(new_curves.labels) > _MOST_NAMED_CURVES
+    for number, curve in enumerate(new_curves.values[:, :, channel]):
+        style = _ONE_OF_MANY if are_many else line_style(number)
+        is_outside = new_curves.is_outside[number, :, channel]
+        panel.plot(positions, curve, **style, **point_markers(grid))
+        panel.plot(positions[is_outside], curve[is_outside], **_OUTSIDE, zorder=3)
+
+
+def _legend_of_new_curves(new_curves: _NewCurves) -> list[LegendEntry]:
+    labels = new_curves.labels
+    if len(labels) > _MOST_NAMED_CURVES:
+        legend = [line_entry(f"{len(labels):,} new curves", _ONE_OF_MANY)]
+    else:
+        legend = [line_entry(label, line_style(number)) for number, label in enumerate(labels)]
+    if new_curves.is_outside.any():
+        legend.append(line_entry("outside", _OUTSIDE))
+    return legend
+
+
+def _plot_limit_surfaces(
+    grid: Grid, mean: Floats, margin: Floats, chosen_channels: list[int], ax: Any
+) -> Any:
+    """Draw each channel's limits and mean side by side, on one colour scale."""
+    surfaces = {"lower limit": mean - margin, "mean": mean, "upper limit": mean + margin}
+    channel_name_pairs = list(itertools.product(chosen_channels, surfaces))
+    canvas = make_canvas(ax, len(channel_name_pairs), n_columns=len(surfaces))
+    for panel, (channel, name) in zip(canvas.panels, channel_name_pairs, strict=True):
+        channel_surfaces = np.array([surface[:, channel] for surface in surfaces.values()])
+        lowest, highest = finite_range(channel_surfaces)
+        colours = {"vmin": lowest, "vmax": highest}
+        title = f"{name}: {grid.channels[channel]}"
+        draw_surface(panel, grid, surfaces[name][:, channel], title, colours)
+    return canvas.axes
+
+
+def _plot_new_surfaces(
     grid: Grid,
     mean: Floats,
-    margin: Floats,
-    title: str,
-    new: tuple[Sequence[str], Floats, Mask] | None,
-    chosen: list[int],
+    band_label: str,
+    new_curves: _NewCurves,
+    chosen_channels: list[int],
     ax: Any,
 ) -> Any:
-    """Draw the limits and the mean side by side, or each new surface less the mean."""
-    if new is None:
-        parts = {"lower limit": mean - margin, "mean": mean, "upper limit": mean + margin}
-        canvas = make_canvas(ax, 3 * len(chosen), 3)
-        for panel, (channel, name) in zip(
-            canvas.panels, itertools.product(chosen, parts), strict=True
-        ):
-            shown = np.array([part[:, channel] for part in parts.values()])
-            low, high = shown[np.isfinite(shown)].min(), shown[np.isfinite(shown)].max()
-            heading = f"{name}: {grid.channels[channel]}"
-            _surface(panel, grid, parts[name][:, channel], heading, vmin=low, vmax=high)
-        return canvas.result
-    names, values, outside = new
-    pairs = list(itertools.product(range(len(names)), chosen))
-    canvas = make_canvas(ax, len(pairs))
-    for panel, (curve, channel) in zip(canvas.panels, pairs, strict=True):
-        offsets = values[curve, :, channel] - mean[:, channel]
-        top = np.abs(offsets).max()
-        heading = f"{names[curve]}\n{grid.channels[channel]} less the controls' mean"
-        _surface(panel, grid, offsets, heading, cmap="PuOr", vmin=-top, vmax=top)
-        _outline(panel, grid, outside[curve, :, channel])
-    return _finish(canvas, grid, [Line2D([], [], color="black")], [f"outside the {title}"])
+    """Draw each new surface less the controls' mean, and outline where it leaves the band."""
+    curve_channel_pairs = list(itertools.product(range(len(new_curves.labels)), chosen_channels))
+    canvas = make_canvas(ax, len(curve_channel_pairs))
+    for panel, (curve, channel) in zip(canvas.panels, curve_channel_pairs, strict=True):
+        offsets = new_curves.values[curve, :, channel] - mean[:, channel]
+        title = f"{new_curves.labels[curve]}\n{grid.channels[channel]} less the controls' mean"
+        draw_surface(panel, grid, offsets, title, diverging_colours(np.abs(offsets).max()))
+        draw_outline(panel, grid, new_curves.is_outside[curve, :, channel])
+    return finish_plot(canvas, grid, [outline_entry(f"outside the {band_label}")])

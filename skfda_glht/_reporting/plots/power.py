@@ -4,9 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from .canvas import line_style, make_canvas
+from .canvas import LegendEntry, make_canvas
+from .styles import Style, line_style
+
+_COLUMNS = ["n_per_group", "power", "standard_error"]
+_PANEL_SIZE = (5.5, 3.2)  # inches
 
 
 def plot_power_curve(
@@ -34,23 +40,35 @@ def plot_power_curve(
     >>> plot_power_curve(curve).get_ylabel()
     'power'
     """
-    curves = curve if isinstance(curve, Mapping) else {"": curve}
-    needed = {"n_per_group", "power", "standard_error"}
-    if not all(needed <= set(getattr(table, "columns", ())) for table in curves.values()):
+    tables = curve if isinstance(curve, Mapping) else {"": curve}
+    if not all(_is_power_table(table) for table in tables.values()):
         raise TypeError("curve must be a table from simulation.power_curve, or a dict of them.")
-    canvas = make_canvas(ax, 1, size=(5.5, 3.2))
-    (panel,), handles = canvas.panels, []
+    canvas = make_canvas(ax, n_panels=1, panel_size=_PANEL_SIZE)
+    (panel,) = canvas.panels
     if target is not None:
         panel.axhline(target, color="0.45", linestyle=":", linewidth=1)
-    for number, table in enumerate(curves.values()):
-        n, power, error = table.sort_values("n_per_group")[sorted(needed)].to_numpy().T
-        style = line_style(number)
-        limits = (power - 2 * error).clip(min=0), (power + 2 * error).clip(max=1)
-        panel.fill_between(n, *limits, color=style["color"], alpha=0.2, linewidth=0)
-        handles += panel.plot(n, power, marker="o", markersize=4, **style)
+    legend = []
+    for number, (name, table) in enumerate(tables.items()):
+        line = _draw_power(panel, table, line_style(number))
+        legend.append(LegendEntry(line, str(name)))
     panel.set(xlabel="subjects a group", ylabel="power", ylim=(0, 1.03))
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    panel.yaxis.set_major_formatter(PercentFormatter(xmax=1))
     if isinstance(curve, Mapping):
-        canvas.legend(handles, [str(name) for name in curves])
+        canvas.add_legend(legend)
     return panel
+
+
+def _is_power_table(table: Any) -> bool:
+    return set(_COLUMNS) <= set(getattr(table, "columns", ()))
+
+
+def _draw_power(panel: Axes, table: pd.DataFrame, style: Style) -> Line2D:
+    """Draw one table's power with two standard errors on either side, and return its line."""
+    by_size = table.sort_values("n_per_group")
+    n_per_group, power, standard_error = by_size[_COLUMNS].to_numpy().T
+    lower = (power - 2 * standard_error).clip(min=0)
+    upper = (power + 2 * standard_error).clip(max=1)
+    panel.fill_between(n_per_group, lower, upper, color=style["color"], alpha=0.2, linewidth=0)
+    (line,) = panel.plot(n_per_group, power, marker="o", markersize=4, **style)
+    return line
