@@ -1,22 +1,26 @@
-"""Random draws in blocks, and the moments of resampled curves (resample, curve, channel, point)."""
+"""Draw a baseline's resamples in blocks, and rank the observed statistics among them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from skfda_glht._arrays import Floats, Mask
-from skfda_glht._statistics.models import kernel_layout
+from skfda_glht._arrays import Floats
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.resampling import ranks
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap, block_generator
 
-_BLOCK_NUMBERS = 500_000  # in the largest array of one block
+# The limits of one block: the numbers in its largest array, and its resamples.
+_MOST_NUMBERS_IN_BLOCK = 500_000
+_MOST_RESAMPLES_IN_BLOCK = 256
 
 
 @dataclass(frozen=True)
 class Draws:
-    """How many resamples to draw, in blocks of a size that depends on the problem alone."""
+    """How many resamples to draw, in blocks of a size that depends on the problem alone.
+
+    Each block has its own random stream, so the number of threads does not change the results.
+    """
 
     n_resamples: int
     seed: int
@@ -25,14 +29,20 @@ class Draws:
     @classmethod
     def plan(cls, problem: GroupProblem, n_resamples: int, seed: int) -> "Draws":
         """Choose blocks that keep the working arrays small."""
-        n, (q, n_points, p) = int(problem.sizes.sum()), problem.departure.shape
-        numbers = max(n * max(n, n_points * p), (q * p) ** 2 * n_points // 2)
-        return cls(n_resamples, seed, min(max(_BLOCK_NUMBERS // numbers, 1), 256))
+        n_curves = int(problem.sizes.sum())
+        n_rows, n_points, n_channels = problem.departure.shape
+        numbers_in_resample = max(
+            n_curves * n_curves,  # weights that mix the curves
+            n_curves * n_points * n_channels,  # the resampled curves
+            (n_rows * n_channels) ** 2 * n_points // 2,  # half a covariance at each point
+        )
+        n_fitting = max(_MOST_NUMBERS_IN_BLOCK // numbers_in_resample, 1)
+        return cls(n_resamples, seed, block_size=min(n_fitting, _MOST_RESAMPLES_IN_BLOCK))
 
     @property
     def n_blocks(self) -> int:
-        """The number of blocks."""
-        return -(-self.n_resamples // self.block_size)
+        """The number of blocks, of which the last may be short."""
+        return (self.n_resamples + self.block_size - 1) // self.block_size
 
     def p_values(
         self,
@@ -40,23 +50,21 @@ class Draws:
         resample: Callable[[np.random.Generator, int], Floats],
         block_map: BlockMap,
     ) -> tuple[float, ...]:
-        """Rank statistics among their resamples, which come as (statistics, resamples)."""
+        """Return for each observed statistic the share of values that reach it, itself included.
 
-        def block(number: int) -> Floats:
-            count = min(self.block_size, self.n_resamples - number * self.block_size)
-            return resample(block_generator(self.seed, number), count)
+        ``resample(rng, count)`` draws `count` resamples and returns their statistics, with the
+        axes (statistic, resample). `block_map` runs the blocks.
+        """
 
-        values = np.hstack([observed[:, np.newaxis], *block_map(block, range(self.n_blocks))])
-        return tuple(int(ranks.count_at_least(row, row[:1])[0]) / len(row) for row in values)
+        def resample_block(block_number: int) -> Floats:
+            n_remaining = self.n_resamples - block_number * self.block_size
+            rng = block_generator(self.seed, block_number)
+            return resample(rng, min(self.block_size, n_remaining))
 
-
-def outer_sums(curves: Floats) -> Floats:
-    """Sum the curves' outer squares at each point, as (resample, lower triangle, point)."""
-    rows = range(curves.shape[2])
-    parts = [np.einsum("bjt,bjct->bct", curves[:, :, a], curves[:, :, : a + 1]) for a in rows]
-    return np.concatenate(parts, axis=1)
-
-
-def filler_for(dropped: Mask) -> Floats:
-    """Return lower triangles, as (entry, point), with 1 on the diagonal of dropped directions."""
-    return kernel_layout.lower_triangles(dropped[:, :, np.newaxis] * np.eye(dropped.shape[1])).T
+        blocks = block_map(resample_block, range(self.n_blocks))
+        observed_and_resampled = np.hstack([observed[:, np.newaxis], *blocks])
+        p_values = []
+        for values in observed_and_resampled:
+            n_reaching_observed = int(ranks.count_at_least(values, values[:1])[0])
+            p_values.append(n_reaching_observed / len(values))
+        return tuple(p_values)

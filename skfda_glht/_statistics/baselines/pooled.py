@@ -1,75 +1,144 @@
-"""Baselines that resample under equal covariances."""
+"""Baselines that resample under equal covariances.
+
+B is the variation due to the hypothesis, and E the variation within the groups.
+"""
 
 import numpy as np
 
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Indices
 from skfda_glht._kernels.resampling import quadratic_forms
 from skfda_glht._statistics.models import along_grid
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
+from skfda_glht._statistics.resampling.statistics import integrals
+from skfda_glht._tolerances import VALUE_ROUNDING
 
 from .chi_squared import qfz_p_value
-from .draws import Draws, filler_for, outer_sums
-from .whitened import BaselineResult, pooling_weights, whiten
+from .draws import Draws
+from .triangles import ones_for_dropped, sum_outer_squares
+from .whitened import BaselineResult, pooled_df, pooling_weights, whiten
 
 
 def permutation_manova(problem: GroupProblem, draws: Draws, block_map: BlockMap) -> BaselineResult:
-    """Wilks, Lawley-Hotelling, Pillai and Roy on integrated matrices, with labels permuted."""
-    curves, sizes = problem.curves, problem.sizes
-    values = curves.values[curves.order[curves.positions(problem.groups)]]
-    values = (values - values.mean(axis=0)) @ problem.whitener.T * curves.root_weights[:, None]
-    scores, _ = along_grid.principal_scores((values @ along_grid.sphering(values))[:, np.newaxis])
-    n, _, length, p = scores.shape
-    scores = scores.reshape(n, -1)
-    members = np.eye(len(sizes)).repeat(sizes, axis=1) / np.sqrt(sizes)[:, np.newaxis]
+    """Run the tests of Wilks, Lawley-Hotelling, Pillai and Roy, with the labels permuted.
 
-    def statistics(orders: np.ndarray) -> Floats:
-        """The total variation is the identity, so B has the eigenvalues of B inv(B + E)."""
-        rows = members[:, orders].swapaxes(0, 1).reshape(-1, n)
-        means = (rows @ scores).reshape(len(orders), len(sizes) * length, p)
-        shares = np.linalg.eigvalsh(means.swapaxes(1, 2) @ means).clip(0, 1 - 1e-14)
-        roots = shares / (1 - shares)
-        return np.array([np.log1p(roots).sum(1), roots.sum(1), shares.sum(1), roots[:, -1]])
+    They test that all the groups have the same mean, from the integrals of B(t) and E(t).
+    """
+    scores = _sphered_scores(problem)
+    unpermuted = np.arange(len(scores))
 
     def resample(rng: np.random.Generator, count: int) -> Floats:
-        return statistics(rng.permuted(np.tile(np.arange(n), (count, 1)), axis=1))
+        permutations = rng.permuted(np.tile(unpermuted, (count, 1)), axis=1)
+        return _manova_statistics(scores, problem.sizes, permutations)
 
-    observed = statistics(np.arange(n)[np.newaxis])[:, 0]
+    observed = _manova_statistics(scores, problem.sizes, unpermuted[np.newaxis])[:, 0]
+    minus_log_wilks, lawley_hotelling, pillai, roy = observed.tolist()
     return BaselineResult(
-        ("W", "LH", "P", "R"),
-        (float(np.exp(-observed[0])), *observed[1:].tolist()),
-        draws.p_values(observed, resample, block_map),
-        problem.effect_size,
-        draws.n_resamples,
+        names=("W", "LH", "P", "R"),
+        statistics=(float(np.exp(-minus_log_wilks)), lawley_hotelling, pillai, roy),
+        p_values=draws.p_values(observed, resample, block_map),
+        effect_size=problem.effect_size,
+        n_resamples=draws.n_resamples,
     )
 
 
 def qfz(problem: GroupProblem, draws: Draws, block_map: BlockMap) -> BaselineResult:
-    """The integral and maximum of the pooled pointwise trace; the latter by resampled residuals."""
+    """Run the tests on the integral and the maximum of tr(B(t) inv(G(t, t))), for the pooled G.
+
+    The integral has a chi-squared approximation. For the maximum, every group is drawn with
+    replacement from the residuals of all the groups.
+    """
     curves = whiten(problem, pooling_weights(problem), at_each_point=True)
     sizes = problem.sizes
-    n, n_points, p = curves.residuals.shape
-    residuals = np.ascontiguousarray(curves.residuals.swapaxes(1, 2))
-    squares = outer_sums(residuals[:, np.newaxis]).reshape(n, -1)
-    filler = filler_for(curves.dropped)
-    group_of = np.arange(len(sizes)).repeat(sizes)
+    n_groups = len(sizes)
+    root_sizes = np.sqrt(sizes)
+    n_curves, n_points, n_channels = curves.residuals.shape
+    # A resample needs only weighted sums of the residuals and of their outer squares.
+    by_channel = np.ascontiguousarray(curves.residuals.swapaxes(1, 2))
+    residuals = by_channel.reshape(n_curves, -1)
+    outer_squares = sum_outer_squares(by_channel[:, np.newaxis]).reshape(n_curves, -1)
+    filler = ones_for_dropped(curves.dropped)
 
     def resample(rng: np.random.Generator, count: int) -> Floats:
-        chosen = (np.arange(count)[:, None] * len(sizes) + group_of) * n
-        chosen += rng.integers(n, size=(count, n))
-        times = np.bincount(chosen.ravel(), minlength=count * len(sizes) * n).reshape(count, -1, n)
-        sums = (times / np.sqrt(sizes)[:, None]).reshape(-1, n) @ residuals.reshape(n, -1)
-        sums = sums.reshape(count, len(sizes), p, n_points)  # sqrt(n_i) times each mean
-        error = (times.sum(axis=1, dtype=float) @ squares).reshape(count, -1, n_points)
-        error = (error - outer_sums(sums)) / (n - len(sizes)) + filler
-        departure = problem.mixing / np.sqrt(sizes) @ sums.reshape(count, len(sizes), -1)
-        return quadratic_forms(error, departure.reshape(count, -1, n_points), p).max(axis=1)[None]
+        times_drawn = _draw_with_replacement(sizes, rng, count)
+        weights = (times_drawn / root_sizes[:, np.newaxis]).reshape(-1, n_curves)
+        # sqrt(n_i) times the mean of each group i.
+        scaled_means = (weights @ residuals).reshape(count, n_groups, n_channels, n_points)
 
-    maximum = curves.integrand.max(keepdims=True)
+        # E is the sum of all the outer squares, less n_i times that of each group's mean.
+        times_in_any_group = times_drawn.sum(axis=1, dtype=float)
+        covariances = (times_in_any_group @ outer_squares).reshape(count, -1, n_points)
+        covariances -= sum_outer_squares(scaled_means)
+        covariances /= pooled_df(problem)
+        covariances += filler
+
+        departure = (problem.mixing / root_sizes) @ scaled_means.reshape(count, n_groups, -1)
+        traces = quadratic_forms(covariances, departure.reshape(count, -1, n_points), n_channels)
+        return traces.max(axis=1)[np.newaxis]
+
+    maximum = curves.pointwise_trace.max(keepdims=True)
+    integral_p_value = qfz_p_value(problem, curves)
+    (maximum_p_value,) = draws.p_values(maximum, resample, block_map)
     return BaselineResult(
-        ("QFZ", "QFZ-max"),
-        (curves.statistic, float(maximum[0])),
-        (qfz_p_value(problem, curves), *draws.p_values(maximum, resample, block_map)),
-        problem.effect_size,
-        draws.n_resamples,
+        names=("QFZ", "QFZ-max"),
+        statistics=(curves.integrated_trace, float(maximum[0])),
+        p_values=(integral_p_value, maximum_p_value),
+        effect_size=problem.effect_size,
+        n_resamples=draws.n_resamples,
     )
+
+
+def _sphered_scores(problem: GroupProblem) -> Floats:
+    """Return the centred curves in coordinates in which the total variation B + E is the identity.
+
+    The axes are (curve, component, channel), with the curves group after group. Principal
+    components stand for the grid points, so that sums over them are integrals.
+    """
+    curves = problem.curves
+    values = curves.values[curves.order[curves.positions(problem.groups)]]
+    values = values - values.mean(axis=0)
+    values = values @ problem.whitener.T
+    values *= curves.root_weights[:, np.newaxis]
+    values = values @ integrals.sphering(values)
+    scores, _ = integrals.principal_scores(values[:, np.newaxis])
+    return np.ascontiguousarray(scores[:, 0])
+
+
+def _manova_statistics(scores: Floats, sizes: Indices, permutations: Indices) -> Floats:
+    """Return the four statistics of the `_sphered_scores`, with the axes (statistic, permutation).
+
+    Each row of `permutations` reorders the labels. The statistics are minus the logarithm of
+    Wilks' lambda, then those of Lawley-Hotelling, Pillai and Roy, so that all grow with the effect.
+    """
+    n_curves, n_components, n_channels = scores.shape
+    n_groups = len(sizes)
+    # Row i gives sqrt(n_i) times the mean of group i. B is the sum of their outer squares.
+    group_weights = np.eye(n_groups).repeat(sizes, axis=1) / np.sqrt(sizes)[:, np.newaxis]
+    permuted_weights = group_weights[:, permutations].swapaxes(0, 1).reshape(-1, n_curves)
+    scaled_means = permuted_weights @ scores.reshape(n_curves, -1)
+    scaled_means = scaled_means.reshape(len(permutations), n_groups * n_components, n_channels)
+    hypothesis_variation = scaled_means.swapaxes(1, 2) @ scaled_means
+
+    # The total variation is the identity, so B has the eigenvalues of B inv(B + E).
+    explained_shares = np.linalg.eigvalsh(hypothesis_variation).clip(0, 1 - VALUE_ROUNDING)
+    roots = explained_shares / (1 - explained_shares)  # of B inv(E), in ascending order
+    minus_log_wilks = np.log1p(roots).sum(axis=1)
+    lawley_hotelling = roots.sum(axis=1)
+    pillai = explained_shares.sum(axis=1)
+    roy = roots[:, -1]
+    return np.array([minus_log_wilks, lawley_hotelling, pillai, roy])
+
+
+def _draw_with_replacement(sizes: Indices, rng: np.random.Generator, count: int) -> Indices:
+    """Fill groups of these sizes from all the curves, `count` times over.
+
+    Return how often each curve was drawn into each group, with the axes (resample, group, curve).
+    """
+    n_groups = len(sizes)
+    n_curves = int(sizes.sum())
+    drawn_curves = rng.integers(n_curves, size=(count, n_curves))
+    resample_of_draw = np.arange(count)[:, np.newaxis]
+    group_of_draw = np.arange(n_groups).repeat(sizes)
+    flat_indices = (resample_of_draw * n_groups + group_of_draw) * n_curves + drawn_curves
+    times_drawn = np.bincount(flat_indices.ravel(), minlength=count * n_groups * n_curves)
+    return times_drawn.reshape(count, n_groups, n_curves)

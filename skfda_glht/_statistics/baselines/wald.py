@@ -1,88 +1,167 @@
-"""The GPH and SPH tests. Resampled curves have the axes (resample, curve, channel, point)."""
+"""The GPH and SPH tests: the integral and the maximum of the pointwise Wald statistic.
+
+With q rows of the hypothesis and p channels, the departure of the means from the hypothesis is a
+vector d(t) of length qp, row after row. The statistic is d(t)' inv(V(t)) d(t), where V(t) is the
+covariance of d(t) as estimated from each group's own curves.
+
+A group's curves have the axes (resample, curve, channel, point).
+"""
 
 import numpy as np
 
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Indices
 from skfda_glht._kernels.resampling import quadratic_forms
-from skfda_glht._statistics.models import kernel_layout, pointwise
+from skfda_glht._statistics.models import pointwise
+from skfda_glht._statistics.models.flips import lower_triangles
+from skfda_glht._statistics.models.groups.model import slices
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.models.strata import slices
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
 
-from .draws import Draws, filler_for, outer_sums
-from .whitened import BaselineResult, whiten
+from .draws import Draws
+from .triangles import ones_for_dropped, sum_outer_squares
+from .whitened import BaselineResult, WhitenedCurves, pooled_df, whiten
+
+# A direction in which the whitened V(t) has no variance, against one in which it has some.
+_SINGULAR_VARIANCE = 1e-11
+# An eigenvalue of V(t) that the pseudo-inverse takes for zero, against the largest.
+_PSEUDO_INVERSE_CUTOFF = 1e-10
 
 
 def gph(problem: GroupProblem, draws: Draws, block_map: BlockMap) -> BaselineResult:
-    """The integral and maximum of the pointwise Wald statistic, by a Gaussian bootstrap."""
-    sizes = problem.sizes
+    """Run both tests, with each group resampled from a Gaussian with its own covariance."""
     curves = whiten(problem, problem.error_weights, at_each_point=True)
-    residuals, departure = curves.residuals, curves.departure
-    wald = _Wald(problem, filler_for(np.tile(curves.dropped, len(problem.mixing))))
-    too_few = (sizes - 1).sum() < len(problem.whitener)
-    if too_few or wald.is_singular(residuals, len(problem.mixing) * int(curves.dropped.sum())):
+    covariance = _DepartureCovariance(problem)
+    if _is_singular(problem, curves, covariance):
         # A pseudo-inverse depends on the coordinates, so it is taken in those of the data.
-        residuals, departure = problem.curves.residuals(problem.groups), problem.departure
-        wald = _Wald(problem, None)
-    groups = [np.ascontiguousarray(residuals[rows].swapaxes(1, 2)) for rows in slices(sizes)]
+        residuals = problem.curves.residuals(problem.groups)
+        departure = problem.departure
+        filler = None
+    else:
+        residuals = curves.residuals
+        departure = curves.departure
+        filler = ones_for_dropped(np.tile(curves.dropped, len(problem.mixing)))
+    group_residuals = [
+        np.ascontiguousarray(residuals[members].swapaxes(1, 2)) for members in slices(problem.sizes)
+    ]
 
-    def statistics(centred: list[Floats], gap: Floats) -> Floats:
-        values = wald(centred, gap)
-        return np.array([values @ curves.weights, values.max(axis=1)])
+    def integral_and_maximum(centred_groups: list[Floats], departures: Floats) -> Floats:
+        wald = covariance.wald_statistics(centred_groups, departures, filler)
+        return np.array([wald @ curves.point_weights, wald.max(axis=1)])
 
     def resample(rng: np.random.Generator, count: int) -> Floats:
-        centred, means = [], []
-        for group in groups:
-            # A Gaussian sample's mean is independent of its scatter, which n - 1 draws carry.
-            n = len(group)
-            normal = rng.standard_normal((count * n, n)) / np.sqrt(n - 1)
-            drawn = (normal @ group.reshape(n, -1)).reshape(count, *group.shape)
-            means.append(drawn[:, 0].reshape(count, -1) / np.sqrt(n))
-            centred.append(drawn[:, 1:])
-        return statistics(centred, problem.mixing @ np.stack(means, axis=1))
+        means = []
+        centred_groups = []
+        for group in group_residuals:
+            mean, centred = _draw_gaussian_group(group, rng, count)
+            means.append(mean)
+            centred_groups.append(centred)
+        return integral_and_maximum(centred_groups, problem.mixing @ np.stack(means, axis=1))
 
-    observed = statistics([g[np.newaxis] for g in groups], departure.swapaxes(1, 2)[None])[:, 0]
+    # The data go through the same steps, as a block of one resample.
+    observed_groups = [group[np.newaxis] for group in group_residuals]
+    observed_departure = departure.swapaxes(1, 2)[np.newaxis]
+    observed = integral_and_maximum(observed_groups, observed_departure)[:, 0]
     return BaselineResult(
-        ("GPH", "SPH"),
-        tuple(observed.tolist()),
-        draws.p_values(observed, resample, block_map),
-        problem.effect_size,
-        draws.n_resamples,
+        names=("GPH", "SPH"),
+        statistics=tuple(observed.tolist()),
+        p_values=draws.p_values(observed, resample, block_map),
+        effect_size=problem.effect_size,
+        n_resamples=draws.n_resamples,
     )
 
 
-class _Wald:
-    """The pointwise Wald statistic; by pseudo-inverse if there is no `filler`."""
+class _DepartureCovariance:
+    """Estimates V(t) from the groups' centred curves, and divides departures by it.
 
-    def __init__(self, problem: GroupProblem, filler: Floats | None) -> None:
-        mixing, sizes, p = problem.mixing, problem.sizes, len(problem.whitener)
-        self.filler, self.size = filler, len(mixing) * p
-        self.products = (mixing[:, None] * mixing / (sizes * (sizes - 1))).reshape(-1, len(sizes))
-        # Where each entry of the qp x qp covariance lies in (row, row, pair of channels).
-        row, channel = np.divmod(np.arange(self.size), p)
-        high, low = np.maximum.outer(channel, channel), np.minimum.outer(channel, channel)
-        blocks = row[:, None] * len(mixing) + row
-        self.places = blocks * (p * (p + 1) // 2) + high * (high + 1) // 2 + low
-        self.groups = slices(sizes)
+    For the rows r and s of the hypothesis, V(t) has the p x p block
+    sum_i m_ri m_si S_i(t) / (n_i (n_i - 1)), where m is the problem's `mixing` and S_i(t) the sum
+    of group i's outer squares. Each block is symmetric, so only its lower triangle is computed.
+    """
 
-    def entries(self, centred: list[Floats]) -> Floats:
-        scatter = np.stack([outer_sums(group) for group in centred], axis=1)
-        count, k, _, n_points = scatter.shape
-        return (self.products @ scatter.reshape(count, k, -1)).reshape(count, -1, n_points)
+    def __init__(self, problem: GroupProblem) -> None:
+        mixing = problem.mixing
+        sizes = problem.sizes
+        n_rows = len(mixing)
+        n_channels = len(problem.whitener)
+        self._dimension = n_rows * n_channels
+        weights_by_row_pair = mixing[:, np.newaxis] * mixing / (sizes * (sizes - 1))
+        self._group_weights = weights_by_row_pair.reshape(-1, len(sizes))  # (block, group)
+        self._entry_places = _entry_places(n_rows, n_channels)
 
-    def is_singular(self, residuals: Floats, n_dropped: int) -> bool:
-        entries = self.entries([residuals[None, rows].swapaxes(2, 3) for rows in self.groups])[0]
-        matrices = entries[self.places].transpose(2, 0, 1)
-        dropped = pointwise.whiten(matrices, np.full(matrices.shape[:2], 1e-11)).dropped
-        return bool(dropped.sum() > n_dropped)
+    def matrices(self, centred_groups: list[Floats]) -> Floats:
+        """Return V(t) in full, with the axes (resample, point, qp, qp)."""
+        entries = self._block_entries(centred_groups)
+        return np.moveaxis(entries[:, self._entry_places], -1, 1)
 
-    def __call__(self, centred: list[Floats], departure: Floats) -> Floats:
-        entries = self.entries(centred)
-        vectors = np.ascontiguousarray(departure).reshape(len(entries), self.size, -1)
-        if self.filler is not None:
-            lower = entries.take(kernel_layout.lower_triangles(self.places), axis=1)
-            lower += self.filler
-            return quadratic_forms(lower, vectors, self.size)
-        matrices = np.moveaxis(entries[:, self.places], -1, 1)
-        inverses = np.linalg.pinv(matrices, rcond=1e-10, hermitian=True)
-        return np.einsum("bat,btac,bct->bt", vectors, inverses, vectors)
+    def wald_statistics(
+        self, centred_groups: list[Floats], departures: Floats, filler: Floats | None
+    ) -> Floats:
+        """Return d(t)' inv(V(t)) d(t), with the axes (resample, point).
+
+        `departures` runs over resamples, rows, channels and points, in that order. `filler` is
+        from `ones_for_dropped`, and makes V(t) invertible; None asks for the pseudo-inverse.
+        """
+        vectors = np.ascontiguousarray(departures).reshape(len(departures), self._dimension, -1)
+        if filler is None:
+            matrices = self.matrices(centred_groups)
+            inverses = np.linalg.pinv(matrices, rcond=_PSEUDO_INVERSE_CUTOFF, hermitian=True)
+            return np.einsum("bat,btac,bct->bt", vectors, inverses, vectors)
+        entries = self._block_entries(centred_groups)
+        triangles = entries.take(lower_triangles(self._entry_places), axis=1)
+        triangles += filler
+        return quadratic_forms(triangles, vectors, self._dimension)
+
+    def _block_entries(self, centred_groups: list[Floats]) -> Floats:
+        """Return the blocks' lower triangles one after another, as (resample, entry, point)."""
+        scatter = np.stack([sum_outer_squares(group) for group in centred_groups], axis=1)
+        count, n_groups, _, n_points = scatter.shape
+        blocks = self._group_weights @ scatter.reshape(count, n_groups, -1)
+        return blocks.reshape(count, -1, n_points)
+
+
+def _entry_places(n_rows: int, n_channels: int) -> Indices:
+    """Return where each entry of the qp x qp matrix V(t) lies among its blocks' lower triangles."""
+    row, channel = np.divmod(np.arange(n_rows * n_channels), n_channels)
+    block = row[:, np.newaxis] * n_rows + row
+    later_channel = np.maximum.outer(channel, channel)
+    earlier_channel = np.minimum.outer(channel, channel)
+    place_in_block = later_channel * (later_channel + 1) // 2 + earlier_channel
+    entries_in_block = n_channels * (n_channels + 1) // 2
+    return block * entries_in_block + place_in_block
+
+
+def _is_singular(
+    problem: GroupProblem, curves: WhitenedCurves, covariance: _DepartureCovariance
+) -> bool:
+    """Tell whether V(t) needs a pseudo-inverse.
+
+    It does with fewer degrees of freedom than channels, or if it lacks more directions than those
+    that the whitening dropped from every row.
+    """
+    n_channels = len(problem.whitener)
+    if pooled_df(problem) < n_channels:
+        return True
+    residuals = curves.residuals.swapaxes(1, 2)
+    groups = [residuals[np.newaxis, members] for members in slices(problem.sizes)]
+    matrices = covariance.matrices(groups)[0]
+    floor = np.full(matrices.shape[:2], _SINGULAR_VARIANCE)
+    n_lacking = pointwise.whiten(matrices, floor).dropped.sum()
+    n_dropped = len(problem.mixing) * int(curves.dropped.sum())
+    return bool(n_lacking > n_dropped)
+
+
+def _draw_gaussian_group(
+    residuals: Floats, rng: np.random.Generator, count: int
+) -> tuple[Floats, Floats]:
+    """Draw `count` samples of n Gaussian curves with mean zero and the covariance of n residuals.
+
+    `residuals` has the axes (curve, channel, point). Return each sample's mean, flattened, and
+    n - 1 curves that stand for its centred ones. A Gaussian sample's mean is independent of its
+    scatter, which n - 1 draws carry; so one draw gives the mean, and nothing is subtracted.
+    """
+    size = len(residuals)
+    weights = rng.standard_normal((count * size, size)) / np.sqrt(size - 1)
+    drawn = (weights @ residuals.reshape(size, -1)).reshape(count, *residuals.shape)
+    means = drawn[:, 0].reshape(count, -1) / np.sqrt(size)
+    return means, drawn[:, 1:]
