@@ -1,0 +1,68 @@
+"""The size of the bootstrap and of the paper's three tests, on the same samples."""
+
+import pandas as pd
+
+import skfda_glht as glht
+from benchmarks.cells import Cell, run_cells
+from benchmarks.rates import rejection_percentages
+from benchmarks.samples.paper import paper_cells, paper_contrast, paper_sampler
+from benchmarks.samples.stress import SKEWED, SYMMETRIC, Stress, stress_cells
+from benchmarks.tables import show, size_ranges
+
+RUNS = 2000
+RESAMPLES = 399
+PAPER_RESAMPLES = 199
+
+
+def our_tests(contrast: list[float] | None = None, n_resamples: int = RESAMPLES) -> list[object]:
+    """Return both estimators; skew.py measures what the default adds to the signs."""
+    return [
+        glht.BootstrapGLHT(contrast, n_resamples=n_resamples, calibration="signs"),
+        glht.FunctionalGLHT(contrast),
+    ]
+
+
+def on_stress_grid(cell: Cell) -> pd.DataFrame:
+    """Measure one cell of the stress grid."""
+    return rejection_percentages(our_tests(), Stress(**cell), cell, RUNS)
+
+
+def on_fresh_samples(cell: Cell) -> pd.DataFrame:
+    """Measure a cell again, since one that was picked for being extreme overstates its size."""
+    with_another_seed = {**cell, "again": True}
+    return rejection_percentages(our_tests(), Stress(**cell), with_another_seed, 3 * RUNS)
+
+
+def on_paper_design(cell: Cell) -> pd.DataFrame:
+    """Measure one of the paper's null settings."""
+    tests = our_tests(paper_contrast(cell), PAPER_RESAMPLES)
+    return rejection_percentages(tests, paper_sampler(cell), cell, RUNS)
+
+
+def mean_distance_from_level(results: pd.DataFrame) -> pd.Series:
+    """Return how far each test's size is from 5%, on average over the cells."""
+    return (results["percent"] - 5).abs().groupby(results["test"]).mean()
+
+
+def main() -> None:
+    """Run what is missing and print the tables."""
+    stress = run_cells("size_stress", stress_cells(SYMMETRIC + SKEWED), on_stress_grid)
+    paper = run_cells("size_paper", paper_cells(1, 3, 5, 6), on_paper_design)
+    symmetric = stress[stress["kind"].isin(SYMMETRIC)]
+    by_design = {"paper": paper, "symmetric": symmetric, "skewed": stress.drop(symmetric.index)}
+    show("Size: mean (range)", size_ranges(by_design))
+    distances = {design: mean_distance_from_level(rows) for design, rows in by_design.items()}
+    show("Mean distance from 5", pd.DataFrame(distances))
+    adaptive = stress.query("test == 'adaptive'")
+    show("adaptive by kind", adaptive.groupby("kind")["percent"].agg(["mean", "min", "max"]))
+
+    extreme = symmetric.query("test == 'adaptive' and not 3 <= percent <= 7.5")
+    show("Symmetric cells with adaptive outside 3 to 7.5", extreme.set_index("layout"))
+    extreme_cells = extreme[["layout", "kind", "channels"]].to_dict("records")
+    if extreme_cells:
+        again = run_cells("size_again", extreme_cells, on_fresh_samples).query("test == 'adaptive'")
+        show("The same cells on fresh samples", again.set_index("layout"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+"""Real curves: the package's spectra, and the files of the shared folder."""
+
+import functools
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from skfda import FDataGrid
+
+import skfda_glht as glht
+
+_BESIDE_REPOSITORY = Path(__file__).parents[3] / "shared"
+SHARED_DATA = Path(os.environ.get("SKFDA_GLHT_SHARED", _BESIDE_REPOSITORY)) / "data"
+
+
+def olive_oil() -> tuple[FDataGrid, np.ndarray]:
+    """Return the olive oils, from the shared folder if it is there."""
+    path = SHARED_DATA / "FTIR_Spectra_olive_oils.csv"
+    return glht.datasets.fetch_olive_oil(path=path if path.exists() else None, return_X_y=True)
+
+
+@functools.cache
+def spectral_residuals(n_channels: int) -> np.ndarray:
+    """Return the coffees (one channel) or olive oils (two) less their group means, thinned."""
+    X, y = glht.datasets.load_coffee(return_X_y=True) if n_channels == 1 else olive_oil()
+    values = X.data_matrix[:, :: 2 * n_channels].copy()
+    for label in np.unique(y):
+        values[y == label] -= values[y == label].mean(axis=0)
+    return values
+
+
+def precipitation(index: str | list[str]) -> pd.DataFrame:
+    """Return the daily precipitation of 35 Canadian stations, one a row, sorted by `index`."""
+    table = pd.read_csv(SHARED_DATA / "canadian_weather.csv")
+    return table.pivot(index=index, columns="day", values="precipitation_mm")
+
+
+def tracts() -> pd.DataFrame:
+    """Return the complete brain tracts of the first scans, by case (1 for patients) and ID."""
+    first_scans = pd.read_csv(SHARED_DATA / "dti_cca.csv").query("visit == 1")
+    return first_scans.set_index(["case", "ID"]).filter(like="cca_").dropna()

@@ -1,0 +1,1 @@
+"""Whether clusters, equivalence, normative bands, screening and planning keep their promises."""
