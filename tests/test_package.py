@@ -117,3 +117,15 @@ def test_the_source_of_every_public_name_can_be_found():
     for name, member in public_names().items():
         definition = rf"^(class|def) {name.rpartition('.')[2]}\b"
         assert re.search(definition, inspect.getsource(member), re.MULTILINE), name
+
+
+def test_every_benchmark_can_be_imported():
+    """They use private names, and are too slow to run here."""
+    root = Path(__file__).parents[1]
+    scripts = sorted((root / "benchmarks").rglob("*.py"))
+    if not scripts:
+        pytest.skip("the benchmarks are not beside the tests")
+    modules = [".".join(path.relative_to(root).with_suffix("").parts) for path in scripts]
+    command = [sys.executable, "-c", f"import {', '.join(modules)}"]
+    run = subprocess.run(command, cwd=root, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr

@@ -12,7 +12,6 @@ from benchmarks.samples.noise import stationary_noise
 from benchmarks.samples.real import olive_oil
 from benchmarks.tools.clusters import mne_clusters
 from skfda_glht._statistics.resampling.calibration.skew_guard import detect_skew
-from skfda_glht._statistics.resampling.source import pose
 
 from .timing import Row, Shape, compare, fit_job, sample
 
@@ -119,7 +118,7 @@ def guard(threads: int) -> list[Row]:
         by_signs = fit_job(bootstrap(calibration="signs"), X, y)
         by_resampling = fit_job(bootstrap(calibration="resampling"), X, y)
         source = by_signs()._fitted.result.source
-        problem = pose(source.curves, source.groups, source.rows, None)
+        problem = source.problem(None)
         detection = partial(detect_skew, problem, problem.shares())
         rows.append(compare(f"detection, {shape}", detection, "signs", by_signs, rounds=3))
         rows.append(compare(f"resampling, {shape}", by_resampling, "signs", by_signs, rounds=3))

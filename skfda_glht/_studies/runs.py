@@ -149,7 +149,7 @@ def _run_batch(
         seed_parameters[name] = _parameters_called("random_state", estimator)
         progress_parameters = _parameters_called("progress", estimator)
         estimator.set_params(**dict.fromkeys(progress_parameters, False))
-    with serial_blas, config_context(**sklearn_config), listening():
+    with serial_blas(), config_context(**sklearn_config), listening():
         return [_run_once(clones, seed_parameters, sampler, seed) for seed in seeds]
 
 

@@ -10,7 +10,6 @@ from skfda_glht._kernels.resampling import quadratic_forms
 from skfda_glht._statistics.models import along_grid
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
-from skfda_glht._statistics.resampling.statistics import integrals
 from skfda_glht._tolerances import VALUE_ROUNDING
 
 from .chi_squared import qfz_p_value
@@ -92,15 +91,15 @@ def _sphered_scores(problem: GroupProblem) -> Floats:
     """Return the centred curves in coordinates in which the total variation B + E is the identity.
 
     The axes are (curve, component, channel), with the curves group after group. Principal
-    components stand for the grid points, so that sums over them are integrals.
+    components stand for the grid points, so that sums over them are along_grid.
     """
     curves = problem.curves
     values = curves.values[curves.order[curves.positions(problem.groups)]]
     values = values - values.mean(axis=0)
     values = values @ problem.whitener.T
     values *= curves.root_weights[:, np.newaxis]
-    values = values @ integrals.sphering(values)
-    scores, _ = integrals.principal_scores(values[:, np.newaxis])
+    values = values @ along_grid.sphering(values)
+    scores, _ = along_grid.principal_scores(values[:, np.newaxis])
     return np.ascontiguousarray(scores[:, 0])
 
 

@@ -6,7 +6,7 @@ A matrix is the list of the entries of its lower triangle, row after row.
 import numpy as np
 
 from skfda_glht._arrays import Floats, Mask
-from skfda_glht._statistics.models.flips import lower_triangles
+from skfda_glht._statistics.models.kernel_layout import lower_triangles
 
 
 def sum_outer_squares(curves: Floats) -> Floats:

@@ -12,9 +12,8 @@ import numpy as np
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._kernels.resampling import quadratic_forms
 from skfda_glht._statistics.models import pointwise
-from skfda_glht._statistics.models.flips import lower_triangles
-from skfda_glht._statistics.models.groups.model import slices
 from skfda_glht._statistics.models.groups.problem import GroupProblem
+from skfda_glht._statistics.models.kernel_layout import lower_triangles
 from skfda_glht._statistics.models.strata import slices
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
 
