@@ -11,6 +11,7 @@ from skfda.representation import FData
 from skfda_glht._arguments.labels import label_text
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._phrases import quoted_list
+from skfda_glht._tables.parsing.vocabulary import role_of
 from skfda_glht._tables.tidying.other_libraries import as_pandas
 
 from .headers import read_headers, states_positions
@@ -21,7 +22,6 @@ from .labelled import (
     counts_rows,
     is_default,
 )
-from .roles import role_of
 from .xarrays import is_dataset, is_xarray, to_pandas
 
 _FROM_CURVES = (

@@ -10,10 +10,10 @@ from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.labels import label_text
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
+from skfda_glht._tables.parsing.vocabulary import role_of
 
 from .headers import check_as_table, not_a_point, read_headers
 from .labelled import Labelled, names_in
-from .roles import role_of
 
 
 def read_frame(frame: pd.DataFrame) -> Labelled:

@@ -17,10 +17,10 @@ from skfda_glht._arguments.labels import label_text
 from skfda_glht._arguments.level_order import meant_order
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
+from skfda_glht._tables.parsing.vocabulary import describes_a_curve
 from skfda_glht._tables.wide.reader import from_wide
 
 from .labelled import even_points, is_default
-from .roles import describes_a_curve
 
 # The headers that scikit-learn and polars make up for the columns of an array.
 _MADE_UP = ("x", "column_")

@@ -12,11 +12,11 @@ import pandas as pd
 from skfda_glht._arguments.labels import label_text
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._phrases import quoted_list
+from skfda_glht._tables.parsing.vocabulary import role_of
 
 from .axis_order import check_array_axes
 from .headers import Headers, read_headers
 from .labelled import Labelled, check_no_labels_among_channels, check_numeric, even_points, names_in
-from .roles import role_of
 
 CURVE = "curve"  # a dimension of this name holds the curves, whatever the others are called
 _RENAME = (
