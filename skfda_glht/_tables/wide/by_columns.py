@@ -11,7 +11,7 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import sort_positions
 from skfda_glht._tables.parsing.notation import Notation
-from skfda_glht._tables.parsing.numbers import holds_text, to_number
+from skfda_glht._tables.parsing.numbers import holds_text
 from skfda_glht._tables.parsing.positions import (
     count_header_rows,
     read_positions,
@@ -22,140 +22,200 @@ from skfda_glht._tables.parsing.positions import (
 from skfda_glht._tables.parsing.vocabulary import names_a_time, names_an_axis, names_an_id
 from skfda_glht._tables.tidying.frame import find_columns, is_leftover_index, is_unnamed
 
+from .cells import guess_number
 from .plan import HEADER, TablePlan, header_row
+
+# The equal steps of an axis or of row numbers, against the steps of a measured curve.
+_EQUAL_STEPS = 1e-6
+_EVEN_STEPS = 0.05  # positions are evenly spaced if their steps differ by less than this share
+_SHARE_OF_TEXT = 0.9  # above it a column is text, and below it a curve with some bad cells
+_WIDER_THAN_A_CURVE = 10  # a column that spans so many times its neighbour's range is unlike it
 
 
 def without_leftover_index(table: pd.DataFrame) -> pd.DataFrame:
     """Drop leading row numbers, unless they are the only candidates for the positions."""
-    while table.shape[1] > 2 and is_leftover_index(table.columns[0], table.iloc[:, 0]):
-        second = table.iloc[:, 1]
-        texts = any(isinstance(c, str) and not re.search(r"\d", c) for c in second.tolist())
-        timed = names_a_time(second.name) and holds_text(second)
-        if not (texts or timed or names_an_axis(second.name) or is_unnamed(second.name)):
-            break
+    while (
+        table.shape[1] > 2
+        and is_leftover_index(table.columns[0], table.iloc[:, 0])
+        and _could_lead_a_table(table.iloc[:, 1])
+    ):
         table = table.iloc[:, 1:]
     return table
 
 
-def lay_out_columns(table: pd.DataFrame, position: Any, notation: Notation) -> TablePlan:
-    """Lay out a tidied table whose column `position`, or first column, holds the positions."""
-    if position is None:
-        first = place = table.shape[1] - without_leftover_index(table).shape[1]
-    else:
-        place = list(table.columns).index(find_columns(table, [position], "positions")[0])
-        first = int(place > 0 and is_leftover_index(table.columns[0], table.iloc[:, 0]))
-    column = table.iloc[:, place]
-    cells = column.tolist()
-    lines = np.setdiff1d(np.arange(first, table.shape[1]), place)
-    top = count_header_rows(with_format(cells, notation.time_format))
-    if top == len(cells) or not len(lines):
-        raise ValueError(
-            f"The column {column.name!r} holds no positions, or no curves stand beside it. Name "
-            "the column of positions with positions=; for dates and times in an unusual form, "
-            "pass time_format=."
-        )
-    axis = read_positions(
-        cells[top:], notation, lambda i: f"row {column.index[top + i]}", title=column.name
+def _could_lead_a_table(column: pd.Series) -> bool:
+    """Tell whether a column holds words or times, or is headed as an axis or not at all."""
+    has_words = any(
+        isinstance(cell, str) and not re.search(r"\d", cell) for cell in column.tolist()
     )
-    _check_no_text(table.iloc[top:, lines])
-    if position is None and axis.time_unit is None and not top:
-        _check_axis_is_no_curve(table, place, axis.points)
-    title, row_names = _name_rows(table, [column.name, *cells[:top]], lines)
-    named = isinstance(title, str) and not is_unnamed(title) and title != "index"
+    holds_times = names_a_time(column.name) and holds_text(column)
+    return has_words or holds_times or names_an_axis(column.name) or is_unnamed(column.name)
+
+
+def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -> TablePlan:
+    """Lay out a tidied table whose column `axis_header`, or first column, holds the positions.
+
+    The rows above the first position label the curves, as the header does.
+    """
+    axis_place, curve_places = _find_axis_and_curves(table, axis_header)
+    axis_column = table.iloc[:, axis_place]
+    cells = axis_column.tolist()
+    n_label_rows = count_header_rows(with_format(cells, notation.time_format))
+    if n_label_rows == len(cells) or not len(curve_places):
+        raise ValueError(
+            f"The column {axis_column.name!r} holds no positions, or no curves stand beside it. "
+            "Name the column of positions with positions=; for dates and times in an unusual "
+            "form, pass time_format=."
+        )
+
+    def locate(point: int) -> str:
+        return f"row {axis_column.index[n_label_rows + point]}"
+
+    axis = read_positions(cells[n_label_rows:], notation, locate, title=axis_column.name)
+    _check_no_text(table.iloc[n_label_rows:, curve_places])
+    if axis_header is None and axis.time_unit is None and n_label_rows == 0:
+        _check_axis_is_no_curve(table, axis_place, axis.points)
+
+    captions = [axis_column.name, *cells[:n_label_rows]]
+    if n_label_rows and not names_an_axis(captions[-1]):
+        _check_not_a_point(captions[-1], header_row(table, n_label_rows - 1, curve_places))
+    axis_title, row_names = _name_axis_and_rows(captions)
+
     order = sort_positions(axis.points)
     warn_of_restart(axis.points, axis.time_unit)
     return TablePlan(
         curves="columns",
-        lines=lines,
-        points=(top + order,),
-        described=tuple(zip(row_names, range(HEADER, top), strict=True)),
+        curve_places=curve_places,
+        point_places=(n_label_rows + order,),
+        design_places=tuple(zip(row_names, range(HEADER, n_label_rows), strict=True)),
         positions=axis.points[order],
-        axis_name=axis.name(title if named else None),
+        axis_name=axis.name(axis_title),
         time_unit=axis.time_unit,
         channel_names=(None,),
     )
 
 
 def check_columns(
-    table: pd.DataFrame, layout: TablePlan, values: Floats, included: Collection[Any]
+    table: pd.DataFrame, plan: TablePlan, values: Floats, included: Collection[Any]
 ) -> None:
-    """Refuse a column of row numbers or of other positions among the curves."""
-    written = values[:, layout.points[0].argsort(), 0]
-    restored = unmangle(list(table.columns))
-    for j, place in enumerate(layout.lines):
-        name, stem = table.columns[place], restored[place]
-        steps = np.diff(written[j])
-        even = len(steps) > 2 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
+    """Refuse a column of row numbers or of other positions among the curves, unless `included`."""
+    top_to_bottom = values[:, plan.point_places[0].argsort(), 0]
+    as_written = unmangle(list(table.columns))
+    for curve, place in enumerate(plan.curve_places):
+        header = table.columns[place]
+        headed_as_axis = names_an_axis(as_written[place]) and len(str(as_written[place])) > 1
         # Beside Prism's column of row titles, which has no header, X holds the positions.
-        after_titles = name == "X" and place == 1 and is_unnamed(table.columns[0])
-        named = (names_an_axis(stem) and len(str(stem)) > 1) or names_an_id(name) or after_titles
-        if name not in included and (named or (even and j in (0, len(written) - 1))):
+        is_prism_axis = header == "X" and place == 1 and is_unnamed(table.columns[0])
+        headed_as_no_curve = headed_as_axis or is_prism_axis or names_an_id(header)
+        is_outermost = curve in (0, len(top_to_bottom) - 1)
+        runs_like_an_axis = _has_equal_steps(top_to_bottom[curve]) and is_outermost
+        if header not in included and (headed_as_no_curve or runs_like_an_axis):
             raise ValueError(
-                f"The column {name!r} looks like positions or row numbers, not like a curve. Pass "
-                f"exclude=[{name!r}] to leave it out, or include=[{name!r}] if it is a curve. If "
-                "it holds the positions, name it with positions= and exclude the other."
+                f"The column {header!r} looks like positions or row numbers, not like a curve. "
+                f"Pass exclude=[{header!r}] to leave it out, or include=[{header!r}] if it is a "
+                "curve. If it holds the positions, name it with positions= and exclude the other."
             )
 
 
-def _name_rows(table: pd.DataFrame, names: list[Any], lines: Indices) -> tuple[Any, list[Hashable]]:
-    """Return the title of the axis and a name for each header row, from the cells beside them."""
-    # The cell just above the positions names them, so that header row has no name of its own.
-    *names, title = names
-    top = len(names)
-    is_title = pd.isna(title) or names_an_axis(title)
-    if top and not names_an_axis(title):
-        _check_not_a_point(title, header_row(table, top - 1, lines))
-    if top and not is_title:
-        names, title = [*names, title], None
-        if names_an_axis(names[0]):
-            names[0], title = "label", names[0]
+def _has_equal_steps(column: Floats) -> bool:
+    steps = np.diff(column)
+    if len(steps) < 3 or steps[0] == 0:
+        return False
+    return np.allclose(steps, steps[0], rtol=_EQUAL_STEPS, atol=0)
+
+
+def _find_axis_and_curves(table: pd.DataFrame, axis_header: Any) -> tuple[int, Indices]:
+    """Return the place of the positions, and those of all other columns but leading row numbers."""
+    if axis_header is None:
+        n_skipped = table.shape[1] - without_leftover_index(table).shape[1]
+        axis_place = n_skipped
     else:
-        names.append("label")
-    return title, [_row_name(name, place, names) for place, name in enumerate(names)]
+        header = find_columns(table, [axis_header], "positions")[0]
+        axis_place = list(table.columns).index(header)
+        has_row_numbers = axis_place > 0 and is_leftover_index(table.columns[0], table.iloc[:, 0])
+        n_skipped = 1 if has_row_numbers else 0
+    return axis_place, np.setdiff1d(np.arange(n_skipped, table.shape[1]), axis_place)
 
 
-def _check_no_text(block: pd.DataFrame) -> None:
-    texts = [name for name, cells in block.items() if holds_text(cells.dropna(), share=0.9)]
-    if texts:
+def _name_axis_and_rows(captions: list[Any]) -> tuple[str | None, list[Hashable]]:
+    """Return the title of the axis, and a name for the header and each row of labels.
+
+    `captions` are the cells of those rows in the column of positions. One of them may be the
+    title; its row then has no name of its own, and is called "label".
+    """
+    names = list(captions)
+    title = None
+    if len(captions) == 1 or pd.isna(captions[-1]) or names_an_axis(captions[-1]):
+        title = captions[-1]  # the cell just above the positions
+        names[-1] = "label"
+    elif names_an_axis(captions[0]):
+        title = captions[0]
+        names[0] = "label"
+    if not isinstance(title, str) or is_unnamed(title) or title == "index":
+        title = None
+    return title, [_distinct_row_name(names, row) for row in range(len(names))]
+
+
+def _distinct_row_name(names: list[Any], row: int) -> Hashable:
+    """Return the name of a row of labels, with its number if it has none or repeats another."""
+    name = names[row]
+    if pd.isna(name) or is_unnamed(name) or not isinstance(name, str):
+        return f"header {row + 1}"
+    if name in names[:row]:
+        return f"{name} {row + 1}"
+    return name.rstrip(": ")
+
+
+def _check_no_text(curves: pd.DataFrame) -> None:
+    """Refuse columns of text among those that are to be curves."""
+    headers = [
+        header
+        for header, cells in curves.items()
+        if holds_text(cells.dropna(), share=_SHARE_OF_TEXT)
+    ]
+    if headers:
         raise ValueError(
-            f"The column {quoted_list(texts)} holds text, not a curve. Pass exclude={texts!r} to "
-            "leave "
-            "it out, or curves='rows' if each row is a curve. If the table has one row for each "
-            "curve and position, read it with from_long."
+            f"The column {quoted_list(headers)} holds text, not a curve. Pass exclude={headers!r} "
+            "to leave it out, or curves='rows' if each row is a curve. If the table has one row "
+            "for each curve and position, read it with from_long."
         )
 
 
-def _check_axis_is_no_curve(table: pd.DataFrame, place: int, points: Floats) -> None:
+def _check_axis_is_no_curve(table: pd.DataFrame, axis_place: int, points: Floats) -> None:
     """Refuse to take the first of several curves for their positions."""
-    name, *others = unmangle(list(table.columns[place:]))
-    if names_an_axis(name) or names_a_time(name):
+    header, *later_headers = unmangle(list(table.columns[axis_place:]))
+    if names_an_axis(header) or names_a_time(header):
         return
-    steps, sorted_steps = np.diff(points), np.diff(np.sort(points))
-    ordered = (steps >= 0).all() or (steps <= 0).all()
-    even = np.allclose(sorted_steps, sorted_steps[:1], rtol=0.05)
-    beside = pd.to_numeric(table.iloc[:, place + 1], errors="coerce")
-    alike = beside.min() < points.max() and points.min() < beside.max()
-    alike = alike and np.ptp(points) < 10 * (beside.max() - beside.min())
-    if (name in others and not is_unnamed(name)) or (alike and not ordered and not even):
+    steps = np.diff(points)
+    are_ordered = (steps >= 0).all() or (steps <= 0).all()
+    sorted_steps = np.diff(np.sort(points))
+    are_even = np.allclose(sorted_steps, sorted_steps[:1], rtol=_EVEN_STEPS)
+    neighbour = pd.to_numeric(table.iloc[:, axis_place + 1], errors="coerce")
+
+    runs_like_a_curve = _has_like_range(points, neighbour) and not are_ordered and not are_even
+    headed_like_a_curve = header in later_headers and not is_unnamed(header)
+    if headed_like_a_curve or runs_like_a_curve:
         raise ValueError(
-            f"The first column, {name!r}, looks like a curve and not like positions. If it holds "
-            f"them, pass positions={name!r}. If the index does, pass frame.reset_index() and "
+            f"The first column, {header!r}, looks like a curve and not like positions. If it holds "
+            f"them, pass positions={header!r}. If the index does, pass frame.reset_index() and "
             "positions='index'. If each row is a curve, pass design= and the numbers as positions=."
         )
 
 
-def _check_not_a_point(name: Any, cells: list[Any]) -> None:
-    """Refuse a last header row that is rather a grid point whose position is damaged."""
-    numbers = [to_number(cell, ".") or to_number(cell, ",") for cell in cells]
-    measured = any(number is not None and number % 1 > 0 for number in numbers)
-    if measured and (pd.isna(name) or re.search(r"\d", str(name)) or len(str(name)) < 3):
+def _has_like_range(points: Floats, curve: pd.Series) -> bool:
+    """Tell whether the points overlap the values of a curve, and are not spread far wider."""
+    overlap = curve.min() < points.max() and points.min() < curve.max()
+    return overlap and np.ptp(points) < _WIDER_THAN_A_CURVE * (curve.max() - curve.min())
+
+
+def _check_not_a_point(caption: Any, cells: list[Any]) -> None:
+    """Refuse a last row of labels that is rather a grid point whose position is damaged."""
+    numbers = map(guess_number, cells)
+    has_fractions = any(number is not None and number % 1 > 0 for number in numbers)
+    if not has_fractions:
+        return
+    if pd.isna(caption) or re.search(r"\d", str(caption)) or len(str(caption)) < 3:
         raise ValueError(
-            f"The row headed {name!r} holds measurements, but that is no position. Correct it, "
+            f"The row headed {caption!r} holds measurements, but that is no position. Correct it, "
             "or drop the row."
         )
-
-
-def _row_name(name: Any, place: int, names: list[Any]) -> Hashable:
-    if pd.isna(name) or is_unnamed(name) or not isinstance(name, str):
-        return f"header {place + 1}"
-    return name.rstrip(": ") if name not in names[:place] else f"{name} {place + 1}"

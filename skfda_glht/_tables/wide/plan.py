@@ -14,75 +14,92 @@ from skfda_glht._tables.parsing.numbers import read_block
 from skfda_glht._tables.parsing.positions import unmangle
 from skfda_glht._tables.tidying.frame import is_unnamed
 
-from .header_rows import fill_rightwards
+from .headers.merged_cells import fill_rightwards
 
 HEADER = -1  # the place of the header among the rows
 
 
 @dataclass(frozen=True, eq=False)
 class TablePlan:
-    """Places count the rows and columns of a tidied table.
+    """The layout of a tidied table, in which a place is the number of a row or a column.
 
-    With curves in rows, `lines` are rows, and `points` and `described` are columns. With curves in
-    columns it is the other way round.
+    With curves in rows, `curve_places` are rows, and `point_places` and `design_places` are
+    columns. With curves in columns it is the other way round.
     """
 
     curves: Literal["rows", "columns"]
-    lines: Indices  # one a curve
-    points: tuple[Indices, ...]  # for each channel, in the order of `positions`
-    described: tuple[tuple[Hashable, int], ...]  # name and place of each column of the design
+    curve_places: Indices
+    point_places: tuple[Indices, ...]  # for each channel, in the order of `positions`
+    design_places: tuple[tuple[Hashable, int], ...]  # name and place of each column of the design
     positions: Floats  # ascending
     axis_name: str | None
-    time_unit: str | None
+    time_unit: str | None  # if the positions were written as times
     channel_names: tuple[str | None, ...]
 
     def __str__(self) -> str:
         axis = f"{len(self.positions):,} from {self.positions[0]:g} to {self.positions[-1]:g}"
-        channels = [name for name in self.channel_names if name is not None]
+        if self.axis_name is not None:
+            axis += f", {self.axis_name}"
+        channels = quoted_list(name for name in self.channel_names if name is not None)
+        design = quoted_list(name for name, _ in self.design_places)
         return "\n".join(
             [
-                f"Curves:    {len(self.lines):,}, in {self.curves}",
-                f"Positions: {axis}{'' if self.axis_name is None else f', {self.axis_name}'}",
-                f"Channels:  {quoted_list(channels) or 'one'}",
-                f"Design:    {quoted_list(name for name, _ in self.described) or 'none'}",
+                f"Curves:    {len(self.curve_places):,}, in {self.curves}",
+                f"Positions: {axis}",
+                f"Channels:  {channels or 'one'}",
+                f"Design:    {design or 'none'}",
             ]
         )
 
     def read(self, table: pd.DataFrame, decimal: str | None) -> CurveTable:
-        """Take the curves and the design from their places."""
-        if self.curves == "rows":
-            blocks = [_numbers(table.iloc[self.lines, own], decimal) for own in self.points]
-            design = table.iloc[self.lines, [place for _, place in self.described]]
-        else:
-            blocks = [_numbers(table.iloc[own, self.lines], decimal).T for own in self.points]
-            design = pd.DataFrame(
-                {name: _labels(header_row(table, row, self.lines)) for name, row in self.described}
-            )
-        values, names = np.dstack(blocks), self.channel_names
+        """Take the curves and the design from their places; `decimal` is the mark, if known."""
+        channels = [self._read_channel(table, places, decimal) for places in self.point_places]
         return CurveTable(
-            values, self.positions, design, self.axis_name, names, self.time_unit, str(self)
+            values=np.dstack(channels),
+            positions=self.positions,
+            design=self._read_design(table),
+            axis_name=self.axis_name,
+            channel_names=self.channel_names,
+            time_unit=self.time_unit,
+            layout=str(self),
         )
+
+    def _read_channel(self, table: pd.DataFrame, places: Indices, decimal: str | None) -> Floats:
+        """Return the values at one channel's places, with one row a curve."""
+        if self.curves == "rows":
+            return _read_numbers(table.iloc[self.curve_places, places], decimal)
+        return _read_numbers(table.iloc[places, self.curve_places], decimal).T
+
+    def _read_design(self, table: pd.DataFrame) -> pd.DataFrame:
+        if self.curves == "rows":
+            return table.iloc[self.curve_places, [place for _, place in self.design_places]]
+        labels = {}
+        for name, row in self.design_places:
+            labels[name] = _as_labels(header_row(table, row, self.curve_places))
+        return pd.DataFrame(labels)
 
 
 def header_row(table: pd.DataFrame, row: int, columns: Indices) -> list[Any]:
-    """Return a row above the positions, with merged cells filled in."""
+    """Return a row above the positions, or the `HEADER` itself, with merged cells filled in."""
     if row != HEADER:
         return fill_rightwards(table.iloc[row, columns].tolist())
     headers = unmangle(list(table.columns[columns]))
     return fill_rightwards([None if is_unnamed(name) else name for name in headers])
 
 
-def _numbers(block: pd.DataFrame, decimal: str | None) -> Floats:
-    return read_block(
-        block, decimal, lambda i, j: f"row {block.index[i]}, column {block.columns[j]!r}"
-    )
+def _read_numbers(block: pd.DataFrame, decimal: str | None) -> Floats:
+    def locate(row: int, column: int) -> str:
+        return f"row {block.index[row]}, column {block.columns[column]!r}"
+
+    return read_block(block, decimal, locate)
 
 
-def _labels(cells: list[Any]) -> pd.Series:
-    """Return a header row, as numbers if that merges no labels."""
+def _as_labels(cells: list[Any]) -> pd.Series:
+    """Return a header row as numbers, if all cells are numbers and that merges no labels."""
     labels = pd.Series(cells, dtype=object)
     numbers = pd.to_numeric(labels, errors="coerce")
-    same = numbers.notna().all() and numbers.nunique() == labels.nunique()
-    if same and (numbers % 1 == 0).all():
+    if numbers.isna().any() or numbers.nunique() != labels.nunique():
+        return labels
+    if (numbers % 1 == 0).all():
         return numbers.astype(np.int64)
-    return numbers if same else labels
+    return numbers

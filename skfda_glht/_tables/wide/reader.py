@@ -1,7 +1,7 @@
 """Wide tables: one curve a row, or one a column."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -118,53 +118,83 @@ def from_wide(
     {'id': [7, 8], 'group': ['a', 'b']}
     """
     check_choice("curves", curves, ("auto", "rows", "columns"))
-    several = isinstance(frame, Mapping)
-    if id is None and (several or channel is not None or stack_repeats):
+    joins_variables = isinstance(frame, Mapping) or channel is not None or stack_repeats
+    if id is None and joins_variables:
         raise ValueError(
             "Joining variables needs id=: the column, or columns, that identify a curve. With "
             "curves in columns, the headers are id='label'."
         )
 
-    made = split_names(split)
-    keys = [name for key in (id, channel) for name in as_names(key) if name not in made]
+    made_by_split = split_names(split)
+    key_columns = [*as_names(id), *as_names(channel)]
     request = Request(
-        curves,
-        design,
-        positions,
-        keys,
-        as_names(exclude),
-        as_names(include),
-        as_names(describing),
-        Notation(decimal, dayfirst, day_starts, time_format, time_unit),
+        curves=curves,
+        design=design,
+        positions=positions,
+        key_columns=[name for name in key_columns if name not in made_by_split],
+        exclude=as_names(exclude),
+        include=as_names(include),
+        describing=as_names(describing),
+        notation=Notation(
+            decimal=decimal,
+            dayfirst=dayfirst,
+            day_starts=day_starts,
+            time_format=time_format,
+            time_unit=time_unit,
+        ),
     )
-    unused = list(request.exclude)
+    labelling = _Labelling(id=id, channel=channel, stack_repeats=stack_repeats, split=split)
 
-    def read(frame: Any) -> CurveTable:
-        table, absent = read_table(frame, request)
-        unused[:] = [name for name in unused if name in absent]
-        if split is not None:
-            table = replace(table, design=split_labels(table.design, split, id))
-        if channel is None and not stack_repeats:
-            return table
-        ids = find_columns(table.design, id, "id")
-        if channel is not None:
-            return stack(
-                table, ids, table.design[find_columns(table.design, [channel], "channel")[0]]
-            )
-        repeat = table.design.groupby(ids, sort=False, dropna=False, observed=True).cumcount()
-        return stack(table, ids, "repeat " + (repeat + 1).astype(str))
-
-    if not isinstance(frame, Mapping):
-        result = read(frame)
-    elif not frame:
-        raise ValueError("The dict of tables is empty. Give one table for each variable.")
+    if isinstance(frame, Mapping):
+        table, not_found = _read_variables(frame, request, labelling)
     else:
-        tables = {clean_name(str(name)): read(part) for name, part in frame.items()}
-        for table in tables.values():
-            ids = find_columns(table.design, id, "id")
-        result = join(tables, ids, strict=True)
-    if unused:
+        table, not_found = read_table(frame, request)
+        table = labelling.apply(table)
+    if not_found:
         raise ValueError(
-            f"exclude names {quoted_list(unused)}, which is no header or label. Correct it."
+            f"exclude names {quoted_list(not_found)}, which is no header or label. Correct it."
         )
-    return result.finish(gaps, axis_name)
+    return table.finish(gaps, axis_name)
+
+
+@dataclass(frozen=True, eq=False)
+class _Labelling:
+    """The arguments of `from_wide` that act on the labels of curves, once a table is read."""
+
+    id: Any
+    channel: Hashable
+    stack_repeats: bool
+    split: Any
+
+    def apply(self, table: CurveTable) -> CurveTable:
+        """Split the labels, and make channels of the curves that share an id, as far as asked."""
+        if self.split is not None:
+            table = replace(table, design=split_labels(table.design, self.split, self.id))
+        if self.channel is None and not self.stack_repeats:
+            return table
+
+        design = table.design
+        id_columns = find_columns(design, self.id, "id")
+        if self.channel is not None:
+            channel_of_curve = design[find_columns(design, [self.channel], "channel")[0]]
+        else:
+            by_id = design.groupby(id_columns, sort=False, dropna=False, observed=True)
+            channel_of_curve = "repeat " + (by_id.cumcount() + 1).astype(str)
+        return stack(table, id_columns, channel_of_curve)
+
+
+def _read_variables(
+    frames: Mapping[str, pd.DataFrame], request: Request, labelling: _Labelling
+) -> tuple[CurveTable, list[Any]]:
+    """Join one table for each variable; return also the names in `exclude` that none has."""
+    if not frames:
+        raise ValueError("The dict of tables is empty. Give one table for each variable.")
+    tables = {}
+    found_nowhere = request.exclude
+    for variable, frame in frames.items():
+        table, not_found = read_table(frame, request)
+        found_nowhere = [name for name in found_nowhere if name in not_found]
+        tables[clean_name(str(variable))] = labelling.apply(table)
+    # Every table must have the id; its spelling is taken from the last.
+    id_columns = [find_columns(table.design, labelling.id, "id") for table in tables.values()]
+    return join(tables, id_columns[-1], strict=True), found_nowhere

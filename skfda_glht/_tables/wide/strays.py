@@ -1,4 +1,4 @@
-"""Name what a wide table's curves took in that is no curve, and the numbers that they left out."""
+"""Name the strays of a table: what is read as a curve, but is a mean, a temperature or an axis."""
 
 import re
 from collections import Counter
@@ -9,225 +9,181 @@ import numpy as np
 import pandas as pd
 
 from skfda_glht._arguments.caller import warn
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable
-from skfda_glht._tables.parsing.numbers import to_number
 from skfda_glht._tables.parsing.vocabulary import (
     may_name_a_summary,
     names_a_condition,
     names_a_summary,
-    names_a_trait,
     names_a_unit,
-    names_a_visit,
     names_an_axis,
 )
 
-from .plan import TablePlan
+from .unlike_values import is_axis, is_far, is_unlike
 
-# A curve is far if it stays this many times the range of all the others away from them.
-_FAR = 5
+LabelsByCurve = dict[int, Any]  # for the number of a curve, the label that marks it, or None
+
+_FEWEST_CURVES = 3  # among fewer, none can be told to be unlike the others
+# A label that more curves share is a group's, and a form that more labels share is that of ids.
+_MOST_STRAYS_ALIKE = 2
 # Without an odd label to go by, the values must be this many times clearer.
 _CLEARER = 5
 # Curves that could be summaries are compared with the others one by one, up to this many.
 _MOST_SUSPECTS = 12
+_LAST_SUSPECTS = 3  # so many curves at the end of a table are suspects for standing there
 
 
-def warn_of_unlike(curves: CurveTable, line: str, included: Collection[Any]) -> None:
-    """Warn of a mean, a temperature or a second axis among the curves; each is a `line`."""
-    if len(curves.values) < 3:
+def warn_of_unlike(curves: CurveTable, lines: str, included: Collection[Any]) -> None:
+    """Warn of a mean, a temperature or a second axis among the curves.
+
+    `lines` is what holds them, "rows" or "columns". Curves with a label in `included` are spared.
+    """
+    if len(curves.values) < _FEWEST_CURVES:
         return
-    labels = [
+    label_columns = [
         cells.tolist() for _, cells in curves.design.items() if cells.dtype.kind not in "fmMb"
     ]
-    named = _by_name(labels)
-    found = dict(sorted((_by_value(curves, labels, named) | named).items()))
-    found = {
-        curve: label
-        for curve, label in found.items()
-        if not any(column[curve] in included for column in labels if pd.notna(column[curve]))
+    by_name = _strays_by_name(label_columns)
+    suspects = _strays_by_value(curves, label_columns, by_name) | by_name
+    strays = {
+        curve: suspects[curve]
+        for curve in sorted(suspects)
+        if not _has_label_among(included, label_columns, curve)
     }
-    if not found:
+    if not strays:
         return
-    names = list(dict.fromkeys(label for label in found.values() if label is not None))
-    shown = [quoted_list(names)] * bool(names)
-    shown += [curves.describe(curve) for curve, label in found.items() if label is None]
-    way_out = f"Pass exclude={names!r} to leave them out, or include={names!r} if they are curves."
+
+    labels = list(dict.fromkeys(label for label in strays.values() if label is not None))
+    unlabelled = [curves.describe(curve) for curve, label in strays.items() if label is None]
+    shown = [quoted_list(labels), *unlabelled] if labels else unlabelled
+    if None in strays.values():
+        advice = "Drop them from the table, or label them."
+    else:
+        advice = (
+            f"Pass exclude={labels!r} to leave them out, or include={labels!r} if they are curves."
+        )
     warn(
-        f"These {line}s are read as curves, but are unlike the others, as a mean, a temperature or "
-        f"a second axis is: {', '.join(shown)}. "
-        + (way_out if None not in found.values() else "Drop them from the table, or label them.")
+        f"These {lines} are read as curves, but are unlike the others, as a mean, a temperature or "
+        f"a second axis is: {', '.join(shown)}. {advice}"
     )
 
 
 def warn_of_summaries(ids: pd.DataFrame) -> None:
     """Warn of ids such as "Mean" or "Total" among the curves of a long table."""
-    found = _by_name([cells.tolist() for _, cells in ids.items()]).values()
-    if names := list(dict.fromkeys(filter(names_a_summary, found))):
+    strays = _strays_by_name([cells.tolist() for _, cells in ids.items()])
+    summaries = list(dict.fromkeys(filter(names_a_summary, strays.values())))
+    if summaries:
         warn(
-            f"The rows of {quoted_list(names)} are read as a curve, but seem to sum up the others. "
-            "Drop them from the table, or rename them if they are a curve."
+            f"The rows of {quoted_list(summaries)} are read as a curve, but seem to sum up the "
+            "others. Drop them from the table, or rename them if they are a curve."
         )
 
 
-def warn_of_left_out(curves: CurveTable, layout: TablePlan, stated: Collection[Any]) -> None:
-    """Warn of numbers in the design that look like one more point of the curves."""
-    data = np.concatenate(layout.points)
-    names = []
-    for j, (name, place) in enumerate(layout.described):
-        beside = data.min() - 1 <= place <= data.max() + 1
-        if name in stated or place < 0 or not (beside or names_a_visit(name)):
-            continue
-        cells = curves.design.iloc[:, j].dropna().tolist()
-        numbers = [to_number(cell, ".") or to_number(cell, ",") for cell in cells]
-        nearest = np.abs(data - place).argmin()
-        channel, point = divmod(int(nearest), len(layout.positions))
-        if None not in numbers and _is_like_a_point(
-            name, np.array(numbers), curves.values[:, :, channel], point
-        ):
-            names.append(name)
-    if names:
-        line = "column" if layout.curves == "rows" else "row"
-        warn(
-            f"The {line} {quoted_list(names)} holds numbers like those of the curves, but has no "
-            "position, so it is left out of them and put in the design. If it is a point of the "
-            f"curves, give its position, as in positions={{{names[0]!r}: 0}}. If it describes "
-            f"them, pass describing={names!r}."
-        )
-
-
-def _is_like_a_point(name: Any, numbers: Floats, values: Floats, point: int) -> bool:
-    seen, neighbour = values[np.isfinite(values)], values[np.isfinite(values[:, point]), point]
-    if len(set(numbers)) < 2 or len(neighbour) < 2 or not np.isfinite(numbers).all():
-        return False
-    low, high, centre = seen.min(), seen.max(), np.median(numbers)
-    if names_a_visit(name):
-        # "baseline_age" describes; "baseline_weight" may well start a curve of weights.
-        coded = set(numbers) <= {0, 1} and len(set(seen)) > 2
-        reach = 0 if names_a_trait(name) else 2 * (high - low)
-        return bool(low - reach <= centre <= high + reach) and not coded
-    if names_a_trait(name) or len(numbers) < 4 or (np.diff(np.sort(numbers)) == 1).all():
-        return False
-    spread = neighbour.std()
-    return bool(
-        2 * len(set(numbers)) > len(set(neighbour))
-        and spread / 4 < numbers.std() < 4 * spread
-        and low - spread <= centre <= high + spread
-        and _last_place(numbers) == _last_place(neighbour) > 0
-    )
-
-
-def _last_place(numbers: Floats) -> float:
-    """Return the unit to which numbers were rounded; 0 if they were not."""
-    numbers = numbers[np.isfinite(numbers)]
-    for digits in range(9):
-        if np.allclose(numbers, numbers.round(digits), rtol=1e-13, atol=0):
-            return 10.0**-digits
-    return 0.0
-
-
-def _by_name(labels: list[list[Any]]) -> dict[int, Any]:
-    """Find the few curves whose label says that they are something else."""
-    found: dict[int, Any] = {}
-    for column in labels:
-        counts = Counter(label for label in column if isinstance(label, str))
-        forms = Counter(_form(label) for label in column)
-        sure = {
-            label
-            for label in counts
-            if names_a_summary(label)
-            or (
-                forms[_form(label)] <= 2
-                and (names_a_condition(label) or names_a_unit(label) or _names_axis(label))
-            )
-        }
-        rest = len(column) - sum(counts[label] for label in sure)
-        # "average" beside "low" and "high", each with as many curves, is a group like them.
-        is_level = any(counts[label] > 2 for label in sure) and not any(
-            map(may_name_a_summary, counts)
-        )
-        if not sure or is_level or rest < 2:
-            continue
-        if any(map(names_a_summary, sure)):
-            sure |= set(filter(may_name_a_summary, counts))
-        found |= {
-            i: label for i, label in enumerate(column) if isinstance(label, str) and label in sure
-        }
-    return found
-
-
-def _names_axis(label: str) -> bool:
-    return len(label) > 2 and names_an_axis(label)
+def _has_label_among(wanted: Collection[Any], label_columns: list[list[Any]], curve: int) -> bool:
+    return any(labels[curve] in wanted for labels in label_columns if pd.notna(labels[curve]))
 
 
 def _form(label: Any) -> str:
-    return "" if pd.isna(label) is True else re.sub(r"\d+", "0", str(label))
+    """Return a label with each number replaced by 0, so that "m1" and "m12" are alike."""
+    if pd.isna(label) is True:  # for a list it is an array
+        return ""
+    return re.sub(r"\d+", "0", str(label))
 
 
-def _by_value(curves: CurveTable, labels: list[list[Any]], named: dict[int, Any]) -> dict[int, Any]:
-    """Among curves with an odd label, find those far from the others or computed from them."""
-    n = len(curves.values)
-    odd: dict[int, Any] = {}
-    for column in labels:
-        forms = [_form(label) for label in column]
-        counts = Counter(forms)
-        alone = [i for i, form in enumerate(forms) if counts[form] == 1 or not form]
-        if 2 * len(alone) < n:
-            odd = {i: column[i] if forms[i] else None for i in alone} | odd
-    if len(odd) > _MOST_SUSPECTS:
-        odd = {}
-    usual = np.setdiff1d(np.arange(n), [*odd, *named])
-    complete = np.isfinite(curves.values).all(axis=(0, 2))
-    found = {i: label for i, label in odd.items() if may_name_a_summary(label)}
-    if len(usual) < 3 or not complete.any():
-        return found
-    values, positions = curves.values[:, complete, 0], curves.positions[complete]
-    found |= {i: odd[i] for i in odd if _is_unlike(values[i], values[usual], positions, 1)}
-    # Where labels are names in no common form, the first and the last few curves are suspects.
-    shared = Counter(map(_form, labels[0] if labels else []))
-    for place in {0, *range(max(3, len(usual) - 3), len(usual))}:
-        i = int(usual[place])
-        others = values[usual[:place] if place else usual[1:]]
-        if labels and shared[_form(labels[0][i])] == 1:
-            if _is_unlike(values[i], others, positions, _CLEARER):
-                found[i] = labels[0][i]
-        elif not labels and _is_axis(values[i], positions) and _is_far(values[i], others, 1):
-            found[i] = None
-    return found
+def _strays_by_name(label_columns: list[list[Any]]) -> LabelsByCurve:
+    """Find the few curves whose label says that they are something else."""
+    strays = {}
+    for labels in label_columns:
+        telling = _telling_labels(labels)
+        for curve, label in enumerate(labels):
+            if isinstance(label, str) and label in telling:
+                strays[curve] = label
+    return strays
 
 
-def _is_unlike(curve: Floats, others: Floats, positions: Floats, margin: float) -> bool:
-    second_axis = _is_axis(curve, positions) and not _is_axis(others[0], positions)
-    return second_axis or _is_far(curve, others, margin) or _is_summary(curve, others, margin)
+def _telling_labels(labels: list[Any]) -> set[str]:
+    """Return the labels of one column that name a summary, a condition, a unit or an axis."""
+    n_with_label = Counter(label for label in labels if isinstance(label, str))
+    n_with_form = Counter(map(_form, labels))
+    telling = set()
+    for label in n_with_label:
+        has_rare_form = n_with_form[_form(label)] <= _MOST_STRAYS_ALIKE
+        if names_a_summary(label) or (has_rare_form and _names_another_quantity(label)):
+            telling.add(label)
+    if not telling:
+        return telling
+
+    possible_summaries = set(filter(may_name_a_summary, n_with_label))
+    # "average" beside "low" and "high", each with as many curves, is a group like them.
+    is_shared = any(n_with_label[label] > _MOST_STRAYS_ALIKE for label in telling)
+    names_a_group = is_shared and not possible_summaries
+    n_other_curves = len(labels) - sum(n_with_label[label] for label in telling)
+    if names_a_group or n_other_curves < 2:
+        return set()
+    # Beside "Mean", a label such as "SD" or "n" is a summary too.
+    if any(map(names_a_summary, telling)):
+        return telling | possible_summaries
+    return telling
 
 
-def _is_far(curve: Floats, others: Floats, margin: float) -> bool:
-    low, high = others.min(), others.max()
-    distance = np.median(np.maximum(low - curve, curve - high))
-    other_size = 2 * distance > max(abs(low), abs(high))
-    return bool(other_size and distance > margin * _FAR * (high - low) > 0)
+def _names_another_quantity(label: str) -> bool:
+    is_axis_name = len(label) > 2 and names_an_axis(label)
+    return names_a_condition(label) or names_a_unit(label) or is_axis_name
 
 
-def _is_summary(curve: Floats, others: Floats, margin: float) -> bool:
-    """Tell whether a curve is a statistic of the others, up to the rounding of both."""
-    spread = others.std(axis=0, ddof=1)
-    rounding = max(_last_place(curve), _last_place(others[:50]), 1e-9 * np.abs(others).max())
-    if len(curve) < 3 or 4 * margin * rounding >= np.median(spread):
-        return False
-    statistics = [
-        *(others.mean(axis=0), np.median(others, axis=0), others.sum(axis=0)),
-        *(spread, others.std(axis=0), spread / np.sqrt(len(others))),
-    ]
-    repeats = (others == curve).all(axis=1).any()
-    return not repeats and any(np.abs(curve - own).max() <= rounding for own in statistics)
+def _strays_by_value(
+    curves: CurveTable, label_columns: list[list[Any]], known_strays: LabelsByCurve
+) -> LabelsByCurve:
+    """Among curves with an odd label or place, find those far from the others or made of them."""
+    n_curves = len(curves.values)
+    suspects = _with_odd_labels(label_columns, n_curves)
+    strays = {curve: label for curve, label in suspects.items() if may_name_a_summary(label)}
+    usual = np.setdiff1d(np.arange(n_curves), [*suspects, *known_strays])
+    is_complete = np.isfinite(curves.values).all(axis=(0, 2))
+    if len(usual) < _FEWEST_CURVES or not is_complete.any():
+        return strays
+
+    values = curves.values[:, is_complete, 0]
+    positions = curves.positions[is_complete]
+    for curve, label in suspects.items():
+        if is_unlike(values[curve], values[usual], positions):
+            strays[curve] = label
+    first_labels = label_columns[0] if label_columns else None
+    return strays | _strays_at_the_ends(values, positions, usual, first_labels)
 
 
-def _is_axis(curve: Floats, positions: Floats) -> bool:
-    """Tell whether a curve is the positions in another unit: a multiple of them or of 1 / them."""
-    if len(curve) < 4 or np.ptp(curve) == 0:
-        return False
-    for scale in [positions, 1 / positions] if (positions > 0).all() else [positions]:
-        end = np.abs(scale).argmax()
-        if np.allclose(curve, scale * curve[end] / scale[end], rtol=2e-3, atol=0):
-            return True
-    return False
+def _with_odd_labels(label_columns: list[list[Any]], n_curves: int) -> LabelsByCurve:
+    """Find the few curves whose label is missing, or has a form that no other has."""
+    suspects: LabelsByCurve = {}
+    for labels in label_columns:
+        forms = [_form(label) for label in labels]
+        n_with_form = Counter(forms)
+        odd_curves = [i for i, form in enumerate(forms) if n_with_form[form] == 1 or not form]
+        if 2 * len(odd_curves) < n_curves:
+            for curve in odd_curves:
+                suspects.setdefault(curve, labels[curve] if forms[curve] else None)
+    return suspects if len(suspects) <= _MOST_SUSPECTS else {}
+
+
+def _strays_at_the_ends(
+    values: Floats, positions: Floats, usual: Indices, labels: list[Any] | None
+) -> LabelsByCurve:
+    """Look at the first and the last few `usual` curves, where labels are in no common form.
+
+    The first is compared with all after it, and each of the last with all before it.
+    """
+    n_with_form = Counter(map(_form, labels or []))
+    last_ranks = range(max(_FEWEST_CURVES, len(usual) - _LAST_SUSPECTS), len(usual))
+    strays: LabelsByCurve = {}
+    for rank in [0, *last_ranks]:
+        curve = int(usual[rank])
+        others = values[usual[1:] if rank == 0 else usual[:rank]]
+        if labels is None:
+            if is_axis(values[curve], positions) and is_far(values[curve], others):
+                strays[curve] = None
+            continue
+        has_form_of_its_own = n_with_form[_form(labels[curve])] == 1
+        if has_form_of_its_own and is_unlike(values[curve], others, positions, margin=_CLEARER):
+            strays[curve] = labels[curve]
+    return strays

@@ -1,0 +1,40 @@
+"""First looks at the numbers in a table's cells, before its layout and decimal mark are known."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skfda_glht._arrays import Floats
+from skfda_glht._tables.parsing.numbers import to_number
+
+# The error of storing a decimal number, against a further decimal place.
+_DECIMAL_ROUNDING = 1e-13
+_MOST_DECIMAL_PLACES = 8
+
+
+def guess_number(cell: Any) -> float | None:
+    """Return a cell's number by a decimal point or, if that gives none or zero, by a comma."""
+    return to_number(cell, ".") or to_number(cell, ",")
+
+
+def are_all_numbers(block: pd.DataFrame) -> bool:
+    """Tell whether each cell is empty, or a number with either decimal mark."""
+    return all(
+        to_number(cell, ".") is not None or to_number(cell, ",") is not None
+        for cell in block.to_numpy(dtype=object).ravel()
+    )
+
+
+def count_up(numbers: Floats) -> bool:
+    """Tell whether each number is one more than the one before it."""
+    return bool((np.diff(numbers) == 1).all())
+
+
+def rounding_unit(numbers: Floats) -> float:
+    """Return the unit, such as 0.01, to which numbers were rounded; 0 if they were not."""
+    numbers = numbers[np.isfinite(numbers)]
+    for places in range(_MOST_DECIMAL_PLACES + 1):
+        if np.allclose(numbers, numbers.round(places), rtol=_DECIMAL_ROUNDING, atol=0):
+            return 10.0**-places
+    return 0.0

@@ -1,0 +1,78 @@
+"""Tell by its values whether a curve is something else: far off, a summary, or a second axis."""
+
+import numpy as np
+
+from skfda_glht._arrays import Floats
+
+from .cells import rounding_unit
+
+# A curve is far if it stays this many times the range of all the others away from them.
+_FAR = 5
+# A summary can be recognised only if the curves spread over this many units of rounding.
+_LEAST_SPREAD = 4
+_CURVES_SHOWING_ROUNDING = 50  # so many are enough to tell how all were rounded
+# A statistic computed elsewhere from the same unrounded curves, against another curve.
+_SAME_STATISTIC = 1e-9
+# Positions in another unit, rounded as they were written, against a curve that only resembles them.
+_SAME_AXIS = 2e-3
+
+
+def is_unlike(curve: Floats, others: Floats, positions: Floats, *, margin: float = 1) -> bool:
+    """Tell whether a curve is a second axis, far from the `others`, or a statistic of them.
+
+    `others` has one row a curve. A `margin` above 1 asks for evidence so many times clearer.
+    """
+    is_second_axis = is_axis(curve, positions) and not is_axis(others[0], positions)
+    return (
+        is_second_axis
+        or is_far(curve, others, margin=margin)
+        or _is_summary(curve, others, margin=margin)
+    )
+
+
+def is_axis(curve: Floats, positions: Floats) -> bool:
+    """Tell whether a curve is the positions in another unit: a multiple of them or of 1 / them."""
+    if len(curve) < 4 or np.ptp(curve) == 0:
+        return False
+    scales = [positions]
+    if (positions > 0).all():
+        scales.append(1 / positions)
+    for scale in scales:
+        largest = np.abs(scale).argmax()
+        if np.allclose(curve, scale * curve[largest] / scale[largest], rtol=_SAME_AXIS, atol=0):
+            return True
+    return False
+
+
+def is_far(curve: Floats, others: Floats, *, margin: float = 1) -> bool:
+    """Tell whether most of a curve is of another size than the others, and far off their range."""
+    low = others.min()
+    high = others.max()
+    distance = np.median(np.maximum(low - curve, curve - high))
+    has_other_size = 2 * distance > max(abs(low), abs(high))
+    return bool(has_other_size and distance > margin * _FAR * (high - low) > 0)
+
+
+def _is_summary(curve: Floats, others: Floats, *, margin: float) -> bool:
+    """Tell whether a curve is a statistic of the others, up to the rounding of both."""
+    spread = others.std(axis=0, ddof=1)
+    rounding = max(
+        rounding_unit(curve),
+        rounding_unit(others[:_CURVES_SHOWING_ROUNDING]),
+        _SAME_STATISTIC * np.abs(others).max(),
+    )
+    if len(curve) < 3 or _LEAST_SPREAD * margin * rounding >= np.median(spread):
+        return False
+    standard_error = spread / np.sqrt(len(others))
+    statistics = [
+        others.mean(axis=0),
+        np.median(others, axis=0),
+        others.sum(axis=0),
+        spread,
+        others.std(axis=0),
+        standard_error,
+    ]
+    repeats_a_curve = (others == curve).all(axis=1).any()
+    if repeats_a_curve:
+        return False
+    return any(np.abs(curve - statistic).max() <= rounding for statistic in statistics)
