@@ -1,6 +1,6 @@
 """Turn collections of single curves into one array, table or FData, keeping their labels."""
 
-from collections.abc import Iterator, Mapping, Sequence, ValuesView
+from collections.abc import Hashable, Iterator, Mapping, Sequence, ValuesView
 from typing import Any
 
 import numpy as np
@@ -24,14 +24,18 @@ from .labelled import (
 )
 from .xarrays import is_dataset, is_xarray, to_pandas
 
-_FROM_CURVES = (
+_ONE_GRID_ADVICE = (
     "Bring them onto one grid with skfda_glht.from_curves(X, positions); rescale=True first maps "
     "each curve onto 0 to 100%."
 )
 
 
 def unpack(X: Any) -> tuple[Any, pd.Index | None]:
-    """Return the curves in one object, and the index that the collection had, if any."""
+    """Return the curves in one object, and the index that the collection had, if any.
+
+    The object is FData, a DataFrame, `Labelled` values, a DataArray or Dataset, or anything else,
+    which is then read as an array.
+    """
     X = list(X) if isinstance(X, Iterator | ValuesView) else as_pandas(X)
     if isinstance(X, np.ndarray) and X.dtype.names and X.ndim == 1:
         return pd.DataFrame(X), None
@@ -42,175 +46,251 @@ def unpack(X: Any) -> tuple[Any, pd.Index | None]:
             "X.values()])); FData are joined by skfda.concatenate. If they are channels, pass "
             "np.stack(list(X.values()), axis=-1); if single curves, list(X.values())."
         )
-    if isinstance(X, pd.DataFrame) and (nested := _nested_columns(X)):
-        if len(nested) < X.shape[1]:
-            raise ValueError(
-                f"Only the columns {quoted_list(nested)} of X hold a curve in each cell. Pass "
-                f"X[{nested!r}], and the labels as y."
-            )
-        if X.shape[1] > 1:
-            return _join_channels(X), X.index
-        X = X.iloc[:, 0]
+    if isinstance(X, pd.DataFrame):
+        return _unpack_frame(X)
     if isinstance(X, pd.Series):
-        if isinstance(X.array, FData):
-            return X.array, X.index
-        if len(X) and _is_curve(X.iloc[0]):
-            return _stack(X.tolist()), X.index
-        if X.index.nlevels > 1:
-            raise ValueError(
-                "X is a Series with one value a row. If the last level of its index holds the "
-                "positions, pass X.unstack(); otherwise use skfda_glht.from_long(X.reset_index())."
-            )
-    listed = isinstance(X, list | tuple) or (
-        isinstance(X, np.ndarray) and X.dtype.kind == "O" and X.ndim == 1
-    )
-    return _stack(list(X)) if listed and len(X) and _is_curve(X[0]) else X, None
+        return _unpack_series(X)
+
+    is_object_vector = isinstance(X, np.ndarray) and X.dtype.kind == "O" and X.ndim == 1
+    is_list = isinstance(X, list | tuple) or is_object_vector
+    if is_list and len(X) and _is_curve(X[0]):
+        return _stack(list(X)), None
+    return X, None
+
+
+def _unpack_frame(frame: pd.DataFrame) -> tuple[Any, pd.Index | None]:
+    """Unpack a table with a whole curve in each cell, and leave any other as it is."""
+    nested = _nested_columns(frame)
+    if not nested:
+        return frame, None
+    if len(nested) < frame.shape[1]:
+        raise ValueError(
+            f"Only the columns {quoted_list(nested)} of X hold a curve in each cell. Pass "
+            f"X[{nested!r}], and the labels as y."
+        )
+    if frame.shape[1] > 1:
+        return _join_channels(frame), frame.index
+    return _unpack_series(frame.iloc[:, 0])
+
+
+def _unpack_series(series: pd.Series) -> tuple[Any, pd.Index | None]:
+    """Unpack a Series with a whole curve in each cell, and leave one of plain values as it is."""
+    if isinstance(series.array, FData):
+        return series.array, series.index
+    if len(series) and _is_curve(series.iloc[0]):
+        return _stack(series.tolist()), series.index
+    if series.index.nlevels > 1:
+        raise ValueError(
+            "X is a Series with one value a row. If the last level of its index holds the "
+            "positions, pass X.unstack(); otherwise use skfda_glht.from_long(X.reset_index())."
+        )
+    return series, None
 
 
 def _is_curve(cell: Any) -> bool:
-    return isinstance(cell, list | tuple | FData) or len(getattr(cell, "shape", ())) > 0
+    """Tell whether a cell or an item holds a whole curve, and not a single value."""
+    return isinstance(cell, list | tuple | FData) or _count_axes(cell) > 0
+
+
+def _count_axes(value: Any) -> int:
+    return len(getattr(value, "shape", ()))
 
 
 def _nested_columns(frame: pd.DataFrame) -> list[Any]:
-    """Return the headers of the columns in which each cell is a whole curve."""
-    places = [j for j, dtype in enumerate(frame.dtypes) if dtype.kind == "O" and len(frame)]
-    return [frame.columns[j] for j in places if _is_curve(frame.iloc[0, j])]
+    """Return the headers of the columns in which each cell is a whole curve; the first decides."""
+    if len(frame) == 0:
+        return []
+    return [
+        frame.columns[place]
+        for place, dtype in enumerate(frame.dtypes)
+        if dtype.kind == "O" and _is_curve(frame.iloc[0, place])
+    ]
 
 
-def _join_channels(frame: pd.DataFrame) -> Any:
+def _join_channels(frame: pd.DataFrame) -> Labelled:
     """Make each column of curves a channel."""
-    parts = [_stack(column.tolist()) for _, column in frame.items()]
-    if any(isinstance(part, FData) for part in parts):
+    channels = [_stack(column.tolist()) for _, column in frame.items()]
+    if any(isinstance(channel, FData) for channel in channels):
         raise ValueError(
             "X is a table with several columns of FData. Join them as channels, with "
             "skfda.concatenate([X[c].array for c in X], as_coordinates=True)."
         )
-    tables = [p if isinstance(p, pd.DataFrame) else pd.DataFrame(as_numbers(p, "X")) for p in parts]
+    tables = [
+        channel if isinstance(channel, pd.DataFrame) else pd.DataFrame(as_numbers(channel, "X"))
+        for channel in channels
+    ]
     points = tables[0].columns
-    _check_same_labels([table.columns for table in tables], "positions", "channel")
-    values = np.dstack([as_numbers(_reindexed(table, points, 1), "X") for table in tables])
-    return _label(values, points, frame.columns)
+    _check_same_labels([table.columns for table in tables], "positions", owner="channel")
+    values = np.dstack([as_numbers(_in_order_of(points, table, axis=1), "X") for table in tables])
+    return _with_labels(values, points, frame.columns)
 
 
 def _stack(curves: Sequence[Any]) -> Any:
-    if all(type(curve) in (np.ndarray, list) for curve in curves):
-        items = curves
-    else:
-        items = [_as_pandas(curve) for curve in curves]
-    if all(isinstance(item, FData) for item in items):
-        return _concatenate(items)
-    lengths = [len(item) if _is_curve(item) else 1 for item in items]
-    if len(set(lengths)) > 1:
-        other = next(i for i, length in enumerate(lengths) if length != lengths[0])
-        groups = (
-            " If each item is a group of curves, call fit(np.concatenate(X), np.repeat(range("
-            "len(X)), [len(group) for group in X]))."
-        ) * (len(getattr(items[0], "shape", ())) > 1)
-        raise ValueError(
-            f"The curves of X differ in length: curve 0 has {lengths[0]} values, and curve {other} "
-            f"has {lengths[other]}. {_FROM_CURVES}{groups}"
-        )
-    if all(isinstance(item, pd.Series) for item in items):
-        _check_same_labels([item.index for item in items], "positions")
-        names = [item.name for item in items]
-        named = None not in names and len(set(names)) == len(names)
-        rows = [_reindexed(item, items[0].index, 0).to_numpy() for item in items]
-        points = None if counts_rows(items[0].index) else items[0].index
-        return pd.DataFrame(np.array(rows), index=names if named else None, columns=points)
-    if all(isinstance(item, pd.DataFrame) for item in items):
-        return _stack_tables(items)
-    return items
+    """Join single curves of one kind: FData as FData, Series as a table, tables as `Labelled`.
+
+    Any others are returned as a list, once their lengths are checked.
+    """
+    if not all(type(curve) in (np.ndarray, list) for curve in curves):
+        curves = [_as_pandas(curve) for curve in curves]
+    if all(isinstance(curve, FData) for curve in curves):
+        return _concatenate(curves)
+    _check_same_length(curves)
+    if all(isinstance(curve, pd.Series) for curve in curves):
+        return _stack_series(curves)
+    if all(isinstance(curve, pd.DataFrame) for curve in curves):
+        return _stack_tables(curves)
+    return curves
 
 
 def _as_pandas(curve: Any) -> Any:
+    """Return one curve of xarray, polars or pyarrow as that of pandas; any other unchanged."""
     if is_xarray(curve) and (is_dataset(curve) or curve.ndim in (1, 2)):
         return to_pandas(curve)
     return as_pandas(curve)
 
 
-def _stack_tables(tables: Sequence[pd.DataFrame]) -> Any:
+def _check_same_length(curves: Sequence[Any]) -> None:
+    lengths = [len(curve) if _is_curve(curve) else 1 for curve in curves]
+    if len(set(lengths)) <= 1:
+        return
+    odd_one = next(number for number, length in enumerate(lengths) if length != lengths[0])
+    message = (
+        f"The curves of X differ in length: curve 0 has {lengths[0]} values, and curve {odd_one} "
+        f"has {lengths[odd_one]}. {_ONE_GRID_ADVICE}"
+    )
+    if _count_axes(curves[0]) > 1:
+        message += (
+            " If each item is a group of curves, call fit(np.concatenate(X), "
+            "np.repeat(range(len(X)), [len(group) for group in X]))."
+        )
+    raise ValueError(message)
+
+
+def _stack_series(curves: Sequence[pd.Series]) -> pd.DataFrame:
+    """Return one row for each Series; their names are the ids, if each has its own."""
+    _check_same_labels([curve.index for curve in curves], "positions")
+    names = [curve.name for curve in curves]
+    are_ids = None not in names and len(set(names)) == len(names)
+    points = curves[0].index
+    rows = [_in_order_of(points, curve, axis=0).to_numpy() for curve in curves]
+    return pd.DataFrame(
+        np.array(rows),
+        index=names if are_ids else None,
+        columns=None if counts_rows(points) else points,
+    )
+
+
+def _stack_tables(tables: Sequence[pd.DataFrame]) -> Labelled:
     """Join tables that each hold one curve, with one row a point and one column a channel."""
-    first = tables[0]
-    if role_of(first.index.name) == "channels" or role_of(first.columns.name) == "points":
+    if role_of(tables[0].index.name) == "channels" or role_of(tables[0].columns.name) == "points":
         tables = [table.T for table in tables]
-        first = tables[0]
-    if first.shape[1] > 1 and states_positions(first.columns) and _are_numbers(first.columns):
+    first_table = tables[0]
+    points, channels = first_table.axes
+    _check_columns_are_channels(first_table)
+    _check_same_labels([table.index for table in tables], "positions")
+    _check_same_labels([table.columns for table in tables], "channels")
+
+    aligned = []
+    for table in tables:
+        with_points_in_order = _in_order_of(points, table, axis=0)
+        aligned.append(_in_order_of(channels, with_points_in_order, axis=1))
+    check_numeric(first_table.items(), "X")
+    values = as_numbers([table.to_numpy() for table in aligned], "X")
+    labelled = _with_labels(values, points, channels)
+    check_no_labels_among_channels(labelled, "X")
+    return labelled
+
+
+def _check_columns_are_channels(table: pd.DataFrame) -> None:
+    """Refuse the table of one curve if its headers, or one of its columns, hold positions."""
+    headers = table.columns
+    if len(headers) > 1 and states_positions(headers) and _are_numbers(headers):
         raise ValueError(
             "X is a list of tables whose headers are positions. If each is a group of curves, "
             "call fit(pd.concat(X), np.repeat(range(len(X)), [len(table) for table in X]))."
         )
-    axes = [name for name in first.columns if _names_positions(name, first[name])]
-    if axes and first.columns.is_unique:
+    axis_headers = [header for header in headers if _holds_positions(header, table[header])]
+    if axis_headers and headers.is_unique:
         raise ValueError(
-            f"The tables in X have a column {axes[0]!r}, which would become a channel. If it holds "
-            f"the positions, pass [table.set_index({axes[0]!r}) for table in X]."
+            f"The tables in X have a column {axis_headers[0]!r}, which would become a channel. If "
+            f"it holds the positions, pass [table.set_index({axis_headers[0]!r}) for table in X]."
         )
-    _check_same_labels([table.index for table in tables], "positions")
-    _check_same_labels([table.columns for table in tables], "channels")
-    aligned = [_reindexed(_reindexed(t, first.index, 0), first.columns, 1) for t in tables]
-    check_numeric(first.items(), "X")
-    values = as_numbers([table.to_numpy() for table in aligned], "X")
-    given = _label(values, first.index, first.columns)
-    check_no_labels_among_channels(given, "X")
-    return given
-
-
-def _label(values: np.ndarray, points: pd.Index, channels: pd.Index) -> Labelled:
-    axis = read_headers(pd.RangeIndex(len(points)) if counts_rows(points) else points, "X")
-    if len(axis.channel_names) > 1:
-        raise ValueError(
-            f"The index of the curves in X names the variables {quoted_list(axis.channel_names)} "
-            "as "
-            "well as positions. Give each variable a column."
-        )
-    names = [None if is_default(channels) else label_text(channel) for channel in channels]
-    return Labelled(values, (axis.positions,), (axis.axis_name,), tuple(names))
 
 
 def _are_numbers(headers: pd.Index) -> bool:
-    return bool(pd.to_numeric(headers.to_flat_index().map(str), errors="coerce").notna().all())
+    numbers = pd.to_numeric(headers.to_flat_index().map(str), errors="coerce")
+    return bool(numbers.notna().all())
 
 
-def _names_positions(name: Any, column: Any) -> bool:
+def _holds_positions(header: Hashable, column: Any) -> bool:
+    """Tell whether a column rises, and is headed as positions are; x, y and z may be channels."""
     rises = isinstance(column, pd.Series) and column.is_monotonic_increasing and column.is_unique
-    return rises and role_of(name) == "points" and str(name).casefold() not in ("x", "y", "z")
+    return rises and role_of(header) == "points" and str(header).casefold() not in ("x", "y", "z")
 
 
-def _reindexed(table: Any, labels: pd.Index, axis: int) -> Any:
-    own = table.axes[axis]
-    in_step = own.equals(labels) or (counts_rows(own) and counts_rows(labels))
-    return table if in_step else table.reindex(labels, axis=axis)
+def _with_labels(values: np.ndarray, points: pd.Index, channels: pd.Index) -> Labelled:
+    """Give values of shape (n, M, p) the positions and names that the two indexes state."""
+    if counts_rows(points):
+        points = pd.RangeIndex(len(points))
+    axis = read_headers(points, "X")
+    if len(axis.channel_names) > 1:
+        raise ValueError(
+            f"The index of the curves in X names the variables {quoted_list(axis.channel_names)} "
+            "as well as positions. Give each variable a column."
+        )
+    channel_names = [None if is_default(channels) else label_text(name) for name in channels]
+    return Labelled(
+        values=values,
+        axes=(axis.positions,),
+        axis_names=(axis.axis_name,),
+        channel_names=tuple(channel_names),
+    )
 
 
-def _check_same_labels(indexes: Sequence[pd.Index], what: str, unit: str = "curve") -> None:
-    first = indexes[0]
+def _in_order_of(labels: pd.Index, table: Any, *, axis: int) -> Any:
+    """Reorder an axis of a Series or table by `labels`, unless both are mere row numbers."""
+    table_labels = table.axes[axis]
+    if table_labels.equals(labels) or (counts_rows(table_labels) and counts_rows(labels)):
+        return table
+    return table.reindex(labels, axis=axis)
+
+
+def _check_same_labels(indexes: Sequence[pd.Index], kind: str, *, owner: str = "curve") -> None:
+    """Refuse indexes that differ by more than their order.
+
+    They hold a `kind` of label, "positions" or "channels", and each belongs to one `owner`.
+    """
     if all(map(counts_rows, indexes)) and len(set(map(len, indexes))) == 1:
         return
+    first = indexes[0]
     for number, index in enumerate(indexes):
-        if not index.equals(first) and not (index.is_unique and set(index) == set(first)):
-            advice = _FROM_CURVES if what == "positions" else "Give every curve the same columns."
-            raise ValueError(
-                f"In X, {unit} {number} has other {what} than {unit} 0: "
-                f"{quoted_list(index.tolist(), 4)} against {quoted_list(first.tolist(), 4)}. "
-                f"{advice} To "
-                "ignore the labels, pass the values as an array."
-            )
+        if index.equals(first) or (index.is_unique and set(index) == set(first)):
+            continue
+        advice = _ONE_GRID_ADVICE if kind == "positions" else "Give every curve the same columns."
+        raise ValueError(
+            f"In X, {owner} {number} has other {kind} than {owner} 0: "
+            f"{quoted_list(index.tolist(), 4)} against {quoted_list(first.tolist(), 4)}. "
+            f"{advice} To ignore the labels, pass the values as an array."
+        )
 
 
-def _concatenate(parts: Sequence[FData]) -> FData:
-    first = parts[0]
-    for number, part in enumerate(parts):
-        if part.n_samples != 1:
+def _concatenate(curves: Sequence[FData]) -> FData:
+    """Join FData that each hold one curve, with the same channels and grid."""
+    first = curves[0]
+    for number, curve in enumerate(curves):
+        if curve.n_samples != 1:
             raise ValueError(
                 "X is a list of FData that hold several curves each. If they are groups, call "
                 "fit(skfda.concatenate(X), np.repeat(range(len(X)), [len(part) for part in X]))."
             )
-        if part.coordinate_names != first.coordinate_names:
+        if curve.coordinate_names != first.coordinate_names:
             raise ValueError(
-                f"In X, curve {number} has the channels {part.coordinate_names}, but curve 0 has "
+                f"In X, curve {number} has the channels {curve.coordinate_names}, but curve 0 has "
                 f"{first.coordinate_names}. Give every curve the same channels, in the same order."
             )
-        gridded = isinstance(part, FDataGrid) and isinstance(first, FDataGrid)
-        if gridded and not all(map(np.array_equal, part.grid_points, first.grid_points)):
-            raise ValueError(f"In X, curve {number} has another grid than curve 0. {_FROM_CURVES}")
-    return concatenate(parts)
+        have_grids = isinstance(curve, FDataGrid) and isinstance(first, FDataGrid)
+        if have_grids and not all(map(np.array_equal, curve.grid_points, first.grid_points)):
+            raise ValueError(
+                f"In X, curve {number} has another grid than curve 0. {_ONE_GRID_ADVICE}"
+            )
+    return concatenate(curves)

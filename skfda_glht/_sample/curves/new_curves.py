@@ -1,4 +1,4 @@
-"""Read curves that must lie on the grid, and have the channels, of earlier ones."""
+"""Read curves that must lie on the grid, and have the channels, of earlier ones: the controls."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,12 +8,16 @@ import pandas as pd
 from skfda.representation import FData
 
 from skfda_glht._arguments.numbers import as_numbers
-from skfda_glht._arrays import Indices
+from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._storage.records import record
+from skfda_glht._tolerances import SAME_POSITION
 
 from .grid import Grid
 from .reader import Curves, check_finite, read_curves
+
+# The step that stands in for an axis of one point, against the size of that position.
+_STEP_OF_A_LONE_POINT = 1e-3
 
 
 @record("template")
@@ -22,13 +26,13 @@ class Template:
     """How the controls were laid out."""
 
     grid: Grid
-    point_order: Indices | None
+    point_order: Indices | None  # where each point stood before sorting, if any moved
     columns: tuple[str, ...] | None  # of a DataFrame
 
 
 def template_of(X: Any, curves: Curves) -> Template:
     """Return the layout of `X`, which was read as `curves`."""
-    return Template(curves.grid, curves.point_order, _columns(X))
+    return Template(curves.grid, curves.point_order, _column_labels(X))
 
 
 def read_new_curves(X: Any, template: Template) -> Curves:
@@ -40,17 +44,19 @@ def read_new_curves(X: Any, template: Template) -> Curves:
         _check_points(curves.grid, grid)
         _check_channels(curves.grid, grid)
     else:
-        _check_columns(_columns(X), template.columns)
+        _check_columns(_column_labels(X), template.columns)
         curves = read_curves(X if isinstance(X, pd.DataFrame) else _as_rows(X, grid))
         _check_shape(curves, grid)
-        if (order := template.point_order) is not None:
+        order = template.point_order
+        if order is not None:
             curves = replace(curves, values=curves.values[:, order], point_order=order)
     curves = replace(curves, grid=grid)
     check_finite(curves)
     return curves
 
 
-def _columns(X: Any) -> tuple[str, ...] | None:
+def _column_labels(X: Any) -> tuple[str, ...] | None:
+    """Return the headers of a table or the index of a Series as text, unless they only count."""
     if isinstance(X, pd.DataFrame | pd.Series) and not isinstance(X.axes[-1], pd.RangeIndex):
         return tuple(map(str, X.axes[-1]))
     return None
@@ -58,50 +64,71 @@ def _columns(X: Any) -> tuple[str, ...] | None:
 
 def _as_rows(X: Any, grid: Grid) -> np.ndarray:
     """Give one bare curve its first axis, and flatten surfaces."""
-    values, p = as_numbers(X, "X_new"), len(grid.channel_names)
-    shapes = [(*grid.shape, p), *([grid.shape] if p == 1 else [])]
-    if values.shape[1:] in shapes or values.shape in shapes:
-        return values.reshape(-1, grid.size, p)
+    values = as_numbers(X, "X_new")
+    n_channels = len(grid.channel_names)
+    shapes_of_a_curve = [(*grid.shape, n_channels)]
+    if n_channels == 1:
+        shapes_of_a_curve.append(grid.shape)
+    if values.shape[1:] in shapes_of_a_curve or values.shape in shapes_of_a_curve:
+        return values.reshape(-1, grid.size, n_channels)
     return values[np.newaxis] if values.ndim == 1 else values
 
 
-def _check_shape(curves: Curves, grid: Grid) -> None:
-    _, n_points, p = curves.values.shape
-    if (n_points, p) != (grid.size, len(grid.channel_names)):
+def _check_shape(curves: Curves, control_grid: Grid) -> None:
+    _, n_points, n_channels = curves.values.shape
+    n_control_channels = len(control_grid.channel_names)
+    if n_points != control_grid.size or n_channels != n_control_channels:
         raise ValueError(
-            f"X_new has {n_points} grid points and {p} channel(s), but the controls have "
-            f"{grid.size} and {len(grid.channel_names)}. Give it the controls' channels and grid; "
-            "X_new.to_grid(controls.grid_points) interpolates an FDataGrid."
+            f"X_new has {n_points} grid points and {n_channels} channel(s), but the controls have "
+            f"{control_grid.size} and {n_control_channels}. Give it the controls' channels and "
+            "grid; X_new.to_grid(controls.grid_points) interpolates an FDataGrid."
         )
 
 
-def _check_points(new: Grid, grid: Grid) -> None:
-    same = new.shape == grid.shape and all(
-        np.abs(a - b).max() <= 1e-3 * (np.diff(b).min() if len(b) > 1 else 1e-3 * abs(b[0]))
-        for a, b in zip(new.points, grid.points, strict=True)
+def _check_points(new_grid: Grid, control_grid: Grid) -> None:
+    """Refuse another grid of the same size, naming the first point that is written differently."""
+    same_shape = new_grid.shape == control_grid.shape
+    if same_shape and all(map(_is_same_axis, new_grid.points, control_grid.points)):
+        return
+    differing = (
+        point
+        for point in range(control_grid.size)
+        if new_grid.position(point) != control_grid.position(point)
     )
-    if not same:
-        point = next((i for i in range(grid.size) if new.position(i) != grid.position(i)), 0)
+    point = next(differing, 0)
+    raise ValueError(
+        "X_new is on another grid than the controls: it has a point at "
+        f"{new_grid.position(point)} where they have {control_grid.position(point)}. Interpolate "
+        "it with X_new.to_grid(controls.grid_points), or pass X_new.data_matrix if the points do "
+        "correspond."
+    )
+
+
+def _is_same_axis(new_axis: Floats, control_axis: Floats) -> bool:
+    """Tell whether all points agree, up to a small share of the controls' shortest step."""
+    if len(control_axis) > 1:
+        step = np.diff(control_axis).min()
+    else:
+        step = _STEP_OF_A_LONE_POINT * abs(control_axis[0])
+    return bool(np.abs(new_axis - control_axis).max() <= SAME_POSITION * step)
+
+
+def _check_channels(new_grid: Grid, control_grid: Grid) -> None:
+    """Refuse channels of other names; one without a name fits any."""
+    name_pairs = zip(new_grid.channel_names, control_grid.channel_names, strict=True)
+    if any(new != control and None not in (new, control) for new, control in name_pairs):
         raise ValueError(
-            f"X_new is on another grid than the controls: it has a point at {new.position(point)} "
-            f"where they have {grid.position(point)}. Interpolate it with "
-            "X_new.to_grid(controls.grid_points), or pass X_new.data_matrix if the points do "
-            "correspond."
+            f"X_new has the channels {quoted_list(new_grid.channels)}, but the controls have "
+            f"{quoted_list(control_grid.channels)}. Give it the same channels in the same order, "
+            "or pass X_new.data_matrix if only the names differ."
         )
 
 
-def _check_channels(new: Grid, grid: Grid) -> None:
-    pairs = zip(new.channel_names, grid.channel_names, strict=True)
-    if any(a != b and None not in (a, b) for a, b in pairs):
-        raise ValueError(
-            f"X_new has the channels {quoted_list(new.channels)}, but the controls have "
-            f"{quoted_list(grid.channels)}. Give it the same channels in the same order, or pass "
-            "X_new.data_matrix if only the names differ."
-        )
-
-
-def _check_columns(new: tuple[str, ...] | None, columns: tuple[str, ...] | None) -> None:
-    if new is not None and columns is not None and new != columns:
+def _check_columns(
+    new_columns: tuple[str, ...] | None, control_columns: tuple[str, ...] | None
+) -> None:
+    """Refuse other headers, if both the new curves and the controls have any."""
+    if new_columns is not None and control_columns is not None and new_columns != control_columns:
         raise ValueError(
             "The columns of X_new are not those of the controls, or are in another order. Pass "
             "X_new[controls.columns], or X_new.to_numpy() if only the names differ."

@@ -26,11 +26,15 @@ from .xarrays import is_xarray, read_xarray
 
 # Values that were computed, by smoothing say, carry a few units of rounding in the last place.
 _DOUBLE_RESOLUTION = 16 * float(np.finfo(np.float64).eps)
+_BYTES_OF_A_DOUBLE = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Values of shape (n, M, p) in double precision. They may be the caller's own memory."""
+    """Values of shape (n, M, p) in double precision. They may be the caller's own memory.
+
+    That is n curves of p channels, at M points; the points of a surface stand row by row.
+    """
 
     values: Floats
     grid: Grid
@@ -40,29 +44,37 @@ class Curves:
 
 
 def read_curves(X: Any) -> Curves:
-    """Validate the shape and type of `X`; `check_finite` looks at the numbers."""
+    """Return `X` as values on an ascending grid.
+
+    Only its shape and type are validated; `check_finite` looks at the numbers.
+    """
     if isinstance(X, FDataGrid):
         check_surface(X)
-    return sort_points(_read(X))
+    return sort_points(_read_any_container(X))
 
 
 def sort_points(given: Labelled, name: str = "X") -> Curves:
-    """Put the points of labelled values in ascending order."""
-    values, axes = given.values, given.axes
-    if len(values) == 0:
+    """Put the points of labelled values in ascending order; `name` is their argument's."""
+    values = given.values
+    n_curves = len(values)
+    if n_curves == 0:
         raise ValueError(f"{name} holds no curves. Pass at least two.")
-    _check_channel_count(values.shape[-1])
-    values = values.reshape(len(values), math.prod(values.shape[1:-1]), values.shape[-1])
+    n_channels = values.shape[-1]
+    _check_channel_count(n_channels)
+    values = values.reshape(n_curves, math.prod(values.shape[1:-1]), n_channels)
+
+    axes = given.axes
     point_order = None
-    if not all(map(_ascends, axes)):
+    if not all(map(_is_finite_and_ascending, axes)):
         axes, point_order = _sort_axes(axes, name)
         values = values.take(point_order, axis=1)
-    resolution = _DOUBLE_RESOLUTION
-    if values.dtype.kind == "f" and values.dtype.itemsize < 8:
-        resolution = float(np.finfo(values.dtype).eps)
-    values = np.ascontiguousarray(values, dtype=np.float64)
-    grid = Grid(axes, given.axis_names, given.channel_names)
-    return Curves(values, grid, resolution, point_order, given.names)
+    return Curves(
+        values=np.ascontiguousarray(values, dtype=np.float64),
+        grid=Grid(axes, given.axis_names, given.channel_names),
+        resolution=_resolution_of(values.dtype),
+        point_order=point_order,
+        names=given.names,
+    )
 
 
 def check_finite(curves: Curves) -> None:
@@ -89,11 +101,11 @@ def read_fdata(X: FData, name: str = "X") -> Labelled:
         axes = tuple(np.array(axis, dtype=np.float64) for axis in X.grid_points)
         values = X.data_matrix
     return Labelled(
-        as_numbers(values, name),
-        axes,
-        tuple(X.argument_names),
-        tuple(X.coordinate_names),
-        sample_names(X),
+        values=as_numbers(values, name),
+        axes=axes,
+        axis_names=tuple(X.argument_names),
+        channel_names=tuple(X.coordinate_names),
+        names=sample_names(X),
     )
 
 
@@ -103,24 +115,29 @@ def sample_names(X: FData) -> tuple[Hashable, ...] | None:
     return None if names.count(None) == len(names) else names
 
 
-def _read(X: Any) -> Labelled:
+def _read_any_container(X: Any) -> Labelled:
+    """Hand `X` to the reader of its kind. The index of a collection goes before other ids."""
     if type(X) is np.ndarray and X.dtype.kind in "fiu":
         return _read_array(X)
     if isinstance(X, FData):
         return read_fdata(X)
+
     X, index = unpack(X)
     if isinstance(X, Labelled):
-        given = X
+        labelled = X
     elif isinstance(X, FData):
-        given = read_fdata(X)
+        labelled = read_fdata(X)
     elif isinstance(X, pd.DataFrame) and X.size:
-        given = read_frame(X)
+        labelled = read_frame(X)
+    elif is_xarray(X):
+        labelled = read_xarray(X)
     else:
-        given = read_xarray(X) if is_xarray(X) else _read_array(X)
-    return given._replace(names=names_in(index) or given.names)
+        labelled = _read_array(X)
+    return labelled._replace(names=names_in(index) or labelled.names)
 
 
 def _read_array(X: Any) -> Labelled:
+    """Read (curves, points) or (curves, points, channels), on an even grid and without names."""
     if issparse(X):
         raise TypeError("X is sparse, and sparse input is not supported. Pass X.toarray().")
     values = as_numbers(X, "X")
@@ -136,38 +153,55 @@ def _read_array(X: Any) -> Labelled:
         )
     if values.ndim == 2:
         values = values[:, :, np.newaxis]
-    _check_channel_count(values.shape[2])
+    _, n_points, n_channels = values.shape
+    _check_channel_count(n_channels)
     check_array_axes(values)
-    return Labelled(values, (even_points(values.shape[1]),), (None,), (None,) * values.shape[2])
+    return Labelled(
+        values=values,
+        axes=(even_points(n_points),),
+        axis_names=(None,),
+        channel_names=(None,) * n_channels,
+    )
 
 
-def _check_channel_count(count: int) -> None:
-    if count > MAX_CHANNELS:
+def _check_channel_count(n_channels: int) -> None:
+    if n_channels > MAX_CHANNELS:
         raise ValueError(
-            f"X has {count:,} channels, past the limit of {MAX_CHANNELS}. Its axes must be "
+            f"X has {n_channels:,} channels, past the limit of {MAX_CHANNELS}. Its axes must be "
             "(curves, grid points, channels): if the last two are swapped, pass X.swapaxes(1, 2). "
             "Otherwise select or combine channels."
         )
 
 
-def _ascends(axis: Floats) -> bool:
-    return (
-        math.isfinite(axis[0] + axis[-1])
-        and np.count_nonzero(axis[1:] > axis[:-1]) == len(axis) - 1
-    )
+def _resolution_of(dtype: np.dtype) -> float:
+    """Return the relative size of the rounding in values that came in this type."""
+    if dtype.kind == "f" and dtype.itemsize < _BYTES_OF_A_DOUBLE:
+        return float(np.finfo(dtype).eps)
+    return _DOUBLE_RESOLUTION
+
+
+def _is_finite_and_ascending(axis: Floats) -> bool:
+    # If every step rises, no point is NaN, and only the ends can be infinite.
+    if not math.isfinite(axis[0] + axis[-1]):
+        return False
+    return np.count_nonzero(axis[1:] > axis[:-1]) == len(axis) - 1
 
 
 def _sort_axes(axes: tuple[Floats, ...], name: str) -> tuple[tuple[Floats, ...], Indices]:
+    """Return the axes in ascending order, and where each point of that grid stood before."""
     if not all(np.isfinite(axis).all() for axis in axes):
         raise ValueError(
             f"The grid of {name} contains NaN or infinity. Give every point a position."
         )
     orders = [axis.argsort() for axis in axes]
-    axes = tuple(axis[order] for axis, order in zip(axes, orders, strict=True))
-    for axis in axes:
-        if len(repeated := axis[1:][axis[1:] == axis[:-1]]):
+    sorted_axes = tuple(axis[order] for axis, order in zip(axes, orders, strict=True))
+    for axis in sorted_axes:
+        repeated = axis[1:][axis[1:] == axis[:-1]]
+        if len(repeated):
             raise ValueError(
                 f"The grid of {name} has the duplicate point {repeated[0]:g}. Average the values "
                 "at each repeated point, or drop the repeats."
             )
-    return axes, np.ravel_multi_index(np.ix_(*orders), tuple(map(len, axes))).ravel()
+    grid_shape = tuple(map(len, axes))
+    point_order = np.ravel_multi_index(np.ix_(*orders), grid_shape).ravel()
+    return sorted_axes, point_order

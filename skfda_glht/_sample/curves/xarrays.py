@@ -4,7 +4,7 @@ import itertools
 import re
 import sys
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,25 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.parsing.vocabulary import role_of
 
 from .axis_order import check_array_axes
-from .headers import Headers, read_headers
-from .labelled import Labelled, check_no_labels_among_channels, check_numeric, even_points, names_in
+from .headers import Headers, one_channel, read_headers
+from .labelled import (
+    Labelled,
+    check_no_labels_among_channels,
+    check_numeric,
+    even_points,
+    holds_numbers_or_times,
+    names_in,
+)
 
 CURVE = "curve"  # a dimension of this name holds the curves, whatever the others are called
-_RENAME = (
-    "Name the dimensions 'curve', 'time' and, if there are several variables, 'channel', with "
-    "{name}.rename(old='new')."
-)
+_VARIABLE = "variable"  # the dimension along which the variables of a Dataset are joined
+
+
+class _Dimensions(NamedTuple):
+    """The dimensions within one curve."""
+
+    points: list[Hashable]
+    channels: list[Hashable]
 
 
 def is_xarray(value: Any) -> bool:
@@ -43,14 +54,14 @@ def labels_along(data: Any, dim: Hashable) -> pd.Index | None:
 
 def as_table(data: Any, name: str) -> Any:
     """Return labels or covariates as a Series or DataFrame, indexed by their coordinate."""
-    if is_dataset(data):
-        if len(data.sizes) != 1 or any(column.ndim != 1 for column in data.values()):
-            raise ValueError(
-                f"The variables of {name} must hold one value a curve, but its dimensions are "
-                f"{quoted_list(data.sizes)}. Select those that do, as in {name}[['group', 'sex']]."
-            )
-        return pd.DataFrame({key: as_table(column, name) for key, column in data.items()})
-    return to_pandas(data) if data.ndim in (1, 2) else data.to_numpy()
+    if not is_dataset(data):
+        return to_pandas(data) if data.ndim in (1, 2) else data.to_numpy()
+    if len(data.sizes) != 1 or any(column.ndim != 1 for column in data.values()):
+        raise ValueError(
+            f"The variables of {name} must hold one value a curve, but its dimensions are "
+            f"{quoted_list(data.sizes)}. Select those that do, as in {name}[['group', 'sex']]."
+        )
+    return pd.DataFrame({key: as_table(column, name) for key, column in data.items()})
 
 
 def to_pandas(data: Any) -> Any:
@@ -66,48 +77,52 @@ def as_data_array(data: Any, name: str) -> Any:
     """Make the variables of a Dataset its channels; those that only label an axis are left out."""
     if not is_dataset(data):
         return data
-    curves = {key: variable for key, variable in data.items() if variable.ndim > 1}
-    shapes = {frozenset(variable.dims): key for key, variable in curves.items()}
-    if len(shapes) != 1:
-        found = quoted_list(f"{key}{variable.dims}" for key, variable in data.items())
+    channels = {key: variable for key, variable in data.items() if variable.ndim > 1}
+    if len({frozenset(variable.dims) for variable in channels.values()}) != 1:
+        listed = quoted_list(f"{key}{variable.dims}" for key, variable in data.items())
         raise ValueError(
             f"The variables of {name} must be curves over the same dimensions, but they are "
-            f"{found}. Select the channels, as in {name}[['hip', 'knee']]."
+            f"{listed}. Select the channels, as in {name}[['hip', 'knee']]."
         )
-    check_numeric(curves.items(), name)
-    dim = "variable"
-    while dim in data.sizes or dim in data.variables:
-        dim += "_"
-    return data[list(curves)].to_dataarray(dim).transpose(..., dim)
+    check_numeric(channels.items(), name)
+    new_dim = _VARIABLE
+    while new_dim in data.sizes or new_dim in data.variables:
+        new_dim += "_"
+    return data[list(channels)].to_dataarray(new_dim).transpose(..., new_dim)
 
 
 def curve_dimension(array: Any, name: str = "X") -> Hashable:
-    """Return the dimension along which the curves are listed."""
+    """Return the dimension along which the curves are listed.
+
+    That is the one whose name says so, or else the first whose name says nothing.
+    """
     if CURVE in array.dims:
         return CURVE
-    roles = {dim: role_of(dim) for dim in array.dims}
-    named = [dim for dim, role in roles.items() if role == "curves"]
-    if len(named) > 1:
+    curve_dims = [dim for dim in array.dims if role_of(dim) == "curves"]
+    if len(curve_dims) > 1:
         raise ValueError(
-            f"{name} lists curves along several dimensions, {quoted_list(named)}. Join them with "
-            f"{name} = {name}.stack(curve={named!r}), and pass the subjects' ids as subjects=."
+            f"{name} lists curves along several dimensions, {quoted_list(curve_dims)}. Join them "
+            f"with {name} = {name}.stack(curve={curve_dims!r}), and pass the subjects' ids as "
+            "subjects=."
         )
-    unknown = [dim for dim, role in roles.items() if role is None]
-    samples = [dim for dim in unknown if str(dim).casefold() in ("sample", "samples")]
+    if curve_dims:
+        return curve_dims[0]
+
+    point_dims = [dim for dim in array.dims if role_of(dim) == "points"]
+    unknown_dims = [dim for dim in array.dims if role_of(dim) is None]
+    sample_dims = [dim for dim in unknown_dims if str(dim).casefold() in ("sample", "samples")]
     # "sample" also means a point in time, as in (recording, channel, sample).
-    if not named and samples and "points" in roles.values():
-        return samples[0]
-    if named:
-        return named[0]
-    if unknown and (
-        unknown[0] == array.dims[0] or not _is_measured(labels_along(array, unknown[0]))
-    ):
-        return unknown[0]
-    if not unknown and roles[array.dims[0]] == "points" and [*roles.values()].count("points") > 1:
-        return array.dims[0]
+    if sample_dims and point_dims:
+        return sample_dims[0]
+    if unknown_dims:
+        candidate = unknown_dims[0]
+        if candidate == array.dims[0] or not _has_measured_labels(array, candidate):
+            return candidate
+    elif role_of(array.dims[0]) == "points" and len(point_dims) > 1:
+        return array.dims[0]  # as in (day, hour)
     raise ValueError(
         f"None of the dimensions of {name}, {quoted_list(array.dims)}, seems to list curves. "
-        + _RENAME.format(name=name)
+        f"{_renaming_advice(name)}"
     )
 
 
@@ -119,36 +134,34 @@ def read_xarray(data: Any, name: str = "X") -> Labelled:
             f"{name} has the dimensions {dict(array.sizes)}, but needs one of curves and one of "
             "grid points, neither of them empty."
         )
-    curves = curve_dimension(array, name)
-    points, channels = _split(array, [dim for dim in array.dims if dim != curves], name)
-    values = as_numbers(array.transpose(curves, *points, *channels).to_numpy(), name)
-    values = values.reshape(*values.shape[: 1 + len(points)], -1)
-    index = labels_along(array, curves)
-    names = names_in(index)
+    curve_dim = curve_dimension(array, name)
+    inner_dims = [dim for dim in array.dims if dim != curve_dim]
+    point_dims, channel_dims = _tell_points_from_channels(array, inner_dims, name)
+    values = as_numbers(array.transpose(curve_dim, *point_dims, *channel_dims).to_numpy(), name)
+    values = values.reshape(*values.shape[: 1 + len(point_dims)], -1)  # one axis of channels
+    curve_names = names_in(labels_along(array, curve_dim))
 
-    axes = [_read_axis(array, dim, name) for dim in points]
-    channel_names = _channel_names(array, channels)
-    for axis in axes:
-        if len(axis.channel_names) > 1 and (channels or len(axes) > 1):
-            raise ValueError(
-                f"A coordinate of {name} names the variables {quoted_list(axis.channel_names)} as "
-                "well "
-                "as positions. Give the variables a dimension of their own."
-            )
-    if len(axes[0].channel_names) > 1:
-        values, channel_names = values[:, axes[0].places, 0], axes[0].channel_names
-    elif len(channels) == 1 and not any(_tells(array, dim) for dim in (*points, *channels)):
+    axes = [_read_axis(array, dim, name) for dim in point_dims]
+    channel_names = _channel_names(array, channel_dims)
+    if len(inner_dims) > 1:
+        _check_axes_name_no_channels(axes, name)
+    if len(axes[0].channel_names) > 1:  # the one coordinate has labels such as "hip_0", "knee_0"
+        values = values[:, axes[0].places, 0]
+        channel_names = axes[0].channel_names
+    elif len(channel_dims) == 1 and not any(_shows_its_role(array, dim) for dim in inner_dims):
         check_array_axes(values)
-    given = Labelled(
-        values,
-        tuple(axis.positions for axis in axes),
-        tuple(axis.axis_name for axis in axes),
-        channel_names,
-        names,
+
+    labelled = Labelled(
+        values=values,
+        axes=tuple(axis.positions for axis in axes),
+        axis_names=tuple(axis.axis_name for axis in axes),
+        channel_names=channel_names,
+        names=curve_names,
     )
-    if name == "X" and any(str(dim).rstrip("_") == "variable" for dim in channels):
-        check_no_labels_among_channels(given, name)
-    return given
+    joins_variables = any(str(dim).rstrip("_") == _VARIABLE for dim in channel_dims)
+    if name == "X" and joins_variables:
+        check_no_labels_among_channels(labelled, name)
+    return labelled
 
 
 def holds_channels(array: Any, dim: Hashable) -> bool:
@@ -156,94 +169,125 @@ def holds_channels(array: Any, dim: Hashable) -> bool:
     if role_of(dim) is not None:
         return role_of(dim) == "channels"
     labels = labels_along(array, dim)
-    words = [] if labels is None else list(map(label_text, labels.tolist()))
+    if labels is None or labels.empty:
+        return False
+    texts = [label_text(label) for label in labels.tolist()]
+    are_words = all(text[:1].isalpha() for text in texts)
     # Labels that differ in a number alone, such as t0 and t1, may well be positions.
-    forms = {re.sub(r"[\d.]+", "", word) for word in words}
-    return len(forms) > (len(words) > 1) and all(word[:1].isalpha() for word in words)
+    forms = {re.sub(r"[\d.]+", "", text) for text in texts}
+    differ_in_a_number_alone = len(texts) > 1 and len(forms) == 1
+    return are_words and not differ_in_a_number_alone
 
 
-def _tells(array: Any, dim: Hashable) -> bool:
-    return bool(
-        role_of(dim) or holds_channels(array, dim) or _is_measured(labels_along(array, dim))
-    )
+def _shows_its_role(array: Any, dim: Hashable) -> bool:
+    """Tell whether a dimension's name or coordinate says anything of what it holds."""
+    if role_of(dim) is not None:
+        return True
+    return holds_channels(array, dim) or _has_measured_labels(array, dim)
 
 
-def _split(array: Any, dims: list[Hashable], name: str) -> tuple[list[Hashable], list[Hashable]]:
-    """Return the dimensions of the domain, and those of the channels."""
-    if len(dims) == 1:
-        return dims, []
-    if listed := [dim for dim in dims if role_of(dim) == "curves"]:
-        raise ValueError(_unclear(listed, name))
-    channels = [dim for dim in dims if holds_channels(array, dim)]
-    points = [dim for dim in dims if role_of(dim) == "points"]
-    unknown = [dim for dim in dims if dim not in channels + points]
-    measured = [dim for dim in unknown if _is_measured(labels_along(array, dim))]
-    if not points and len(unknown) == 1:
-        return unknown, channels
-    if points and not unknown:
-        if len(channels) > 1 and any(role_of(dim) is None for dim in channels):
-            raise ValueError(_unclear(channels, name))
-        return points, channels
-    if len(dims) == 2 and not points and len(measured) == 1:
-        return measured, [dim for dim in dims if dim not in measured]
-    if len(dims) == 2 and not measured and len(channels) < 2:
-        first = points or dims[:1]
-        return first, [dim for dim in dims if dim not in first]
-    raise ValueError(_unclear(unknown or dims, name))
-
-
-def _unclear(dims: list[Hashable], name: str) -> str:
-    return (
-        f"It is not clear whether {quoted_list(dims)} in {name} hold curves, positions or "
-        "channels. "
-        + _RENAME.format(name=name)
-        + " The axes of a surface may be 'x' and 'y'; conditions join the curves, with "
-        f"{name}.stack(curve=[...])."
-    )
-
-
-def _is_measured(labels: pd.Index | None) -> bool:
-    """Tell whether a coordinate holds positions, rather than counting."""
-    if labels is None or labels.dtype.kind not in "fiumM":
+def _has_measured_labels(array: Any, dim: Hashable) -> bool:
+    """Tell whether a dimension has a coordinate of positions, rather than one that counts."""
+    labels = labels_along(array, dim)
+    if labels is None or not holds_numbers_or_times(labels):
         return False
     counts = labels.dtype.kind in "iu" and labels[0] in (0, 1) and (np.diff(labels) == 1).all()
     return not counts
 
 
+def _tell_points_from_channels(array: Any, dims: list[Hashable], name: str) -> _Dimensions:
+    """Sort the dimensions within a curve into those of the domain and those of the channels."""
+    if len(dims) == 1:
+        return _Dimensions(points=dims, channels=[])
+    curve_dims = [dim for dim in dims if role_of(dim) == "curves"]
+    if curve_dims:
+        raise _unclear_dimensions(curve_dims, name)
+
+    channel_dims = [dim for dim in dims if holds_channels(array, dim)]
+    point_dims = [dim for dim in dims if role_of(dim) == "points"]
+    unknown_dims = [dim for dim in dims if dim not in channel_dims + point_dims]
+    measured_dims = [dim for dim in unknown_dims if _has_measured_labels(array, dim)]
+    if not point_dims and len(unknown_dims) == 1:
+        return _Dimensions(points=unknown_dims, channels=channel_dims)
+    if point_dims and not unknown_dims:
+        if len(channel_dims) > 1 and any(role_of(dim) is None for dim in channel_dims):
+            raise _unclear_dimensions(channel_dims, name)
+        return _Dimensions(points=point_dims, channels=channel_dims)
+
+    # Of two dimensions, one holds the points: by its coordinate, its name, or else its place.
+    if len(dims) == 2 and not point_dims and len(measured_dims) == 1:
+        point_dims = measured_dims
+    elif len(dims) == 2 and not measured_dims and len(channel_dims) < 2:
+        point_dims = point_dims or dims[:1]
+    else:
+        raise _unclear_dimensions(unknown_dims or dims, name)
+    return _Dimensions(points=point_dims, channels=[dim for dim in dims if dim not in point_dims])
+
+
+def _unclear_dimensions(dims: list[Hashable], name: str) -> ValueError:
+    return ValueError(
+        f"It is not clear whether {quoted_list(dims)} in {name} hold curves, positions or "
+        f"channels. {_renaming_advice(name)} The axes of a surface may be 'x' and 'y'; conditions "
+        f"join the curves, with {name}.stack(curve=[...])."
+    )
+
+
+def _renaming_advice(name: str) -> str:
+    return (
+        "Name the dimensions 'curve', 'time' and, if there are several variables, 'channel', with "
+        f"{name}.rename(old='new')."
+    )
+
+
 def _read_axis(array: Any, dim: Hashable, name: str) -> Headers:
-    labels, title = labels_along(array, dim), dim
+    """Read the positions along a dimension, which are even if no coordinate gives them."""
+    labels = labels_along(array, dim)
+    coordinate = dim
     if labels is None:
-        # Positions may be a coordinate under another name, such as "time" along "frame".
-        others = [
-            key
-            for key, coordinate in array.coords.items()
-            if coordinate.dims == (dim,) and coordinate.dtype.kind in "fiumM"
-        ]
-        others = [key for key in others if role_of(key) == "points"]
-        if len(others) > 1:
-            raise ValueError(
-                f"{quoted_list(others)} could each be the positions of {name}. Choose one, with "
-                f"{name}.swap_dims({{{dim!r}: {others[0]!r}}})."
-            )
-        if not others:
-            size = array.sizes[dim]
-            return Headers(np.arange(size)[:, np.newaxis], even_points(size))
-        title = others[0]
-        labels = pd.Index(array[title].to_numpy())
+        coordinate = _find_coordinate_of_positions(array, dim, name)
+        if coordinate is None:
+            return one_channel(even_points(array.sizes[dim]))
+        labels = pd.Index(array[coordinate].to_numpy())
     if labels.nlevels > 1:
         return read_headers(labels, name)
-    unit = array[title].attrs.get("units") if labels.dtype.kind in "fiu" else None
-    return read_headers(labels.rename(f"{title} ({unit})" if unit else str(title)), name)
+    unit = array[coordinate].attrs.get("units") if labels.dtype.kind in "fiu" else None
+    axis_name = f"{coordinate} ({unit})" if unit else str(coordinate)
+    return read_headers(labels.rename(axis_name), name)
+
+
+def _find_coordinate_of_positions(array: Any, dim: Hashable, name: str) -> Hashable | None:
+    """Return the coordinate of positions under another name, such as "time" along "frame"."""
+    candidates = []
+    for key, coordinate in array.coords.items():
+        runs_along_dim = coordinate.dims == (dim,)
+        if runs_along_dim and holds_numbers_or_times(coordinate) and role_of(key) == "points":
+            candidates.append(key)
+    if len(candidates) > 1:
+        raise ValueError(
+            f"{quoted_list(candidates)} could each be the positions of {name}. Choose one, with "
+            f"{name}.swap_dims({{{dim!r}: {candidates[0]!r}}})."
+        )
+    return candidates[0] if candidates else None
+
+
+def _check_axes_name_no_channels(axes: list[Headers], name: str) -> None:
+    for axis in axes:
+        if len(axis.channel_names) > 1:
+            raise ValueError(
+                f"A coordinate of {name} names the variables {quoted_list(axis.channel_names)} as "
+                "well as positions. Give the variables a dimension of their own."
+            )
 
 
 def _channel_names(array: Any, dims: list[Hashable]) -> tuple[str | None, ...]:
+    """Name each combination of labels along the dimensions of channels, as in "hip x"."""
     if not dims:
         return (None,)
-    found = [labels_along(array, dim) for dim in dims]
-    if len(dims) == 1 and found[0] is None:
+    if len(dims) == 1 and labels_along(array, dims[0]) is None:
         return (None,) * array.sizes[dims[0]]
-    levels = [
-        map(label_text, range(array.sizes[dim]) if labels is None else labels.tolist())
-        for dim, labels in zip(dims, found, strict=True)
-    ]
-    return tuple(map(" ".join, itertools.product(*levels)))
+    texts_by_dim = []
+    for dim in dims:
+        labels = labels_along(array, dim)
+        labels_or_numbers = range(array.sizes[dim]) if labels is None else labels.tolist()
+        texts_by_dim.append([label_text(label) for label in labels_or_numbers])
+    return tuple(" ".join(texts) for texts in itertools.product(*texts_by_dim))
