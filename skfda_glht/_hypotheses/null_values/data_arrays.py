@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from skfda_glht._arrays import Floats
-from skfda_glht._sample.curves.roles import role_of
 from skfda_glht._sample.curves.xarrays import CURVE, holds_channels, read_xarray, to_pandas
+from skfda_glht._tables.parsing.vocabulary import role_of
 
 from .functions import from_labelled_curves
 from .names import match_channels, match_rows, shares_a_name

@@ -15,7 +15,7 @@ from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
 from skfda_glht._sample.curves.headers import states_positions
 from skfda_glht._sample.curves.labelled import is_default
-from skfda_glht._sample.curves.roles import role_of
+from skfda_glht._tables.parsing.vocabulary import role_of
 
 from .functions import from_function
 from .names import find_names, match_channels, match_rows, shares_a_name

@@ -13,9 +13,9 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable
 from skfda_glht._tables.parsing.numbers import normalise
 from skfda_glht._tables.parsing.positions import is_timed, longest_run, unmangle
-from skfda_glht._tables.wide.by_columns import without_leftover_index
 
 from .frame import find_columns, same_name
+from .leftover_index import without_leftover_index
 
 # So many distinct cells of a column are read to tell which kind of time it holds.
 _CELLS_TO_TELL_KIND = 50

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from skfda_glht._phrases import quoted_list
 from .misreading import check_headers_not_shifted, check_split_into_columns
 from .other_libraries import as_pandas
 
+EMPTY_TABLE = "The table is empty. Check the file, and how it was read."
 _BYTE_ORDER_MARKS = ("\ufeff", "\xef\xbb\xbf")  # that of UTF-8, read as UTF-8 and as Latin-1
 
 # The headers that saved row numbers get when they are read again; the last is the empty one.
@@ -29,7 +30,7 @@ def as_table(frame: Any) -> pd.DataFrame:
             "the file first, for example with pandas.read_csv."
         )
     if frame.empty:
-        raise ValueError("The table is empty. Check the file, and how it was read.")
+        raise ValueError(EMPTY_TABLE)
     return frame
 
 
@@ -40,7 +41,7 @@ def tidy(frame: Any) -> pd.DataFrame:
     been read with the wrong options is refused.
     """
     frame = as_table(frame)
-    check_split_into_columns(frame)
+    check_split_into_columns(frame.columns, frame.index.names)
     if not is_unnamed(frame.columns[-1]):
         check_headers_not_shifted(frame)
 
@@ -48,15 +49,18 @@ def tidy(frame: Any) -> pd.DataFrame:
     index_is_row_numbers = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
     frame = frame.copy().reset_index(drop=index_is_row_numbers, allow_duplicates=True)
     table = _without_blanks(frame)
+    check_mostly_named(table.columns)
+    return table
 
-    n_unnamed = sum(map(is_unnamed, table.columns))
-    if 2 * n_unnamed > table.shape[1]:
+
+def check_mostly_named(headers: Collection[Hashable]) -> None:
+    """Refuse headers of which most were made up for empty cells."""
+    if 2 * sum(map(is_unnamed, headers)) > len(headers):
         raise ValueError(
             "Most columns have no name, so a title or an empty line seems to stand above the "
             "header. Read the file with skiprows= or header= set to the header's line, or with "
             "header=[0, 1] if variables stand above their positions."
         )
-    return table
 
 
 def _without_blanks(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Refuse a table that pandas read with the wrong options, and say which option to change."""
 
 import re
+from collections.abc import Hashable, Iterable, Sequence
 
 import pandas as pd
 
@@ -12,14 +13,19 @@ _LEAST_SEPARATORS = 2
 _OFTEN_EMPTY = re.compile("^$|note|comment|remark|empty|blank|spare|unused", re.IGNORECASE)
 
 
-def check_split_into_columns(frame: pd.DataFrame) -> None:
-    """Refuse a table whose lines were not split into their cells, or whose header is a title."""
-    headers = [str(name) for name in frame.columns]
+def check_split_into_columns(
+    names: Iterable[Hashable], index_names: Sequence[Hashable] = (None,)
+) -> None:
+    """Refuse a table whose lines were not split into their cells, or whose header is a title.
+
+    It is judged by the names of its columns, and those of the levels of its index.
+    """
+    headers = [str(name) for name in names]
     if any("\0" in header or header.startswith(_UTF_16_MARKS) for header in headers):
         raise ValueError("The file seems to be UTF-16. Read it with encoding='utf-16'.")
 
     has_one_column = len(headers) == 1
-    has_index_levels = frame.index.nlevels > 1
+    has_index_levels = len(index_names) > 1
     if headers[0].startswith("# ") and (has_one_column or has_index_levels):
         raise ValueError("The header is a comment or title. Read the file with comment='#'.")
 
@@ -31,13 +37,13 @@ def check_split_into_columns(frame: pd.DataFrame) -> None:
     for separator in separators:
         _check_not_separated_by(separator, headers)
 
-    if has_index_levels and not any(frame.index.names):
+    if has_index_levels and not any(index_names):
         raise ValueError(
             "The lines have more cells than the header, and pandas made the rest an index. Either "
             "a title stands above the header (read the file with skiprows=), or the separator is "
             "wrong or is also the decimal mark (sep=, decimal=)."
         )
-    if has_one_column and frame.index.name is None:
+    if has_one_column and (has_index_levels or index_names[0] is None):
         raise ValueError(
             f"The table has the one column {headers[0]!r}. Either it was read with the wrong "
             "separator (sep=), or a title stands above the header (skiprows=)."

@@ -21,6 +21,7 @@ from skfda_glht._tables.parsing.positions import (
 )
 from skfda_glht._tables.parsing.vocabulary import names_a_time, names_an_axis, names_an_id
 from skfda_glht._tables.tidying.frame import find_columns, is_leftover_index, is_unnamed
+from skfda_glht._tables.tidying.leftover_index import without_leftover_index
 
 from .cells import guess_number
 from .plan import HEADER, TablePlan, header_row
@@ -30,26 +31,6 @@ _EQUAL_STEPS = 1e-6
 _EVEN_STEPS = 0.05  # positions are evenly spaced if their steps differ by less than this share
 _SHARE_OF_TEXT = 0.9  # above it a column is text, and below it a curve with some bad cells
 _WIDER_THAN_A_CURVE = 10  # a column that spans so many times its neighbour's range is unlike it
-
-
-def without_leftover_index(table: pd.DataFrame) -> pd.DataFrame:
-    """Drop leading row numbers, unless they are the only candidates for the positions."""
-    while (
-        table.shape[1] > 2
-        and is_leftover_index(table.columns[0], table.iloc[:, 0])
-        and _could_lead_a_table(table.iloc[:, 1])
-    ):
-        table = table.iloc[:, 1:]
-    return table
-
-
-def _could_lead_a_table(column: pd.Series) -> bool:
-    """Tell whether a column holds words or times, or is headed as an axis or not at all."""
-    has_words = any(
-        isinstance(cell, str) and not re.search(r"\d", cell) for cell in column.tolist()
-    )
-    holds_times = names_a_time(column.name) and holds_text(column)
-    return has_words or holds_times or names_an_axis(column.name) or is_unnamed(column.name)
 
 
 def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -> TablePlan:

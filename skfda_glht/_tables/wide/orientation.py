@@ -11,7 +11,8 @@ import pandas as pd
 
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.parsing.numbers import holds_text, to_number
-from skfda_glht._tables.parsing.positions import Pattern, is_timed, longest_run, unmangle
+from skfda_glht._tables.parsing.patterns import Pattern
+from skfda_glht._tables.parsing.positions import is_timed, longest_run, unmangle
 from skfda_glht._tables.parsing.vocabulary import (
     is_well,
     marks_a_position,
@@ -23,8 +24,8 @@ from skfda_glht._tables.parsing.vocabulary import (
     names_an_axis,
     names_an_id,
 )
+from skfda_glht._tables.tidying.leftover_index import without_leftover_index
 
-from .by_columns import without_leftover_index
 from .cells import are_all_numbers, count_up
 from .headers.runs import Runs, are_electrodes, places_in, position_runs
 

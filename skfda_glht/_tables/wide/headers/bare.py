@@ -5,12 +5,12 @@ They may have been made up or wrapped by another library, or be ranges in place 
 
 import itertools
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
-from skfda_glht._tables.tidying.frame import clean_name, is_unnamed
+from skfda_glht._tables.tidying.frame import EMPTY_TABLE, check_mostly_named, clean_name
+from skfda_glht._tables.tidying.misreading import check_split_into_columns
 
 from .levels import join_levels
 from .runs import as_headers
@@ -71,38 +71,10 @@ def _middles_of_ranges(labels: pd.Index) -> list[float] | None:
 def tidy_headers(headers: pd.Index) -> pd.Index:
     """Return one level of clean headers, and refuse those for which `tidy` refuses a table."""
     if headers.empty:
-        raise ValueError("The table is empty. Check the file, and how it was read.")
+        raise ValueError(EMPTY_TABLE)
     if headers.nlevels > 1:
         headers = join_levels(headers)
-    _check_file_was_read_well([str(header) for header in headers])
+    check_split_into_columns(headers)
     names = [clean_name(header) for header in headers]
-    if 2 * sum(map(is_unnamed, names)) > len(names):
-        raise ValueError(
-            "Most columns have no name, so a title or an empty line seems to stand above the "
-            "header. Read the file with skiprows= or header= set to the header's line, or with "
-            "header=[0, 1] if variables stand above their positions."
-        )
+    check_mostly_named(names)
     return as_headers(names)
-
-
-def _check_file_was_read_well(texts: Sequence[str]) -> None:
-    """Refuse headers that show a wrong encoding or separator, or are the title of the file."""
-    if any("\0" in text or text.startswith(("\xff\xfe", "\xfe\xff")) for text in texts):
-        raise ValueError("The file seems to be UTF-16. Read it with encoding='utf-16'.")
-    is_single = len(texts) == 1
-    if is_single and texts[0].startswith("# "):
-        raise ValueError("The header is a comment or title. Read the file with comment='#'.")
-    separators = ";\t|, " if is_single else ";\t|"
-    for separator in separators:
-        if any(text.strip().count(separator) >= 2 for text in texts):
-            advice = r"sep=r'\s+'" if separator == " " else f"sep={separator!r}"
-            raise ValueError(
-                f"A header holds several {separator!r}, so the file seems to have been read with "
-                f"the wrong separator. Read it with {advice}; if that line is a title, skip it "
-                "with skiprows=."
-            )
-    if is_single:
-        raise ValueError(
-            f"The table has the one column {texts[0]!r}. Either it was read with the wrong "
-            "separator (sep=), or a title stands above the header (skiprows=)."
-        )

@@ -15,7 +15,8 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import sort_positions
 from skfda_glht._tables.parsing.notation import Notation
-from skfda_glht._tables.parsing.positions import Axis, Pattern, unmangle, with_format
+from skfda_glht._tables.parsing.patterns import Pattern
+from skfda_glht._tables.parsing.positions import Axis, unmangle, with_format
 from skfda_glht._tables.parsing.vocabulary import is_time_unit, names_a_time, names_an_axis
 from skfda_glht._tables.tidying.frame import (
     check_header_not_repeated,

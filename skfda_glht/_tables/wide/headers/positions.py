@@ -9,10 +9,9 @@ from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
 from skfda_glht._tables.parsing.notation import Notation
+from skfda_glht._tables.parsing.patterns import Pattern, Run
 from skfda_glht._tables.parsing.positions import (
     Axis,
-    Pattern,
-    Run,
     is_timed,
     longest_run,
     read_positions,

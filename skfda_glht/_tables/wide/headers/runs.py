@@ -11,14 +11,8 @@ from typing import Any
 import pandas as pd
 
 from skfda_glht._tables.parsing.numbers import to_number
-from skfda_glht._tables.parsing.positions import (
-    Pattern,
-    Run,
-    is_timed,
-    longest_run,
-    match_patterns,
-    unmangle,
-)
+from skfda_glht._tables.parsing.patterns import Pattern, Run, match_patterns
+from skfda_glht._tables.parsing.positions import is_timed, longest_run, unmangle
 from skfda_glht._tables.parsing.times.moments import find_moment
 from skfda_glht._tables.parsing.vocabulary import find_electrode, marks_a_position
 
