@@ -20,13 +20,15 @@
 #define WIDE static
 #endif
 
-/* The next loop's stores do not overlap. */
+/* Put before a loop whose stores do not overlap, so that the compiler may vectorise it. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define INDEPENDENT _Pragma("GCC ivdep")
 #else
 #define INDEPENDENT
 #endif
 
+/* An INLINE function becomes part of its caller, and so takes the caller's instruction set.
+ * A RESTRICT pointer is the only way by which its function reaches that memory. */
 #if defined(_MSC_VER)
 #define INLINE static __forceinline
 #define RESTRICT __restrict

@@ -1,4 +1,5 @@
-from .._arrays import Floats
+from skfda_glht._arrays import Floats
+
 from .tiles import Tiles
 
 def by_curves(tiles: Tiles, keep_channels: bool) -> Floats: ...

@@ -2,6 +2,8 @@
  *
  * With GCC and Clang it is made of explicit vectors, which stay in registers. The same loops left
  * to the auto-vectoriser pass through memory and take several times as long.
+ *
+ * An array in memory is a sequence of runs, each of LANES numbers. All arithmetic is lane by lane.
  */
 #ifndef GLHT_LANES_H
 #define GLHT_LANES_H
@@ -10,6 +12,8 @@
 
 #define LANES 16
 
+/* A value consists of PARTS parts: vectors of four doubles, or else single doubles. NOTHING is a
+ * part of zeros, SELECT is `test ? x : y` in each lane, and EACH_PART does step(i) for all. */
 #if defined(__GNUC__)
 typedef double part __attribute__((vector_size(32), aligned(8), may_alias));
 #define NOTHING ((part){0, 0, 0, 0})
@@ -33,7 +37,7 @@ typedef struct { part at[PARTS]; } lanes;
 #define ZERO(i) out.at[i] = NOTHING
 OPERATION(zero(void), ZERO)
 
-/* Run number `run` of an array. */
+/* Read run number `run` of an array. */
 #define LOAD(i) out.at[i] = ((const part *)array)[run * PARTS + i]
 OPERATION(load(const double *array, ptrdiff_t run), LOAD)
 
@@ -55,15 +59,19 @@ OPERATION(plus_number(lanes x, double number), PLUS_NUMBER)
 #define RECIPROCAL(i) out.at[i] = 1.0 / x.at[i]
 OPERATION(reciprocal(lanes x), RECIPROCAL)
 
+/* The larger of x and y; y if either is NaN. */
 #define LARGER(i) out.at[i] = SELECT(x.at[i] > y.at[i], x.at[i], y.at[i])
 OPERATION(larger(lanes x, lanes y), LARGER)
 
+/* x, negated where y is negative. */
 #define WITH_SIGN(i) out.at[i] = SELECT(y.at[i] < NOTHING, -x.at[i], x.at[i])
 OPERATION(with_sign(lanes x, lanes y), WITH_SIGN)
 
+/* Write x to run number `run` of an array. */
 #define STORE(i) ((part *)array)[run * PARTS + i] = x.at[i]
 INLINE void store(double *array, ptrdiff_t run, lanes x) { EACH_PART(STORE) }
 
+/* The sum of all the lanes of x. */
 #define FOLD(i) folded += x.at[i]
 INLINE double lane_sum(lanes x)
 {

@@ -1,4 +1,4 @@
-from .._arrays import Floats, Indices, Mask
+from skfda_glht._arrays import Floats, Indices, Mask
 
 def group_moments(
     values: Floats,

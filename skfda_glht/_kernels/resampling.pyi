@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from .._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices
 
 WIDTH: int
 

@@ -1,7 +1,11 @@
 """The bootstrap's statistics for a block of resamples, and the baselines' pointwise forms.
 
 A resample gives each subject a weight, and B and E follow from a few weighted sums of curves. These
-come from one matrix product for each group, a few grid points at a time, and never exist whole.
+come from one matrix product for each group, a panel at a time, and never exist whole.
+
+A span is WIDTH neighbouring grid points, and a lane is a place within it. A panel has the sums of a
+batch of resamples, from the resample ``first`` on, at a stretch of a few spans. An axis ``entry``
+lists the lower triangle of a symmetric p x p matrix by rows, for p channels.
 """
 
 import numpy as np
@@ -13,227 +17,291 @@ from .lane_loops cimport (LANES, add_integrals, form, outer_squares, raise_sides
 WIDTH = LANES
 
 cdef enum:
-    ROWS = 64  # resamples in one matrix product
+    BATCH = 64  # resamples in one matrix product
     STRIP = 16  # channels in one product of `wide_integrals`
-    CACHED = 32768  # numbers that the sums should not exceed
+    PANEL_SIZE = 32768  # numbers that a panel should not exceed, to stay in the cache
+    N_SIDES = 2  # of a maximum: the traces, and their negatives
+    N_KINDS = 2  # of an integral: plain, and weighted
+    N_TOTALS = 4  # matrices of a resample: the sums' part of E of each kind, then B of each kind
+
+cdef enum:  # the workspace of `_solve`, which is matrices[matrix, entry, lane]
+    ERROR = 0
+    SECOND_MOMENT = 1
+    HYPOTHESIS = 2
+    N_MATRICES = 3
 
 
 cdef class Sums:
     """The weighted sums of one block of resamples, for use by one thread.
 
-    ``curves[row, span, copy, channel, lane]`` lie at spans of WIDTH grid points. Group g sums the
-    rows from ``starts[g]`` to ``starts[g + 1]`` with the columns of ``weights`` from
-    ``columns[g]`` on, times ``scales[g]``. Without ``weights``, its rows are its sums already, one
-    a resample. E is a second moment less the outer squares of the first ``subtracted`` groups'
-    sums, plus those of the rest. B is the outer squares of ``mixing`` times the sums.
+    Group g sums the rows ``starts[g]:starts[g + 1]`` of ``curves[row, span, copy, channel, lane]``
+    with ``weights[resample, columns[g]:]``, times ``scales[g]``. Without ``weights``, its rows are
+    its sums already, one a resample. B is the outer squares of ``mixing @ sums``. E is a second
+    moment less the outer squares of the first ``subtracted`` groups' sums, plus those of the rest.
     """
 
     cdef const double[:, :, :, :, ::1] curves
     cdef const double[:, ::1] mixing, weights
     cdef const Py_ssize_t[::1] starts, columns
     cdef const double[::1] scales
-    cdef double[:, ::1] held
+    cdef double[:, ::1] buffer  # the panel in hand, with a row for each group
     cdef form shape
-    cdef bint given
-    cdef Py_ssize_t count, n_spans, size, step, row_stride
+    cdef bint already_summed
+    cdef Py_ssize_t n_resamples, n_spans, spans_per_panel
+    cdef Py_ssize_t span_size  # numbers in one span of one curve
+    cdef Py_ssize_t resample_stride  # numbers from one resample to the next, in the panel in hand
 
     def __init__(self, curves, starts, mixing, Py_ssize_t subtracted, weights=None, columns=None,
                  scales=None):
-        self.curves, self.starts, self.mixing = curves, starts, mixing
-        self.given = weights is None
+        self.curves = curves
+        self.starts = starts
+        self.mixing = mixing
+        self.already_summed = weights is None
+        self.shape = form(mixing=&self.mixing[0, 0], q=self.mixing.shape[0], k=self.mixing.shape[1],
+                          subtracted=subtracted, copies=self.curves.shape[2],
+                          p=self.curves.shape[3], stride=0)
         self.n_spans = self.curves.shape[1]
-        self.size = self.curves.shape[2] * self.curves.shape[3] * LANES
-        self.shape = form(&self.mixing[0, 0], self.mixing.shape[0], self.mixing.shape[1],
-                          subtracted, self.curves.shape[2], self.curves.shape[3], 0)
-        self.step = max(1, CACHED // (ROWS * self.shape.k * self.size))
-        if self.given:
-            self.count, self.step = self.starts[1], ROWS * self.step
+        self.span_size = self.shape.copies * self.shape.p * LANES
+        self.spans_per_panel = max(1, PANEL_SIZE // (BATCH * self.shape.k * self.span_size))
+        if self.already_summed:
+            self.n_resamples = self.starts[1]
+            self.spans_per_panel *= BATCH
         else:
-            self.weights, self.columns, self.scales = weights, columns, scales
-            self.count = self.weights.shape[0]
-            self.held = np.empty((self.shape.k, ROWS * self.step * self.size + LANES))
+            self.weights = weights
+            self.columns = columns
+            self.scales = scales
+            self.n_resamples = self.weights.shape[0]
+            self.buffer = np.empty(
+                (self.shape.k, BATCH * self.spans_per_panel * self.span_size + LANES))
 
-    cdef const double *panel(self, Py_ssize_t top, Py_ssize_t rows, Py_ssize_t first,
-                             Py_ssize_t spans) noexcept nogil:
-        """Return the sums of some resamples at some spans, and set their strides."""
-        cdef Py_ssize_t g, whole = self.n_spans * self.size
-        if self.given:
-            self.row_stride, self.shape.stride = whole, self.count * whole
-            return &self.curves[top, first, 0, 0, 0]
-        self.row_stride, self.shape.stride = spans * self.size, self.held.shape[1]
+    cdef const double *panel(self, Py_ssize_t first, Py_ssize_t n_resamples, Py_ssize_t first_span,
+                             Py_ssize_t n_spans) noexcept nogil:
+        """Return sums[group, resample, span, copy, channel, lane]; set its first two strides."""
+        cdef Py_ssize_t curve_size = self.n_spans * self.span_size
+        cdef Py_ssize_t g
+        if self.already_summed:
+            self.resample_stride = curve_size
+            self.shape.stride = self.n_resamples * curve_size
+            return &self.curves[first, first_span, 0, 0, 0]
+        self.resample_stride = n_spans * self.span_size
+        self.shape.stride = self.buffer.shape[1]
         for g in range(self.shape.k):
-            product(False, False, rows, self.row_stride, self.starts[g + 1] - self.starts[g],
-                    self.scales[g], &self.weights[top, self.columns[g]], self.weights.shape[1],
-                    &self.curves[self.starts[g], first, 0, 0, 0], whole, 0, &self.held[g, 0])
-        return &self.held[0, 0]
+            product(flip_left=False, flip_right=False, rows=n_resamples,
+                    columns=self.resample_stride, inner=self.starts[g + 1] - self.starts[g],
+                    scale=self.scales[g], left=&self.weights[first, self.columns[g]],
+                    left_stride=self.weights.shape[1],
+                    right=&self.curves[self.starts[g], first_span, 0, 0, 0],
+                    right_stride=curve_size, keep=0, out=&self.buffer[g, 0])
+        return &self.buffer[0, 0]
 
 
-cpdef enum Moment:
-    GIVEN  # ``second[span, entry, lane]`` is its lower triangle
+cpdef enum Moment:  # where `traces` gets the second moment in E(t)
+    GIVEN  # it is ``second[span, entry, lane]``
     IDENTITY  # the curves were whitened by it
     WEIGHTED  # the curves' outer squares, with the resample's weights, plus ``second``
 
 
 def traces(Sums sums, Moment moment, const double[:, :, ::1] second,
            const double[:, :, ::1] direction, bint whole):
-    """Return tr(inv(E(t)) B(t)) for each resample: at every point if ``whole``, else its maxima.
+    """Return tr(inv(E(t)) B(t)) as (resample, point) if ``whole``, else maxima (resample, side).
 
-    Where the departure points against ``direction[span, entry, lane]``, which may be None, the
-    trace is negated. The maxima are of the traces and of their negatives, as two columns.
+    Where the departure points against ``direction[span, (row, copy, channel), lane]``, which may
+    be None, the trace is negated. The maxima are of the traces and of their negatives.
     """
-    cdef Py_ssize_t p = sums.shape.p, m = sums.shape.k * sums.shape.copies, step = sums.step
-    cdef Py_ssize_t pairs = p * (p + 1) // 2 * LANES, n = sums.curves.shape[0]
-    cdef Py_ssize_t panel, block, first, spans, top, rows, i, j
-    cdef const double *at
-    cdef const double *moments
-    cdef const double *towards = NULL
-    cdef double *target
-    cdef bint sided = direction is not None, moving = moment == WEIGHTED
-    out_array = np.zeros((sums.count, (sums.n_spans if whole else 2) * LANES))
-    cdef double[:, ::1] out = out_array
-    cdef double[::1] squares = np.empty(n * step * pairs if moving else 1)
-    cdef double[::1] moved = np.empty(ROWS * step * pairs if moving else 1)
-    cdef double[::1] found = np.empty(step * LANES)
-    cdef double[::1] work = np.empty(
-        (3 * m * (m + 1) // 2 + m) * LANES if moment == IDENTITY else pairs + p * LANES)
+    cdef Py_ssize_t p = sums.shape.p
+    cdef Py_ssize_t n_sums = sums.shape.k * sums.shape.copies
+    cdef Py_ssize_t n_curves = sums.curves.shape[0]
+    cdef Py_ssize_t step = sums.spans_per_panel
+    cdef Py_ssize_t triangle = p * (p + 1) // 2 * LANES  # numbers in the matrices of one span
+    cdef Py_ssize_t stretch, first_span, n_spans, batch, first, n_resamples, i, curve
+    cdef bint has_direction = direction is not None
+    cdef bint is_weighted = moment == WEIGHTED
+    cdef const double *panel
+    cdef const double *second_moment
+    cdef const double *panel_direction = NULL
+    cdef double *written  # where one resample's traces go
+
+    result_array = np.zeros((sums.n_resamples, (sums.n_spans if whole else N_SIDES) * LANES))
+    cdef double[:, ::1] result = result_array
+    # At one stretch: each curve's outer squares, a batch's second moments, one resample's traces.
+    cdef double[::1] squares = np.empty(n_curves * step * triangle if is_weighted else 1)
+    cdef double[::1] moments = np.empty(BATCH * step * triangle if is_weighted else 1)
+    cdef double[::1] span_traces = np.empty(step * LANES)
+    # The workspace that lane_loops.h asks for, by either route.
+    cdef Py_ssize_t work_by_sums = (3 * n_sums * (n_sums + 1) // 2 + n_sums) * LANES
+    cdef Py_ssize_t work_by_channels = triangle + p * LANES
+    cdef double[::1] work = np.empty(work_by_sums if moment == IDENTITY else work_by_channels)
+
     with nogil:
-        for panel in range((sums.n_spans + step - 1) // step):
-            first = panel * step
-            spans = min(step, sums.n_spans - first)
-            if sided:
-                towards = &direction[first, 0, 0]
-            for j in range(n if moving else 0):
-                outer_squares(&squares[j * spans * pairs], &sums.curves[j, first, 0, 0, 0], spans,
-                              sums.shape)
-            for block in range((sums.count + ROWS - 1) // ROWS):
-                top = block * ROWS
-                rows = min(ROWS, sums.count - top)
-                at = sums.panel(top, rows, first, spans)
-                if moving:
-                    _move(sums, top, rows, spans * pairs, &second[first, 0, 0], squares, moved)
-                for i in range(rows):
-                    target = &out[top + i, first * LANES] if whole else &found[0]
+        for stretch in range((sums.n_spans + step - 1) // step):
+            first_span = stretch * step
+            n_spans = min(step, sums.n_spans - first_span)
+            if has_direction:
+                panel_direction = &direction[first_span, 0, 0]
+            if is_weighted:
+                for curve in range(n_curves):
+                    outer_squares(&squares[curve * n_spans * triangle],
+                                  &sums.curves[curve, first_span, 0, 0, 0], n_spans, sums.shape)
+            for batch in range((sums.n_resamples + BATCH - 1) // BATCH):
+                first = batch * BATCH
+                n_resamples = min(BATCH, sums.n_resamples - first)
+                panel = sums.panel(first, n_resamples, first_span, n_spans)
+                if is_weighted:
+                    _weight_squares(sums, first, n_resamples, n_spans * triangle,
+                                    &second[first_span, 0, 0], squares, moments)
+                for i in range(n_resamples):
+                    written = &result[first + i, first_span * LANES] if whole else &span_traces[0]
                     if moment == IDENTITY:
-                        traces_by_sums(target, at + i * sums.row_stride, &work[0], spans,
+                        traces_by_sums(written, panel + i * sums.resample_stride, &work[0], n_spans,
                                        sums.shape)
                     else:
-                        moments = &second[first, 0, 0]
-                        if moving:
-                            moments = &moved[i * spans * pairs]
-                        traces_by_channels(target, at + i * sums.row_stride, moments, towards,
-                                           &work[0], spans, sums.shape)
+                        second_moment = &second[first_span, 0, 0]
+                        if is_weighted:
+                            second_moment = &moments[i * n_spans * triangle]
+                        traces_by_channels(written, panel + i * sums.resample_stride, second_moment,
+                                           panel_direction, &work[0], n_spans, sums.shape)
                     if not whole:
-                        raise_sides(&out[top + i, 0], target, spans)
-    return out_array if whole else out_array.reshape(-1, 2, LANES).max(axis=2)
+                        raise_sides(&result[first + i, 0], written, n_spans)
+    return result_array if whole else result_array.reshape(-1, N_SIDES, LANES).max(axis=2)
 
 
-cdef void _move(Sums sums, Py_ssize_t top, Py_ssize_t rows, Py_ssize_t width, const double *fixed,
-                const double[::1] squares, double[::1] out) noexcept nogil:
-    """Write each resample's second moments."""
-    cdef Py_ssize_t i, j, n = sums.weights.shape[1]
-    for i in range(rows):
-        for j in range(width):
-            out[i * width + j] = fixed[j]
-    product(False, False, rows, width, n, 1, &sums.weights[top, 0], n, &squares[0], width, 1,
-            &out[0])
+cdef void _weight_squares(Sums sums, Py_ssize_t first, Py_ssize_t n_resamples, Py_ssize_t size,
+                          const double *fixed, const double[::1] squares,
+                          double[::1] moments) noexcept nogil:
+    """Set moments (n_resamples, size) = fixed (size) + weights[first:] @ squares (curves, size)."""
+    cdef Py_ssize_t n_curves = sums.weights.shape[1]
+    cdef Py_ssize_t i, j
+    for i in range(n_resamples):
+        for j in range(size):
+            moments[i * size + j] = fixed[j]
+    product(flip_left=False, flip_right=False, rows=n_resamples, columns=size, inner=n_curves,
+            scale=1, left=&sums.weights[first, 0], left_stride=n_curves, right=&squares[0],
+            right_stride=size, keep=1, out=&moments[0])
 
 
 def integrals(Sums sums, const double[:, ::1] weights, const double[:, :, ::1] second):
-    """Return tr(inv(E) B) for each resample: summed plainly, and with ``weights[span, lane]``.
+    """Return tr(inv(E) B) as (kind, resample): summed plainly, and with ``weights[span, lane]``.
 
-    There is one copy. ``second[resample, 2, entry]`` is the lower triangle of both summed second
-    moments; one resample stands for all.
+    There is one copy. ``second[resample, kind, entry]`` has the summed second moments; if it has
+    one resample, that stands for all.
     """
-    cdef Py_ssize_t p = sums.shape.p, step = sums.step, panel, block, first, spans, top, rows, i
-    cdef const double *at
-    out_array = np.empty((2, sums.count))
-    cdef double[:, ::1] out = out_array
-    cdef double[:, :, ::1] totals = np.empty((ROWS, 4, second.shape[2]))
-    cdef double[:, :, ::1] lanes = np.empty((3, second.shape[2], LANES))
-    cdef double[::1] work = np.empty(sums.shape.q * step * sums.size)
+    cdef Py_ssize_t step = sums.spans_per_panel
+    cdef Py_ssize_t batch, first, n_resamples, stretch, first_span, n_spans, i
+    cdef const double *panel
+
+    result_array = np.empty((N_KINDS, sums.n_resamples))
+    cdef double[:, ::1] result = result_array
+    cdef double[:, :, ::1] totals = np.empty((BATCH, N_TOTALS, second.shape[2]))
+    cdef double[:, :, ::1] matrices = np.empty((N_MATRICES, second.shape[2], LANES))
+    cdef double[::1] work = np.empty(sums.shape.q * step * sums.span_size)
+
     with nogil:
-        for block in range((sums.count + ROWS - 1) // ROWS):
-            top = block * ROWS
-            rows = min(ROWS, sums.count - top)
+        for batch in range((sums.n_resamples + BATCH - 1) // BATCH):
+            first = batch * BATCH
+            n_resamples = min(BATCH, sums.n_resamples - first)
             totals[...] = 0
-            for panel in range((sums.n_spans + step - 1) // step):
-                first = panel * step
-                spans = min(step, sums.n_spans - first)
-                at = sums.panel(top, rows, first, spans)
-                for i in range(rows):
-                    add_integrals(&totals[i, 0, 0], at + i * sums.row_stride, &weights[first, 0],
-                                  &work[0], spans, sums.shape)
-            _solve(totals, second, p, top, rows, lanes, work, out)
-    return out_array
+            for stretch in range((sums.n_spans + step - 1) // step):
+                first_span = stretch * step
+                n_spans = min(step, sums.n_spans - first_span)
+                panel = sums.panel(first, n_resamples, first_span, n_spans)
+                for i in range(n_resamples):
+                    add_integrals(&totals[i, 0, 0], panel + i * sums.resample_stride,
+                                  &weights[first_span, 0], &work[0], n_spans, sums.shape)
+            _solve(totals, second, sums.shape.p, first, n_resamples, matrices, work, result)
+    return result_array
 
 
 def wide_integrals(const double[:, :, :, ::1] sums, const double[:, ::1] rotation,
                    const double[::1] lengths, const double[::1] weights,
                    const double[:, :, ::1] second):
-    """Return `integrals` by BLAS, for many channels, from ``sums[group, resample, point, a]``.
+    """Return `integrals` by BLAS, for many channels, from sums[group, resample, point, channel].
 
-    All sums are subtracted, so any rotation of them gives the same E. B weights the outer squares
-    of the first rotated sums by ``lengths``, and so takes no product of its own.
+    All sums are subtracted, so any ``rotation`` of the groups gives the same E. B weights the outer
+    squares of the rotated sums by ``lengths[group]``, and so takes no product of its own.
     """
-    cdef Py_ssize_t k = sums.shape[0], count = sums.shape[1], n_points = sums.shape[2]
-    cdef Py_ssize_t p = sums.shape[3], run, top, rows, i, g, kind, t, a, b, entry
-    cdef Py_ssize_t strip, first, last
-    cdef double *curve
-    cdef double length
-    out_array = np.empty((2, count))
-    cdef double[:, ::1] out = out_array, weighted = np.empty((n_points, p))
+    cdef Py_ssize_t k = sums.shape[0]
+    cdef Py_ssize_t n_all = sums.shape[1]  # resamples
+    cdef Py_ssize_t n_points = sums.shape[2]
+    cdef Py_ssize_t p = sums.shape[3]
+    cdef Py_ssize_t batch, first, n_resamples, i, g, t, a
+
+    result_array = np.empty((N_KINDS, n_all))
+    cdef double[:, ::1] result = result_array
+    cdef double[:, :, ::1] rotated = np.empty((k, n_points, p))  # the sums of one resample
+    cdef double[:, ::1] weighted = np.empty((n_points, p))  # one of them, times weights[point]
     cdef double[::1] square = np.empty(STRIP * p)
-    cdef double[:, :, ::1] turned = np.empty((k, n_points, p))
-    cdef double[:, :, ::1] totals = np.empty((LANES, 4, second.shape[2]))
-    cdef double[:, :, ::1] lanes = np.empty((3, second.shape[2], LANES))
+    cdef double[:, :, ::1] totals = np.empty((LANES, N_TOTALS, second.shape[2]))
+    cdef double[:, :, ::1] matrices = np.empty((N_MATRICES, second.shape[2], LANES))
     cdef double[::1] work = np.empty(p * LANES)
+
     with nogil:
-        for run in range((count + LANES - 1) // LANES):
-            top = run * LANES
-            rows = min(LANES, count - top)
+        for batch in range((n_all + LANES - 1) // LANES):
+            first = batch * LANES
+            n_resamples = min(LANES, n_all - first)
             totals[...] = 0
-            for i in range(rows):
-                product(False, False, k, n_points * p, k, 1, &rotation[0, 0], k,
-                        &sums[0, top + i, 0, 0], count * n_points * p, 0, &turned[0, 0, 0])
+            for i in range(n_resamples):
+                product(flip_left=False, flip_right=False, rows=k, columns=n_points * p, inner=k,
+                        scale=1, left=&rotation[0, 0], left_stride=k,
+                        right=&sums[0, first + i, 0, 0], right_stride=n_all * n_points * p, keep=0,
+                        out=&rotated[0, 0, 0])
                 for g in range(k):
-                    length, curve = lengths[g], &turned[g, 0, 0]
                     for t in range(n_points):
                         for a in range(p):
-                            weighted[t, a] = weights[t] * curve[t * p + a]
-                    # At this size, strips of a general product beat the symmetric one.
-                    for kind in range(2):
-                        for strip in range((p + STRIP - 1) // STRIP):
-                            first, last = strip * STRIP, min(strip * STRIP + STRIP, p)
-                            product(True, False, last - first, last, n_points, 1, curve + first, p,
-                                    &weighted[0, 0] if kind else curve, p, 0, &square[0])
-                            for a in range(first, last):
-                                entry, t = a * (a + 1) // 2, (a - first) * last
-                                for b in range(a + 1):
-                                    totals[i, kind, entry + b] -= square[t + b]
-                                    totals[i, 2 + kind, entry + b] += length * square[t + b]
-            _solve(totals, second, p, top, rows, lanes, work, out)
-    return out_array
+                            weighted[t, a] = weights[t] * rotated[g, t, a]
+                    _add_squares(&rotated[g, 0, 0], weighted, lengths[g], square, totals, i)
+            _solve(totals, second, p, first, n_resamples, matrices, work, result)
+    return result_array
+
+
+cdef inline void _add_squares(const double *curve, double[:, ::1] weighted, double length,
+                              double[::1] square, double[:, :, ::1] totals,
+                              Py_ssize_t resample) noexcept nogil:
+    """Take a curve's summed outer squares from a resample's E, and add them to B times ``length``.
+
+    ``curve`` and its ``weighted`` form are (point, channel). ``square`` is workspace for a strip.
+    """
+    cdef Py_ssize_t p = weighted.shape[1]
+    cdef Py_ssize_t kind, strip, start, end, a, b
+    cdef double value
+    for kind in range(N_KINDS):
+        # At this size, strips of a general product beat the symmetric one.
+        for strip in range((p + STRIP - 1) // STRIP):
+            start = strip * STRIP
+            end = min(start + STRIP, p)
+            product(flip_left=True, flip_right=False, rows=end - start, columns=end,
+                    inner=weighted.shape[0], scale=1, left=curve + start, left_stride=p,
+                    right=curve if kind == 0 else &weighted[0, 0], right_stride=p, keep=0,
+                    out=&square[0])
+            for a in range(start, end):
+                for b in range(a + 1):
+                    value = square[(a - start) * end + b]
+                    totals[resample, kind, a * (a + 1) // 2 + b] -= value
+                    totals[resample, N_KINDS + kind, a * (a + 1) // 2 + b] += length * value
 
 
 cdef void _solve(const double[:, :, ::1] totals, const double[:, :, ::1] second, Py_ssize_t p,
-                 Py_ssize_t top, Py_ssize_t rows, double[:, :, ::1] lanes, double[::1] work,
-                 double[:, ::1] out) noexcept nogil:
-    """Turn the summed matrices into traces, with one resample in each lane."""
-    cdef Py_ssize_t kind, run, entry, lane, first, own
-    cdef double found[LANES]
-    for kind in range(2):
-        for run in range((rows + LANES - 1) // LANES):
-            first = run * LANES
+                 Py_ssize_t first, Py_ssize_t n_resamples, double[:, :, ::1] matrices,
+                 double[::1] work, double[:, ::1] result) noexcept nogil:
+    """Write tr(inv(E) B) of a batch to result[kind, first:], with one resample in each lane.
+
+    ``totals`` is (resample, N_TOTALS, entry), and ``second`` is that of `integrals`.
+    """
+    cdef Py_ssize_t kind, run, start, lane, source, entry
+    cdef double lane_traces[LANES]
+    for kind in range(N_KINDS):
+        for run in range((n_resamples + LANES - 1) // LANES):
+            start = run * LANES
             for lane in range(LANES):
-                own = min(top + first + lane, second.shape[0] - 1)
+                source = min(first + start + lane, second.shape[0] - 1)
                 for entry in range(second.shape[2]):
-                    lanes[1, entry, lane] = second[own, kind, entry]
-                    lanes[0, entry, lane] = (second[own, kind, entry]
-                                             + totals[first + lane, kind, entry])
-                    lanes[2, entry, lane] = totals[first + lane, 2 + kind, entry]
-            solve_traces(found, &lanes[0, 0, 0], &lanes[1, 0, 0], &lanes[2, 0, 0], &work[0], p)
-            for lane in range(min(LANES, rows - first)):
-                out[kind, top + first + lane] = max(found[lane], 0.0)
+                    matrices[SECOND_MOMENT, entry, lane] = second[source, kind, entry]
+                    matrices[ERROR, entry, lane] = (
+                        second[source, kind, entry] + totals[start + lane, kind, entry])
+                    matrices[HYPOTHESIS, entry, lane] = totals[start + lane, N_KINDS + kind, entry]
+            solve_traces(lane_traces, &matrices[ERROR, 0, 0], &matrices[SECOND_MOMENT, 0, 0],
+                         &matrices[HYPOTHESIS, 0, 0], &work[0], p)
+            for lane in range(min(LANES, n_resamples - start)):
+                result[kind, first + start + lane] = max(lane_traces[lane], 0.0)
 
 
 def multiply_rows(double[:, ::1] rows, const double[:, ::1] lower):
@@ -244,30 +312,36 @@ def multiply_rows(double[:, ::1] rows, const double[:, ::1] lower):
 
 def quadratic_forms(const double[:, :, ::1] matrices, const double[:, :, ::1] vectors,
                     Py_ssize_t p):
-    """Return the sum of v' inv(S) v for each resample and point.
+    """Return the sum of v' inv(S) v over the vectors v, as (resample, point).
 
-    ``matrices[resample, entry, point]`` are lower triangles with entries of order 1, and
-    ``vectors[resample, entry, point]`` lists vectors of length p one after another.
+    ``matrices[resample, entry, point]`` are the p x p matrices S, with entries of order 1, and
+    ``vectors[resample, (vector, channel), point]`` lists vectors of length p one after another.
     """
-    cdef Py_ssize_t n_points = matrices.shape[2], pairs = matrices.shape[1]
-    cdef Py_ssize_t i, span, entry, lane, first, width
-    out_array = np.empty((matrices.shape[0], n_points))
-    cdef double[:, ::1] out = out_array, matrix = np.zeros((pairs, LANES))
-    cdef double[:, ::1] scale = np.ones((pairs, LANES)), work = np.empty((p + 1, LANES))
-    cdef double[:, ::1] vector = np.zeros((vectors.shape[1], LANES))
+    cdef Py_ssize_t n_entries = matrices.shape[1]
+    cdef Py_ssize_t n_points = matrices.shape[2]
+    cdef Py_ssize_t i, span, start, n_lanes, entry, lane, point
+
+    result_array = np.empty((matrices.shape[0], n_points))
+    cdef double[:, ::1] result = result_array
+    cdef double[:, ::1] span_matrix = np.zeros((n_entries, LANES))
+    cdef double[:, ::1] span_vectors = np.zeros((vectors.shape[1], LANES))
+    cdef double[:, ::1] pivot_scale = np.ones((n_entries, LANES))
+    cdef double[:, ::1] work = np.empty((p + 1, LANES))  # the last row gets the span's sums
+
     with nogil:
         for i in range(matrices.shape[0]):
             for span in range((n_points + LANES - 1) // LANES):
-                first = span * LANES
-                width = min(LANES, n_points - first)
-                for entry in range(pairs):
-                    for lane in range(LANES):
-                        matrix[entry, lane] = matrices[i, entry, first + min(lane, width - 1)]
+                start = span * LANES
+                n_lanes = min(LANES, n_points - start)
+                for entry in range(n_entries):
+                    for lane in range(LANES):  # those beyond the grid repeat its last matrix
+                        point = start + min(lane, n_lanes - 1)
+                        span_matrix[entry, lane] = matrices[i, entry, point]
                 for entry in range(vectors.shape[1]):
-                    for lane in range(width):
-                        vector[entry, lane] = vectors[i, entry, first + lane]
-                sum_forms(&work[p, 0], &matrix[0, 0], &scale[0, 0], &vector[0, 0], &work[0, 0],
-                          vectors.shape[1] // p, p)
-                for lane in range(width):
-                    out[i, first + lane] = work[p, lane]
-    return out_array
+                    for lane in range(n_lanes):
+                        span_vectors[entry, lane] = vectors[i, entry, start + lane]
+                sum_forms(&work[p, 0], &span_matrix[0, 0], &pivot_scale[0, 0], &span_vectors[0, 0],
+                          &work[0, 0], vectors.shape[1] // p, p)
+                for lane in range(n_lanes):
+                    result[i, start + lane] = work[p, lane]
+    return result_array

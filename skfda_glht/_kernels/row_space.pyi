@@ -1,3 +1,3 @@
-from .._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices
 
 def orthonormalize(rows: Floats, sizes: Indices | None = None) -> tuple[Floats, Floats]: ...

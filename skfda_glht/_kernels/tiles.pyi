@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from .._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices
 
 class Residuals:
     def __init__(

@@ -1,4 +1,4 @@
-from .._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices
 
 def rewhiten(sums: Floats, slots: Indices, change: Floats) -> Floats: ...
 def total_variations(
