@@ -8,7 +8,7 @@ from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.summaries.f_tests import describe_modified_tests
-from skfda_glht._reporting.summaries.single import Findings
+from skfda_glht._reporting.summaries.findings import Findings
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.f_tests.modified_tests import ModifiedTests, modified_tests
 from skfda_glht._storage.stored import published

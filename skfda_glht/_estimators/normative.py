@@ -1,7 +1,7 @@
 """One new curve against a group of controls."""
 
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -13,14 +13,14 @@ from sklearn.utils import Tags
 from sklearn.utils.metadata_routing import UNUSED
 
 from skfda_glht._arguments.parameters import check_probability
-from skfda_glht._arrays import Floats, Indices, Mask
-from skfda_glht._reporting.cautions.faulty_curves import curves_text, screening_cautions
-from skfda_glht._reporting.facts.excursions import excursion_table
-from skfda_glht._reporting.facts.regions import list_points
-from skfda_glht._reporting.results.band import ConfidenceBand
+from skfda_glht._arrays import Floats, Indices
+from skfda_glht._reporting.cautions.faulty_curves import screening_cautions
+from skfda_glht._reporting.cautions.normative_band import infinite_band_cautions
+from skfda_glht._reporting.facts.excursions import JudgedCurves, excursion_table
+from skfda_glht._reporting.results.band import ConfidenceBand, make_band
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._sample.curves.new_curves import Template, read_new_curves, template_of
-from skfda_glht._sample.curves.reader import check_finite, read_curves
+from skfda_glht._sample.curves.reader import Curves, check_finite, read_curves
 from skfda_glht._sample.screening.probe import Screening, screen
 from skfda_glht._statistics.normative import (
     Controls,
@@ -45,18 +45,18 @@ class _Norm:
 
     @property
     def margin(self) -> Floats:
+        """The distance from the controls' mean to either limit, as (M, p)."""
         return self.controls.limit * self.controls.unit
 
+    @property
+    def limits(self) -> tuple[Floats, Floats]:
+        """The lower and the upper limit, each (M, p)."""
+        margin = self.margin
+        return self.controls.mean - margin, self.controls.mean + margin
 
-@dataclass(frozen=True, eq=False)
-class _Verdict:
-    """New curves as the band judges them."""
-
-    names: Sequence[Hashable]
-    values: Floats
-    departures: Floats
-    p_values: Floats
-    outside: Mask  # (curves, M, p)
+    def infinite_band_cautions(self) -> list[str]:
+        """Say why the band is infinite, if it is."""
+        return infinite_band_cautions(self.controls, self.screening.names, self.template.grid)
 
 
 @published()
@@ -145,25 +145,22 @@ class NormativeBand(Stored, BaseEstimator):
         """
         self.__dict__.pop("_norm", None)
         check_probability("level", self.level)
-        curves, level = read_curves(X), float(self.level)
+        level = float(self.level)
+        curves = read_curves(X)
         check_finite(curves)
-        n = len(curves.values)
-        if n < least_controls(level):
-            lower = f", or use level={np.floor(1000 * n / (n + 1)) / 1000:g}" if n > 1 else ""
-            raise ValueError(
-                f"level={level:g} needs at least {least_controls(level):,} controls, but X has "
-                f"{n:,}: no p-value can fall below 1/{n + 1}. Add controls{lower}."
-            )
+        n_controls = len(curves.values)
+        _check_enough_controls(n_controls, level)
         controls = fit_controls(curves.values, curves.resolution, level)
         if controls.constant.all():
             raise ValueError(
                 "All the controls are the same curve, so they show no variation to compare a new "
                 "curve with. Pass each control subject's own curve."
             )
-        screening = screen(curves.values, np.zeros(n, dtype=np.intp), curves.names)
+        one_group = np.zeros(n_controls, dtype=np.intp)
+        screening = screen(curves.values, one_group, curves.names)
         self._norm = _Norm(template_of(X, curves), controls, screening, level)
-        for text in _unbounded(self._norm):
-            warnings.warn(text, UserWarning, stacklevel=2)
+        for caution in self._norm.infinite_band_cautions():
+            warnings.warn(caution, UserWarning, stacklevel=2)
         return self
 
     def p_values(self, X_new: Any) -> Floats:
@@ -222,17 +219,8 @@ class NormativeBand(Stored, BaseEstimator):
             `predict` calls outside have rows; one that stays just inside the band is listed at
             its most extreme point. For surfaces, the positions are those of a bounding box.
         """
-        norm, new = self._fitted, self._judge(X_new)
-        limits = norm.controls.mean - norm.margin, norm.controls.mean + norm.margin
-        return excursion_table(
-            norm.template.grid,
-            new.names,
-            new.values,
-            new.departures,
-            new.outside,
-            limits,
-            new.p_values,
-        )
+        norm = self._fitted
+        return excursion_table(norm.template.grid, self._judge(X_new), *norm.limits)
 
     def plot(self, X_new: Any = None, *, channels: Any = None, ax: Any = None) -> Any:
         """Plot the band, with new curves and the points of their `excursions`.
@@ -252,43 +240,57 @@ class NormativeBand(Stored, BaseEstimator):
         """
         from skfda_glht._reporting.plots.normative import plot_normative
 
-        norm, shown = self._fitted, None
+        norm = self._fitted
+        new_curves = None
         if X_new is not None:
-            new = self._judge(X_new)
-            names = [name if isinstance(name, str) else f"curve {name}" for name in new.names]
-            labels = [f"{name} ({quote_p(p)})" for name, p in zip(names, new.p_values, strict=True)]
-            shown = labels, new.values, new.outside
+            judged = self._judge(X_new)
+            new_curves = (_legend_labels(judged), judged.values, judged.outside)
         title = f"{100 * norm.level:g}% prediction band (n = {self.n_controls_})"
-        grid, mean = norm.template.grid, norm.controls.mean
-        return plot_normative(grid, mean, norm.margin, title, shown, channels, ax)
+        return plot_normative(
+            norm.template.grid, norm.controls.mean, norm.margin, title, new_curves, channels, ax
+        )
 
-    def _judge(self, X_new: Any) -> _Verdict:
+    def _judge(self, X_new: Any) -> JudgedCurves:
+        """Rank each new curve among the controls, and mark where those outside are extreme."""
         controls = self._fitted.controls
         curves = read_new_curves(X_new, self._fitted.template)
-        z = departures(controls, curves.values, curves.resolution)
-        found, sizes = ranks(controls, z), np.abs(z)
-        outside = (sizes > controls.limit) | (sizes == sizes.max(axis=(1, 2), keepdims=True))
-        outside[found > controls.n_rejected] = False
-        ids = X_new.index if isinstance(X_new, pd.DataFrame) else curves.names
-        names = [i if ids is None or ids[i] is None else ids[i] for i in range(len(z))]
-        return _Verdict(names, curves.values, z, found / (self.n_controls_ + 1), outside)
+        new_departures = departures(controls, curves.values, curves.resolution)
+        new_ranks = ranks(controls, new_departures)
+
+        # A curve can rank as outside and stay just within the band, so its peak is marked too.
+        distances = np.abs(new_departures)
+        is_peak = distances == distances.max(axis=(1, 2), keepdims=True)
+        outside = (distances > controls.limit) | is_peak
+        ranks_as_inside = new_ranks > controls.n_rejected
+        outside[ranks_as_inside] = False
+        return JudgedCurves(
+            names=_new_curve_names(X_new, curves),
+            values=curves.values,
+            departures=new_departures,
+            p_values=new_ranks / (self.n_controls_ + 1),
+            outside=outside,
+        )
 
     @property
     def band_(self) -> ConfidenceBand:
         """The band that holds a whole new control with a chance of at least `level`."""
         norm = self._fitted
-        mean, margin = norm.controls.mean[np.newaxis], norm.margin
-        estimate, lower, upper = (
-            norm.template.grid.to_fdata(values, ["controls"])
-            for values in (mean, mean - margin, mean + margin)
+        lower, upper = norm.limits
+        return make_band(
+            norm.template.grid,
+            names=["controls"],
+            estimate=norm.controls.mean[np.newaxis],
+            lower=lower[np.newaxis],
+            upper=upper[np.newaxis],
+            level=norm.level,
         )
-        return ConfidenceBand(estimate, lower, upper, norm.level)
 
     @property
     def cautions_(self) -> tuple[str, ...]:
         """Faults among the controls, such as failed measurements, which distort the band."""
         norm = self._fitted
-        return (*_unbounded(norm), *screening_cautions(norm.screening, norm.template.grid))
+        faults = screening_cautions(norm.screening, norm.template.grid)
+        return (*norm.infinite_band_cautions(), *faults)
 
     @property
     def n_controls_(self) -> int:
@@ -306,16 +308,33 @@ class NormativeBand(Stored, BaseEstimator):
         return (self._fitted.controls.n_rejected + 0.5) / (self.n_controls_ + 1)
 
 
-def _unbounded(norm: _Norm) -> list[str]:
-    """Say why the band is infinite, if it is."""
-    controls = norm.controls
-    if np.isfinite(controls.limit):
-        return []
-    lonely, n = np.flatnonzero(np.isinf(controls.reaches)), len(controls.scaled)
-    points = (controls.scaled[lonely] ** 2).max(axis=(0, 2)) > (1 - 1e-8) * (n - 1) / n
-    return [
-        f"The band is infinite: at {list_points(norm.template.grid, points)}, all the controls but "
-        f"one have the same value ({curves_text(lonely, norm.screening.names)}, counting from 0). "
-        "That one is infinitely far from the rest, so a new curve can hardly rank as more extreme. "
-        "Leave out the points where the controls barely vary, or add controls."
-    ]
+def _check_enough_controls(n_controls: int, level: float) -> None:
+    """Refuse a level that the smallest p-value, 1 / (n + 1), cannot reach."""
+    needed = least_controls(level)
+    if n_controls >= needed:
+        return
+    advice = "Add controls"
+    if n_controls > 1:
+        highest_level = np.floor(1000 * n_controls / (n_controls + 1)) / 1000  # to three decimals
+        advice += f", or use level={highest_level:g}"
+    raise ValueError(
+        f"level={level:g} needs at least {needed:,} controls, but X has {n_controls:,}: no p-value "
+        f"can fall below 1/{n_controls + 1}. {advice}."
+    )
+
+
+def _new_curve_names(X_new: Any, curves: Curves) -> list[Hashable]:
+    """Return each new curve's id, or its row if it has none."""
+    ids = X_new.index if isinstance(X_new, pd.DataFrame) else curves.names
+    rows = range(len(curves.values))
+    if ids is None:
+        return list(rows)
+    return [row if ids[row] is None else ids[row] for row in rows]
+
+
+def _legend_labels(curves: JudgedCurves) -> list[str]:
+    labels = []
+    for name, p_value in zip(curves.names, curves.p_values, strict=True):
+        shown = name if isinstance(name, str) else f"curve {name}"
+        labels.append(f"{shown} ({quote_p(p_value)})")
+    return labels

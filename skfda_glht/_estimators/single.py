@@ -22,7 +22,8 @@ from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement, read_statement
 from skfda_glht._reporting.facts.settings import Settings, installed_version
 from skfda_glht._reporting.results.summary import Summary
-from skfda_glht._reporting.summaries.single import Findings, single_cautions, summarize
+from skfda_glht._reporting.summaries.findings import Findings
+from skfda_glht._reporting.summaries.single import single_cautions, summarize
 from skfda_glht._sample.missing.drop_or_available import MISSING
 from skfda_glht._sample.read_groups import read_sample
 from skfda_glht._sample.sample import Sample

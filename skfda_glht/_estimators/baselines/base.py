@@ -13,7 +13,7 @@ from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._reporting.summaries.baselines import describe_baseline
-from skfda_glht._reporting.summaries.single import Findings
+from skfda_glht._reporting.summaries.findings import Findings
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.baselines.draws import Draws
 from skfda_glht._statistics.baselines.whitened import BaselineResult

@@ -16,7 +16,8 @@ from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.equivalence import Equivalence
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.bootstrap import describe_bootstrap
-from skfda_glht._reporting.summaries.single import Findings, summarize
+from skfda_glht._reporting.summaries.findings import Findings
+from skfda_glht._reporting.summaries.single import summarize
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.resampling.calibration.plan import CALIBRATIONS
 from skfda_glht._statistics.resampling.calibration.schemes import SCHEMES

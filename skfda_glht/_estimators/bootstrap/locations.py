@@ -17,6 +17,7 @@ from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.cautions.calibration import unreachable_level
 from skfda_glht._reporting.facts.directions import null_value
 from skfda_glht._reporting.facts.effects import Departure, Effect, effect_table
+from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.regions import (
     Region,
     cluster_table,
@@ -25,8 +26,7 @@ from skfda_glht._reporting.facts.regions import (
     significant_regions,
 )
 from skfda_glht._reporting.results.band import ConfidenceBand
-from skfda_glht._reporting.text.sample import hypothesis_text
-from skfda_glht._reporting.text.where import Located
+from skfda_glht._reporting.text.hypothesis import hypothesis_text
 from skfda_glht._statistics.locating.bands import estimates
 from skfda_glht._statistics.locating.clusters import Clusters, find_clusters
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap

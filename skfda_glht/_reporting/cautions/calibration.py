@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS
-from skfda_glht._reporting.text.numbers import format_p
+from skfda_glht._reporting.text.numbers import format_confidence, format_p
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.source import Source
 from skfda_glht._statistics.resampling.statistics.named import RIDGE
@@ -89,7 +89,7 @@ def few_pattern_cautions(comparisons: Sequence[Outcome]) -> list[str]:
 def unreachable_level(family: Sequence[Source], level: float) -> str:
     """Explain why a band that holds for all of a family is infinite."""
     alpha = 1 - level
-    opening = f"The {100 * level:.10g}% band is infinite"
+    opening = f"The {format_confidence(level)} band is infinite"
     has_ample_patterns = alpha * family[0].weights.count >= _AMPLE_IN_THE_TAIL * len(family)
     if has_ample_patterns and not family[0].scheme.keeps_second_moment:
         return (

@@ -1,79 +1,107 @@
 """Notes on results that seem to contradict one another: first the facts, then any advice."""
 
-from skfda_glht._reporting.text.where import CLUSTER_CLAIM, Located
+import math
+
+from skfda_glht._phrases import and_list
+from skfda_glht._reporting.facts.located import Located
+from skfda_glht._reporting.text.numbers import format_confidence
+from skfda_glht._reporting.text.where import interval_noun
+
+CLUSTER_CLAIM = (
+    "A significant cluster shows that there is an effect somewhere in it, not that each of its "
+    "points differs, nor where the effect begins and ends."
+)
 
 
-def conflict_notes(found: Located, rejected: bool) -> list[str]:
+def conflict_notes(located: Located, *, rejected: bool) -> list[str]:
     """Explain each apparent conflict between one hypothesis's decision, regions and limits."""
-    outcome, unit, notes = found.outcome, found.unit, []
-    if found.intervals and not rejected:
-        notes.append(_region_without_rejection(found))
-    if rejected and not found.intervals:
-        notes.append(_rejection_without_region(found))
-    if any(not effect.carriers[0].is_confirmed for effect in found.intervals):
-        notes.append(_region_without_carrier(found))
-    if found.clusters:
+    notes = []
+    if located.intervals and not rejected:
+        notes.append(_interval_without_rejection(located))
+    if rejected and not located.intervals:
+        notes.append(_rejection_without_interval(located))
+    if not all(effect.is_confirmed for effect in located.intervals):
+        notes.append(_unconfirmed_interval(located))
+    if located.clusters:
         notes.append(CLUSTER_CLAIM)
-        if any(not effect.carriers[0].is_confirmed for effect in found.clusters):
-            notes.append(
-                f"A cluster can be significant though the limits at its peak hold {_null(found)}: "
-                "it adds up the evidence of many points, and the limits judge one."
-            )
-        if not rejected and not found.intervals:
-            notes.append(
-                f"There is a significant cluster but no rejection and no {unit}. Cluster mass is "
-                f"another statistic than {outcome.statistic}, with an error rate of its own, so "
-                "the two can disagree where the evidence is marginal."
-            )
+        if not all(effect.is_confirmed for effect in located.clusters):
+            notes.append(_unconfirmed_cluster(located))
+        if not rejected and not located.intervals:
+            notes.append(_cluster_alone(located))
     return notes
 
 
-def _null(found: Located) -> str:
-    return "zero" if found.outcome.statement.null_value is None else "the null value"
-
-
-def _region_without_rejection(found: Located) -> str:
-    statistic, unit = found.outcome.statistic, found.unit
-    reason = (
-        f"The {unit}s rest on the maximum statistic alone, and the decision on the {statistic} "
-        "statistic, which also weighs the rest of the grid"
-    )
-    if statistic == "adaptive" and not found.outcome.result.pointwise.usable:
-        reason = f"The {unit}s rest on the maximum statistic, which was no part of the decision"
+def _interval_without_rejection(located: Located) -> str:
+    statistic = located.outcome.statistic
+    noun = interval_noun(located)
     if statistic == "maximum":
-        reason = f"The {unit}s and the p-values are adjusted for the comparisons in different ways"
+        reason = f"The {noun}s and the p-values are adjusted for the comparisons in different ways"
+    elif statistic == "adaptive" and not located.outcome.result.pointwise.usable:
+        reason = f"The {noun}s rest on the maximum statistic, which was no part of the decision"
+    else:
+        reason = (
+            f"The {noun}s rest on the maximum statistic alone, and the decision on the {statistic} "
+            "statistic, which also weighs the rest of the grid"
+        )
     return (
-        f"There is a significant {unit} but no rejection. {reason}. Each holds its own error "
+        f"There is a significant {noun} but no rejection. {reason}. Each holds its own error "
         "rate, so they can disagree where the evidence is marginal."
     )
 
 
-def _rejection_without_region(found: Located) -> str:
-    reason = (
-        "The test adds up evidence over the whole grid, so a broad, weak difference or one of "
-        "shape can be significant though no single point is"
-    )
-    if found.outcome.statistic == "maximum":
+def _rejection_without_interval(located: Located) -> str:
+    if located.outcome.statistic == "maximum":
         reason = "Points are adjusted for all comparisons in one step, which is stricter"
-    return f"There is a rejection but no significant {found.unit}. {reason}."
+    else:
+        reason = (
+            "The test adds up evidence over the whole grid, so a broad, weak difference or one of "
+            "shape can be significant though no single point is"
+        )
+    return f"There is a rejection but no significant {interval_noun(located)}. {reason}."
 
 
-def _region_without_carrier(found: Located) -> str:
-    departure, unit = found.intervals[0].departure, found.unit
-    unconfirmed = [e.carriers[0] for e in found.intervals if not e.carriers[0].is_confirmed]
-    opening = f"In at least one significant {unit},"
-    if all(its.upper - its.lower == float("inf") for its in unconfirmed):
-        return f"The resamples could not give finite limits at the {found.level} level."
+def _unconfirmed_interval(located: Located) -> str:
+    """Explain why the limits hold the null value in a significant interval."""
+    unconfirmed = [effect.carriers[0] for effect in located.intervals if not effect.is_confirmed]
+    if all(carrier.upper - carrier.lower == math.inf for carrier in unconfirmed):
+        level = format_confidence(located.confidence_level)
+        return f"The resamples could not give finite limits at the {level} level."
+
+    departure = located.intervals[0].departure
+    opening = f"In at least one significant {interval_noun(located)},"
     if departure.is_scalar:
         return (
-            f"{opening} the limits still hold {_null(found)}. They are resampled about the "
+            f"{opening} the limits still hold {_null_name(located)}. They are resampled about the "
             "observed means and the test under the hypothesis, so they can disagree where the "
             "evidence is marginal."
         )
-    several = {"channel": len(departure.channels) > 1, "contrast": len(departure.estimate) > 1}
-    parts = [name for name, many in several.items() if many]
+    tested_jointly = []
+    if len(departure.channels) > 1:
+        tested_jointly.append("channel")
+    if len(departure.estimate) > 1:
+        tested_jointly.append("contrast")
+    plurals = [f"{noun}s" for noun in tested_jointly]
     return (
-        f"{opening} the band of every {' and '.join(parts)} holds {_null(found)}. The test takes "
-        f"the {'s and '.join(parts)}s jointly, and a combination of them can differ clearly "
+        f"{opening} the band of every {and_list(tested_jointly)} holds {_null_name(located)}. The "
+        f"test takes the {and_list(plurals)} jointly, and a combination of them can differ clearly "
         "though none does alone."
     )
+
+
+def _unconfirmed_cluster(located: Located) -> str:
+    return (
+        f"A cluster can be significant though the limits at its peak hold {_null_name(located)}: "
+        "it adds up the evidence of many points, and the limits judge one."
+    )
+
+
+def _cluster_alone(located: Located) -> str:
+    return (
+        f"There is a significant cluster but no rejection and no {interval_noun(located)}. Cluster "
+        f"mass is another statistic than {located.outcome.statistic}, with an error rate of its "
+        "own, so the two can disagree where the evidence is marginal."
+    )
+
+
+def _null_name(located: Located) -> str:
+    return "zero" if located.outcome.statement.null_value is None else "the null value"

@@ -1,7 +1,7 @@
 """Cautions about grid points that the bootstrap cannot test in the usual way."""
 
 from skfda_glht._phrases import count
-from skfda_glht._reporting.facts.regions import list_points
+from skfda_glht._reporting.text.positions import list_points
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._statistics.resampling.statistics.maximum import PointwiseTest
 

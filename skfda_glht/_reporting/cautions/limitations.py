@@ -21,8 +21,8 @@ def without_advice(text: str) -> str:
 
 
 def limitations_text(cautions: Iterable[str]) -> str:
-    """Return the cautions as the last sentences of a paragraph."""
-    facts = list(dict.fromkeys(map(without_advice, cautions)))
+    """Return the facts of the cautions, each once, as the last sentences of a paragraph."""
+    facts = list(dict.fromkeys(without_advice(caution) for caution in cautions))
     if not facts:
         return ""
     opening = "One limitation applies." if len(facts) == 1 else "These limitations apply."

@@ -6,126 +6,176 @@ from dataclasses import dataclass
 import numpy as np
 
 from skfda_glht._arguments.labels import label_text
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Indices
 from skfda_glht._hypotheses.contrasts.standard_rows import describe_row
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._sample.design.cells import factor_names
 from skfda_glht._sample.design.factors import Design
 from skfda_glht._sample.layout import Layout
 
+_ANSWERS = ("true", "false", "yes", "no")  # levels that say nothing without their factor's name
+
 
 @dataclass(frozen=True)
 class Direction:
-    """The two things that a row compares."""
+    """The two things that a row compares. The row rises where `left` exceeds `right`."""
 
     left: str
     right: str
     kind: str  # "levels", "slope", "mean", "coefficient", "interaction" or "contrast"
-    given: str = ""  # the levels at which other factors are held
+    given: str = ""  # the levels at which other factors are held, such as " (sex = f)"
 
     def short(self, rises: bool, channel: str | None = None) -> str:
         """Return a form for tables, such as "a > b in knee"."""
         left = f"slope of {self.left}" if self.kind == "slope" else self.left
-        text = f"{left} {'>' if rises else '<'} {self.right}{self.given}"
+        sign = ">" if rises else "<"
+        text = f"{left} {sign} {self.right}{self.given}"
         return text if channel is None else f"{text} in {channel}"
 
     def clause(self, rises: bool, channel: str | None) -> str:
         """Return a clause for a paragraph, such as "knee was higher for a than for b"."""
+        measured = channel or "the mean"
         if self.kind == "levels":
-            verb = "higher" if rises else "lower"
-            sides = f"for {self.left} than for {self.right}{self.given}"
-            return f"{channel or 'the mean'} was {verb} {sides}"
+            comparative = "higher" if rises else "lower"
+            return f"{measured} was {comparative} for {self.left} than for {self.right}{self.given}"
         if self.kind == "slope":
-            return f"{channel or 'the mean'} {'rose' if rises else 'fell'} with {self.left}"
-        state = f"{'above' if rises else 'below'} {self.right}"
+            verb = "rose" if rises else "fell"
+            return f"{measured} {verb} with {self.left}"
+
+        state = f"above {self.right}" if rises else f"below {self.right}"
         if self.kind == "mean":
-            return f"{'mean ' + channel if channel else 'the mean'} was {state}"
+            mean = f"mean {channel}" if channel else "the mean"
+            return f"{mean} was {state}"
         if self.right == "0":
             state = "positive" if rises else "negative"
-        return f"the {self.kind} {self.left} was {state}" + (f" in {channel}" if channel else "")
+        text = f"the {self.kind} {self.left} was {state}"
+        return f"{text} in {channel}" if channel else text
 
     @property
     def size_name(self) -> str:
-        """What the row's departure is called."""
-        names = {"levels": "difference", "mean": "difference", "slope": "slope"}
-        return names.get(self.kind, "estimate" if self.right == "0" else "difference")
+        """What the row's departure is called: "slope", "difference" or "estimate"."""
+        if self.kind == "slope":
+            return "slope"
+        if self.kind in ("levels", "mean") or self.right != "0":
+            return "difference"
+        return "estimate"
 
 
 def read_directions(outcome: Outcome) -> list[Direction]:
-    """Return the direction of each row."""
-    layout, statement = outcome.layout, outcome.statement
-    null_values = null_value(outcome)
-    found = []
-    for name, row, null in zip(
-        outcome.row_names, statement.contrast.weights, null_values, strict=True
-    ):
-        right = f"{null.flat[0] + 0.0:g}" if np.ptp(null) == 0 else "the null value"
-        if layout.coefficients is not None:
-            found.append(_of_coefficient(name, layout))
-        elif len(row) == 1 and row[0] == 1:
-            found.append(Direction("mean", right, "mean"))
-        elif right == "0" and (levels := _of_levels(row, layout.design)) is not None:
-            found.append(levels)
-        else:
-            if "=" in name.partition(" | ")[0]:  # named by its whole equation
-                name = describe_row(row, layout.names)
-            crossed = name.startswith("(") and ") x (" in name
-            found.append(Direction(name, right, "interaction" if crossed else "contrast"))
-    return found
+    """Return what each row of the contrast compares."""
+    weights = outcome.statement.contrast.weights
+    rows = zip(outcome.row_names, weights, null_value(outcome), strict=True)
+    return [_row_direction(name, row, null, outcome.layout) for name, row, null in rows]
 
 
 def null_value(outcome: Outcome) -> Floats:
     """Return the null value as (rows, M, channels tested)."""
-    found, grid = outcome.statement.right_side(outcome.layout.grid), outcome.grid
-    shape = (len(outcome.statement.contrast.weights), grid.size, len(grid.channel_names))
-    return np.broadcast_to(0.0, shape) if found is None else found
+    right_side = outcome.statement.right_side(outcome.layout.grid)
+    if right_side is not None:
+        return right_side
+    grid = outcome.grid
+    n_rows = len(outcome.statement.contrast.weights)
+    return np.broadcast_to(0.0, (n_rows, grid.size, len(grid.channel_names)))
 
 
 def channel_names(outcome: Outcome) -> Sequence[str | None]:
     """Return the tested channels' names; None for a lone channel that has no name."""
-    return [None] if tuple(outcome.layout.grid.channel_names) == (None,) else outcome.grid.channels
-
-
-def _of_levels(row: Floats, design: Design) -> Direction | None:
-    """Recognise one level less another, with the other factors held fixed or averaged over."""
-    plus, minus = design.cells[row > 0], design.cells[row < 0]
-    if not 0 < len(plus) == len(minus) or not np.allclose(np.abs(row[row != 0]) * len(plus), 1):
-        return None
-    for i in range(len(design.factors)):
-        others = [np.delete(side, i, axis=1).tolist() for side in (plus, minus)]
-        if np.ptp(plus[:, i]) or np.ptp(minus[:, i]) or sorted(others[0]) != sorted(others[1]):
-            continue
-        held = []
-        for j, (name, factor) in enumerate(zip(factor_names(design), design.factors, strict=True)):
-            codes = np.unique(plus[:, j])
-            if j != i and len(codes) < len(factor.levels):
-                held.append(f"{name} = {' or '.join(label_text(factor.levels[c]) for c in codes)}")
-        sides = (level_text(design, i, side[0, i]) for side in (plus, minus))
-        return Direction(next(sides), next(sides), "levels", f" ({', '.join(held)})" * bool(held))
-    if len(plus) > 1:
-        return None
-    return Direction(design.names[row.argmax()], design.names[row.argmin()], "levels")
-
-
-def _of_coefficient(name: str, layout: Layout) -> Direction:
-    design = layout.design
-    for i, factor in enumerate(design.factors):
-        levels, start = [label_text(level) for level in factor.levels], f"{factor.name}["
-        for first, level in enumerate(levels if name.startswith(start) else ()):
-            rest = name.removeprefix(f"{start}{level} - ")
-            if rest != name and rest.endswith("]") and rest[:-1] in levels:
-                second = levels.index(rest[:-1])
-                return Direction(
-                    level_text(design, i, first), level_text(design, i, second), "levels"
-                )
-    is_slope = layout.adjustment is not None and name in layout.adjustment.names
-    return Direction(name, "0", "slope" if is_slope else "coefficient")
+    if tuple(outcome.layout.grid.channel_names) == (None,):
+        return [None]
+    return outcome.grid.channels
 
 
 def level_text(design: Design, factor: int, code: int) -> str:
     """Name a level; a bare number gets its factor's name, as "0 > 1" would read as nonsense."""
     text = label_text(design.factors[factor].levels[code])
-    bare = text.lower() in ("true", "false", "yes", "no") or not any(map(str.isalpha, text))
+    has_letters = any(map(str.isalpha, text))
+    if has_letters and text.lower() not in _ANSWERS:
+        return text
     name = factor_names(design)[factor]
-    name = name[2:-1] if name.startswith("C(") and name.endswith(")") else name
-    return f"{name} {text}" if bare else text
+    if name.startswith("C(") and name.endswith(")"):  # as a formula marks a factor
+        name = name.removeprefix("C(").removesuffix(")")
+    return f"{name} {text}"
+
+
+def _row_direction(name: str, weights: Floats, null: Floats, layout: Layout) -> Direction:
+    """Return what one row compares, given its name, its weights and its null value."""
+    # Adding 0.0 turns -0.0 into 0.0.
+    right = f"{null.flat[0] + 0.0:g}" if np.ptp(null) == 0 else "the null value"
+    if not layout.weighs_cells:
+        return _coefficient_direction(name, layout)
+    if len(weights) == 1 and weights[0] == 1:
+        return Direction("mean", right, "mean")
+    if right == "0":
+        between_levels = _level_direction(weights, layout.design)
+        if between_levels is not None:
+            return between_levels
+
+    is_named_by_equation = "=" in name.partition(" | ")[0]
+    if is_named_by_equation:
+        name = describe_row(weights, layout.names)
+    is_interaction = name.startswith("(") and ") x (" in name
+    return Direction(name, right, "interaction" if is_interaction else "contrast")
+
+
+def _level_direction(weights: Floats, design: Design) -> Direction | None:
+    """Recognise one level less another, with the other factors held fixed or averaged over.
+
+    One cell less another counts too. Any other row gives None.
+    """
+    added = design.cells[weights > 0]  # (cells, factors): their level codes
+    subtracted = design.cells[weights < 0]
+    if len(added) == 0 or len(added) != len(subtracted):
+        return None
+    sides_are_averages = np.allclose(np.abs(weights[weights != 0]) * len(added), 1)
+    if not sides_are_averages:
+        return None
+
+    for factor in range(len(design.factors)):
+        if _differ_only_in(factor, added, subtracted):
+            return Direction(
+                left=level_text(design, factor, added[0, factor]),
+                right=level_text(design, factor, subtracted[0, factor]),
+                kind="levels",
+                given=_held_levels(design, factor, added),
+            )
+    if len(added) > 1:
+        return None
+    return Direction(design.names[weights.argmax()], design.names[weights.argmin()], "levels")
+
+
+def _differ_only_in(factor: int, added: Indices, subtracted: Indices) -> bool:
+    """Tell whether two sets of cells have one level of this factor each, and match in the rest."""
+    if np.ptp(added[:, factor]) > 0 or np.ptp(subtracted[:, factor]) > 0:
+        return False
+    rest_of_added = np.delete(added, factor, axis=1).tolist()
+    rest_of_subtracted = np.delete(subtracted, factor, axis=1).tolist()
+    return sorted(rest_of_added) == sorted(rest_of_subtracted)
+
+
+def _held_levels(design: Design, compared: int, cells: Indices) -> str:
+    """Return " (sex = f)" for the other factors of which these cells have only some levels."""
+    held = []
+    for number, (name, factor) in enumerate(zip(factor_names(design), design.factors, strict=True)):
+        codes = np.unique(cells[:, number])
+        if number != compared and len(codes) < len(factor.levels):
+            levels = " or ".join(label_text(factor.levels[code]) for code in codes)
+            held.append(f"{name} = {levels}")
+    return f" ({', '.join(held)})" if held else ""
+
+
+def _coefficient_direction(name: str, layout: Layout) -> Direction:
+    """Read a regression's coefficient by its name, which for two levels is "factor[a - b]"."""
+    design = layout.design
+    for number, factor in enumerate(design.factors):
+        if not (name.startswith(f"{factor.name}[") and name.endswith("]")):
+            continue
+        levels = [label_text(level) for level in factor.levels]
+        for left_code, left_level in enumerate(levels):
+            opening = f"{factor.name}[{left_level} - "
+            right_level = name.removeprefix(opening).removesuffix("]")
+            if name.startswith(opening) and right_level in levels:
+                left = level_text(design, number, left_code)
+                right = level_text(design, number, levels.index(right_level))
+                return Direction(left, right, "levels")
+    is_slope = layout.adjustment is not None and name in layout.adjustment.names
+    return Direction(name, "0", "slope" if is_slope else "coefficient")

@@ -8,16 +8,28 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._hypotheses.outcome import Outcome
-from skfda_glht._reporting.text.numbers import format_estimate
-from skfda_glht._reporting.text.sample import axis_names
+from skfda_glht._tolerances import VALUE_ROUNDING
 
 from .directions import Direction, channel_names, null_value, read_directions
-from .regions import Region, axis_suffixes, point_text, region_columns
+from .regions import Region, axis_suffixes, region_columns
 
-_LEAST_SHARE = 0.5  # of the leading sum of t squared, to be named where no band leaves the null
+# Where no band leaves the null value, a carrier needs this share of the leading sum of t squared,
+# and only so many are named.
+_LEAST_SHARE = 0.5
 _MOST_UNCONFIRMED = 3
+
+_CARRIER_COLUMNS = {
+    "p_value": float,
+    "contrast": str,
+    "channel": str,
+    "direction": str,
+    "difference": float,
+    "lower": float,
+    "upper": float,
+    "excludes_null": bool,
+}
 
 
 class Carrier(NamedTuple):
@@ -27,7 +39,7 @@ class Carrier(NamedTuple):
     channel: int
     point: int
     difference: float  # the estimate less the null value
-    lower: float
+    lower: float  # the limits of that difference
     upper: float
 
     @property
@@ -48,7 +60,7 @@ class Departure:
     outcome: Outcome
     estimate: Floats
     standard_error: Floats
-    limits: tuple[Floats, Floats] | None = None  # simultaneous
+    limits: tuple[Floats, Floats] | None = None  # simultaneous: the lower and the upper
 
     @cached_property
     def directions(self) -> list[Direction]:
@@ -71,91 +83,134 @@ class Departure:
         return self.directions[carrier.row].short(carrier.rises, channel)
 
     def carriers(self, region: Region) -> list[Carrier]:
-        """Return those whose band leaves the null value, or else the leading few; strongest first.
+        """Return what carries the difference in a region, the strongest first.
 
+        These are the rows and channels whose band leaves the null value, or else the leading few.
         The limits are simultaneous, so they hold although the data chose the point.
         """
         null = null_value(self.outcome)[:, region.points]
-        estimate, error = self.estimate[:, region.points], self.standard_error[:, region.points]
-        difference, varies = estimate - null, error > 1e-14 * np.abs(estimate)
+        estimate = self.estimate[:, region.points]
+        error = self.standard_error[:, region.points]
+        difference = estimate - null
+        varies = error > VALUE_ROUNDING * np.abs(estimate)
         t = np.nan_to_num(difference / np.where(varies, error, np.inf))
-        lower, upper = np.full_like(t, -np.inf), np.full_like(t, np.inf)
-        if self.limits is not None:
+        if self.limits is None:
+            lower = np.full_like(t, -np.inf)
+            upper = np.full_like(t, np.inf)
+        else:
             lower, upper = (limit[:, region.points] - null for limit in self.limits)
-        sides = np.array([t, -t]).clip(min=0)
-        strength = (sides**2).sum(axis=2)
-        confirmed = (np.array([lower, -upper]) > 0) & (sides > 0)
-        chosen = confirmed.any(axis=2)
-        if not (is_confirmed := chosen.any()):
-            chosen = strength >= _LEAST_SHARE * strength.max()
-        found = []
-        for side, row, channel in np.argwhere(chosen)[(-strength[chosen]).argsort(kind="stable")]:
-            at = int(sides[side, row, :, channel].argmax())
-            values = (float(x[row, at, channel]) for x in (difference, lower, upper))
-            found.append(Carrier(int(row), int(channel), int(region.points[at]), *values))
-        return found if is_confirmed else found[:_MOST_UNCONFIRMED]
+
+        # A row can both rise and fall in one region, so these are (2 sides, rows, points, p).
+        t_by_side = np.array([t, -t]).clip(min=0)
+        leaves_null = np.array([lower > 0, upper < 0]) & (t_by_side > 0)
+
+        carriers = []
+        for side, row, channel in _choose_carriers(t_by_side, leaves_null):
+            clearest = int(t_by_side[side, row, :, channel].argmax())
+            carriers.append(
+                Carrier(
+                    row=int(row),
+                    channel=int(channel),
+                    point=int(region.points[clearest]),
+                    difference=float(difference[row, clearest, channel]),
+                    lower=float(lower[row, clearest, channel]),
+                    upper=float(upper[row, clearest, channel]),
+                )
+            )
+        return carriers
+
+
+def _choose_carriers(t_by_side: Floats, leaves_null: Mask) -> Indices:
+    """Return the side, row and channel of each carrier, by falling sum of t squared."""
+    strength = (t_by_side**2).sum(axis=2)
+    chosen = leaves_null.any(axis=2)
+    most = None
+    if not chosen.any():
+        chosen = strength >= _LEAST_SHARE * strength.max()
+        most = _MOST_UNCONFIRMED
+    strongest_first = np.argsort(-strength[chosen], kind="stable")
+    return np.argwhere(chosen)[strongest_first[:most]]
 
 
 class Effect(NamedTuple):
     """A region, with what carries it."""
 
     region: Region
-    carriers: list[Carrier]
+    carriers: list[Carrier]  # the strongest first
     departure: Departure
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether the limits of the strongest carrier exclude the null value."""
+        return self.carriers[0].is_confirmed
+
+
+def strongest_effects(effects: Sequence[Effect], most: int) -> list[int]:
+    """Return the ascending indices of the strongest few: by p-value, and among ties by mass."""
+
+    def weakness(index: int) -> tuple[float, float]:
+        region = effects[index].region
+        return region.p_value, -region.mass
+
+    strongest_first = sorted(range(len(effects)), key=weakness)
+    return sorted(strongest_first[:most])
 
 
 def effect_table(outcome: Outcome, effects: Sequence[Effect]) -> pd.DataFrame:
-    """List each region's carriers."""
-    grid, names = outcome.grid, outcome.row_names
-    pairs = [(effect, carrier) for effect in effects for carrier in effect.carriers]
-    columns = region_columns(grid, [effect.region for effect, _ in pairs])
-    points = np.array([carrier.point for _, carrier in pairs], dtype=np.intp)
-    for suffix, axis, places in zip(
-        axis_suffixes(grid), grid.points, np.unravel_index(points, grid.shape), strict=True
-    ):
-        columns["peak" + suffix] = axis[places].astype(float)
+    """List each region's carriers, one a row, each at its own peak."""
+    grid = outcome.grid
+    row_names = outcome.row_names
     channels = grid.channels
-    rows = [
-        (
-            effect.region.p_value,
-            names[its.row],
-            channels[its.channel],
-            effect.departure.directions[its.row].short(its.rises),
-            its.difference,
-            its.lower,
-            its.upper,
-            its.is_confirmed,
-        )
-        for effect, its in pairs
-    ]
-    types = {
-        "p_value": float,
-        **dict.fromkeys(("contrast", "channel", "direction"), str),
-        **dict.fromkeys(("difference", "lower", "upper"), float),
-        "excludes_null": bool,
-    }
-    return pd.DataFrame(columns).join(pd.DataFrame(rows, columns=list(types)).astype(types))
+    regions = []
+    peaks = []
+    rows = []
+    for region, carriers, departure in effects:
+        for carrier in carriers:
+            regions.append(region)
+            peaks.append(carrier.point)
+            rows.append(
+                {
+                    "p_value": region.p_value,
+                    "contrast": row_names[carrier.row],
+                    "channel": channels[carrier.channel],
+                    "direction": departure.directions[carrier.row].short(carrier.rises),
+                    "difference": carrier.difference,
+                    "lower": carrier.lower,
+                    "upper": carrier.upper,
+                    "excludes_null": carrier.is_confirmed,
+                }
+            )
+    columns = region_columns(grid, regions)
+    peaks_by_axis = np.unravel_index(np.array(peaks, dtype=np.intp), grid.shape)
+    for suffix, axis, places in zip(axis_suffixes(grid), grid.points, peaks_by_axis, strict=True):
+        columns["peak" + suffix] = axis[places].astype(float)
+    carrier_table = pd.DataFrame(rows, columns=list(_CARRIER_COLUMNS)).astype(_CARRIER_COLUMNS)
+    return pd.DataFrame(columns).join(carrier_table)
 
 
-def widest_gap(outcome: Outcome) -> str:
-    """Describe where the sample's means depart most, for a test that locates nothing."""
-    layout, channel = outcome.layout, outcome.statement.channel
-    chosen = slice(None) if channel is None else slice(channel, channel + 1)
+def widest_departure(outcome: Outcome, error_variances: Floats | None) -> Effect:
+    """Return the whole grid as an effect, whose first carrier is where the means depart most.
+
+    This describes the sample for a test that locates nothing, so it has no limits or p-value.
+    `error_variances` has a number for each tested channel. It makes the channels comparable if
+    the layout has no variances; without either, they are compared in their own units.
+    """
+    layout = outcome.layout
     weights = outcome.statement.contrast.weights
-    estimate = np.tensordot(weights, layout.means[:, :, chosen], axes=1)
+    channel = outcome.statement.channel
+    tested = slice(None) if channel is None else slice(channel, channel + 1)
+    estimate = np.tensordot(weights, layout.means[:, :, tested], axes=1)
+
+    # One scale for each row and channel, so that the point is that of the largest difference.
     if layout.variances is not None:
-        variances = layout.variances[:, :, chosen] / layout.design.sizes.reshape(-1, 1, 1)
-        scale = np.tensordot(weights**2, np.nan_to_num(variances), axes=1).mean(axis=1) ** 0.5
-    elif hasattr(outcome.result, "error_variation"):
-        scale = np.sqrt(outcome.result.error_variation.diagonal()[np.newaxis])
+        of_means = layout.variances[:, :, tested] / layout.design.sizes.reshape(-1, 1, 1)
+        of_estimate = np.tensordot(weights**2, np.nan_to_num(of_means), axes=1)
+        scale = of_estimate.mean(axis=1) ** 0.5
+    elif error_variances is not None:
+        scale = np.sqrt(error_variances[np.newaxis])
     else:
         scale = np.ones((1, 1))
-    # One scale a row and channel, so that the point is that of the largest difference.
+
     departure = Departure(outcome, estimate, np.broadcast_to(scale[:, np.newaxis], estimate.shape))
-    carrier = departure.carriers(Region(np.arange(outcome.grid.size), 0, np.nan, np.nan))[0]
-    direction, grid = departure.directions[carrier.row], outcome.grid
-    return (
-        f"{direction.clause(carrier.rises, departure.channels[carrier.channel])} "
-        f"({direction.size_name} {format_estimate(carrier.difference)[0]} at "
-        f"{', '.join(axis_names(grid))} = {point_text(grid, carrier.point)})"
-    )
+    whole_grid = Region(np.arange(outcome.grid.size), peak=0, p_value=np.nan, mass=np.nan)
+    return Effect(whole_grid, departure.carriers(whole_grid), departure)

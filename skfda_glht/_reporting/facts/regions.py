@@ -1,15 +1,16 @@
-"""Sets of grid points in the grid's own units."""
+"""Connected sets of grid points, and tables of them in the grid's own units.
+
+A point is given by its flat index on the grid, and a place by its index along one axis.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skfda_glht._arrays import Floats, Indices, Mask
-from skfda_glht._phrases import list_with_last
-from skfda_glht._reporting.text.numbers import finest_step, format_on_axis, format_position
-from skfda_glht._reporting.text.sample import axis_names
+from skfda_glht._arrays import Floats, Indices
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._statistics.locating.domain import Domain
 
@@ -24,10 +25,19 @@ class Region:
     mass: float  # the sum of the statistic
 
 
+class Span(NamedTuple):
+    """The places along one axis where a set of points begins, ends and peaks."""
+
+    start: int
+    end: int  # included
+    peak: int
+
+
 def make_region(points: Indices, statistic: Floats, p_value: float) -> Region:
     """Return the region of these connected points, given the statistic on the whole grid."""
     values = statistic[points]
-    return Region(points, int(points[values.argmax()]), p_value, values.sum())
+    peak = int(points[values.argmax()])
+    return Region(points=points, peak=peak, p_value=p_value, mass=values.sum())
 
 
 def significant_regions(
@@ -41,74 +51,59 @@ def significant_regions(
     return regions
 
 
+def bounding_box(grid: Grid, points: Indices, peak: int) -> list[Span]:
+    """Return the span of a set of points along each axis of the grid."""
+    places_by_axis = np.unravel_index(points, grid.shape)
+    peak_by_axis = np.unravel_index(peak, grid.shape)
+    return [
+        Span(start=int(places.min()), end=int(places.max()), peak=int(peak_place))
+        for places, peak_place in zip(places_by_axis, peak_by_axis, strict=True)
+    ]
+
+
 def axis_suffixes(grid: Grid) -> list[str]:
-    """Return what the name of a column of positions ends in, for each axis."""
-    return [""] if len(grid.shape) == 1 else [f"_{i}" for i in range(len(grid.shape))]
+    """Return what the name of a column of positions ends in, for each axis: "", or "_0", "_1"."""
+    n_axes = len(grid.shape)
+    if n_axes == 1:
+        return [""]
+    return [f"_{axis}" for axis in range(n_axes)]
 
 
-def spans(grid: Grid, points: Indices, peak: int) -> list[tuple[int, int, int]]:
-    """Return the places of the first point, the last and the peak, along each axis."""
-    places = zip(*(np.unravel_index(its, grid.shape) for its in (points, peak)), strict=True)
-    return [(int(its.min()), int(its.max()), int(top)) for its, top in places]
+def box_column_names(grid: Grid) -> list[str]:
+    """Return "start", "end" and "peak", for one axis after another."""
+    return [name + suffix for suffix in axis_suffixes(grid) for name in Span._fields]
+
+
+def box_positions(grid: Grid, points: Indices, peak: int) -> list[float]:
+    """Return a bounding box in the grid's units, in the order of `box_column_names`."""
+    positions = []
+    for axis, span in zip(grid.points, bounding_box(grid, points, peak), strict=True):
+        positions += [axis[span.start], axis[span.end], axis[span.peak]]
+    return positions
 
 
 def region_columns(grid: Grid, regions: Sequence[Region]) -> dict[str, np.ndarray]:
-    """Return start, end, peak and n_points; for surfaces, a bounding box by axis."""
-    found = [spans(grid, region.points, region.peak) for region in regions]
-    places = np.array(found, dtype=np.intp).reshape(len(regions), len(grid.shape), 3)
-    columns = {
-        name + suffix: axis[places[:, i, j]].astype(float)
-        for i, (axis, suffix) in enumerate(zip(grid.points, axis_suffixes(grid), strict=True))
-        for j, name in enumerate(("start", "end", "peak"))
-    }
-    return {**columns, "n_points": np.array([len(its.points) for its in regions], dtype=int)}
+    """Return the columns that every table of regions opens with: the bounding box and n_points."""
+    names = box_column_names(grid)
+    positions = np.empty((len(regions), len(names)))
+    for row, region in enumerate(regions):
+        positions[row] = box_positions(grid, region.points, region.peak)
+    columns = dict(zip(names, positions.T, strict=True))
+    columns["n_points"] = np.array([len(region.points) for region in regions], dtype=int)
+    return columns
 
 
 def interval_table(grid: Grid, regions: Sequence[Region]) -> pd.DataFrame:
     """List significant intervals, with the p-value at each one's peak."""
-    p_values = np.array([region.p_value for region in regions], dtype=float)
-    return pd.DataFrame({**region_columns(grid, regions), "p_value": p_values})
+    columns = region_columns(grid, regions)
+    columns["p_value"] = np.array([region.p_value for region in regions], dtype=float)
+    return pd.DataFrame(columns)
 
 
 def cluster_table(grid: Grid, regions: Sequence[Region], directions: Sequence[str]) -> pd.DataFrame:
     """List clusters, with their masses, p-values and directions."""
-    numbers = {
-        name: np.array([getattr(region, name) for region in regions], dtype=float)
-        for name in ("mass", "p_value")
-    }
-    words = pd.Series(directions, dtype=str)
-    return pd.DataFrame({**region_columns(grid, regions), **numbers, "direction": words})
-
-
-def point_text(grid: Grid, point: int) -> str:
-    """Show a point to the precision of the grid."""
-    places = zip(grid.points, np.unravel_index(point, grid.shape), strict=True)
-    text = ", ".join(format_on_axis(axis, int(place)) for axis, place in places)
-    return text if len(grid.shape) == 1 else f"({text})"
-
-
-def span_text(grid: Grid, region: Region) -> str:
-    """Say where a region is: "from 3 to 8" or "at 5", or its box for a surface."""
-    parts = []
-    for axis, (first, last, _) in zip(grid.points, spans(grid, region.points, 0), strict=True):
-        start, end = format_on_axis(axis, first), format_on_axis(axis, last)
-        parts.append(f"at {start}" if first == last else f"from {start} to {end}")
-    if len(parts) == 1:
-        return parts[0]
-    named = (f"{name} {part}" for name, part in zip(axis_names(grid), parts, strict=True))
-    return f"within {' and '.join(named)}"
-
-
-def list_points(grid: Grid, points: Mask) -> str:
-    """Name marked points, joining neighbours on a curve into ranges."""
-    steps = [finest_step(axis) for axis in grid.points]
-
-    def name(point: int) -> str:
-        places = zip(grid.points, np.unravel_index(point, grid.shape), steps, strict=True)
-        return ", ".join(format_position(axis[place], step) for axis, place, step in places)
-
-    if len(grid.shape) > 1:
-        return list_with_last([f"({name(int(point))})" for point in np.flatnonzero(points)], most=6)
-    runs = grid.domain.connected_sets(points)
-    ends = [dict.fromkeys(map(name, (run[0], run[-1]))) for run in runs]
-    return list_with_last([" to ".join(pair) for pair in ends], most=6)
+    columns = region_columns(grid, regions)
+    columns["mass"] = np.array([region.mass for region in regions], dtype=float)
+    columns["p_value"] = np.array([region.p_value for region in regions], dtype=float)
+    columns["direction"] = pd.Series(directions, dtype=str)
+    return pd.DataFrame(columns)

@@ -9,6 +9,7 @@ from skfda import FDataGrid
 
 from skfda_glht._arguments.labels import place_of
 from skfda_glht._arrays import Floats
+from skfda_glht._reporting.facts.regions import axis_suffixes
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._storage.stored import Stored, published
 
@@ -63,11 +64,13 @@ class ConfidenceBand(Stored):
             Those rows, in the order given.
         """
         names = list(self.estimate.sample_names)
-        places = [
-            place_of(row, names, "rows") for row in ([rows] if isinstance(rows, str) else rows)
-        ]
+        wanted = [rows] if isinstance(rows, str) else rows
+        places = [place_of(row, names, "rows") for row in wanted]
         return ConfidenceBand(
-            self.estimate[places], self.lower[places], self.upper[places], self.level
+            estimate=self.estimate[places],
+            lower=self.lower[places],
+            upper=self.upper[places],
+            level=self.level,
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -78,23 +81,29 @@ class ConfidenceBand(Stored):
         pandas.DataFrame
             One row for each contrast row, channel and grid point.
         """
-        curves, grid = self.estimate, self._grid
-        axes = [f"position_{i}" for i in range(curves.dim_domain)]
+        grid = self._grid
+        position_columns = ["position" + suffix for suffix in axis_suffixes(grid)]
         index = pd.MultiIndex.from_product(
-            [curves.sample_names, grid.channels, *grid.points],
-            names=["contrast", "channel", *(axes if len(axes) > 1 else ["position"])],
+            [self.estimate.sample_names, grid.channels, *grid.points],
+            names=["contrast", "channel", *position_columns],
         )
         columns = {
-            name: np.moveaxis(getattr(self, name).data_matrix, -1, 1).ravel()
-            for name in ("estimate", "lower", "upper")
+            "estimate": as_long_column(self.estimate.data_matrix),
+            "lower": as_long_column(self.lower.data_matrix),
+            "upper": as_long_column(self.upper.data_matrix),
         }
         return pd.DataFrame(columns, index=index).reset_index()
+
+
+def as_long_column(values: Floats) -> Floats:
+    """Flatten values of shape (rows, points, p) in a band's table's order: row, channel, point."""
+    return np.moveaxis(values, -1, 1).ravel()
 
 
 def make_band(
     grid: Grid, names: Sequence[str], estimate: Floats, lower: Floats, upper: Floats, level: float
 ) -> ConfidenceBand:
-    """Wrap estimates and limits of shape (rows, M, p)."""
+    """Return the band of these estimates and limits, each (rows, M, p), with a name a row."""
     return ConfidenceBand(
         estimate=grid.to_fdata(estimate, names),
         lower=grid.to_fdata(lower, names),

@@ -7,18 +7,19 @@ import pandas as pd
 
 from skfda_glht._arguments.labels import label_text
 from skfda_glht._arrays import Floats
+from skfda_glht._reporting.text.paragraphs import html_fragment, html_heading, html_paragraph, wrap
+from skfda_glht._reporting.text.tables import html_facts
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._storage.stored import Stored, published
 
-from .summary import _html, _wrap
-
 _TITLE = "Diagnosis of the curves"
-_NOTHING = (
+_NOTHING_FOUND = (
     "No curve stands out. There are no flat curves, copies, wrapping angles or gaps, and no sign "
     "of other units, outlying curves or skew. A small group can hide any but the gravest of these."
 )
-_MOST_SHOWN = 20
-_CELL = 'style="text-align:left;vertical-align:top;padding:0.2em 0.7em"'
+_MOST_CURVES = 20  # whose flags are shown
+_WIDEST_INDENT = 40  # of the text beside a column of headings
+_HTML_TABLE = '<table style="table-layout:auto;width:auto">'
 
 
 @published()
@@ -100,57 +101,60 @@ class Diagnosis(Stored):
         str
             A fragment without scripts, in which labels are escaped.
         """
-        parts = ['<div class="skfda-glht tex2jax_ignore mathjax_ignore">']
-        parts += [f"<p><strong>{_TITLE}</strong></p>", _html_rows(self._facts)]
-        parts += [
-            f"<p><strong>{_html(heading)}:</strong> {_html(text)}</p>"
-            for heading, text in self._paragraphs()
-        ]
-        heading, flagged = self._flagged()
-        if flagged:
-            parts += [f"<p><strong>{heading}</strong></p>", _html_rows(flagged)]
-        return "\n".join([*parts, "</div>"])
+        elements = [html_heading(_TITLE), html_facts(self._facts, _HTML_TABLE)]
+        for heading, text in self._paragraphs():
+            elements.append(html_paragraph(heading, text))
+        heading, flags = self._gravest_flags()
+        if flags:
+            elements += [html_heading(heading), html_facts(flags, _HTML_TABLE)]
+        return html_fragment(elements)
 
     def _repr_html_(self) -> str:
         return self.to_html()
 
     def __repr__(self) -> str:
-        lines = [_TITLE, "=" * len(_TITLE), *_text_rows(self._facts)]
+        lines = [_TITLE, "=" * len(_TITLE), *_aligned_lines(self._facts)]
         for heading, text in self._paragraphs():
-            lines += ["", heading, _wrap("  ", text)]
-        heading, flagged = self._flagged()
-        if flagged:
-            lines += ["", heading, *_text_rows(flagged, "  ")]
+            lines += ["", heading, wrap("  ", text)]
+        heading, flags = self._gravest_flags()
+        if flags:
+            lines += ["", heading, *_aligned_lines(flags, margin="  ")]
         return "\n".join(lines)
 
     def _paragraphs(self) -> list[tuple[str, str]]:
-        return list(zip(self._headings, self.findings, strict=True)) or [("Result", _NOTHING)]
+        """Return each finding after its heading, or say that there is none."""
+        if not self.findings:
+            return [("Result", _NOTHING_FOUND)]
+        return list(zip(self._headings, self.findings, strict=True))
 
-    def _flagged(self) -> tuple[str, dict[str, str]]:
-        """Return a heading, and the flags of the curves with the gravest faults."""
-        curves = list(dict.fromkeys(int(c) for _, _, its in self._marks for c in its))
-        rows = {}
-        for curve in curves[:_MOST_SHOWN]:
-            labels = {column: self._table[column].iloc[curve] for column in self._table}
-            flags = labels.pop("flags")
-            known = ", ".join(
-                label_text(label) if column == "name" else f"{column} {label_text(label)}"
-                for column, label in labels.items()
-                if label is not None
-            )
-            rows[f"{curve} ({known})" if known else str(curve)] = flags
-        more = f", first {_MOST_SHOWN} of {len(curves):,}; to_frame() has all"
-        return f"Flagged curves{more if len(curves) > _MOST_SHOWN else ''}", rows
+    def _gravest_flags(self) -> tuple[str, dict[str, str]]:
+        """Return a heading, and the flags of the curves with the gravest faults, by curve."""
+        marked = [int(curve) for _, _, curves in self._marks for curve in curves]
+        flagged = list(dict.fromkeys(marked))  # each once, where its gravest fault puts it
+        heading = "Flagged curves"
+        if len(flagged) > _MOST_CURVES:
+            heading += f", first {_MOST_CURVES} of {len(flagged):,}; to_frame() has all"
+        flags = {
+            self._curve_label(curve): self._table["flags"].iloc[curve]
+            for curve in flagged[:_MOST_CURVES]
+        }
+        return heading, flags
+
+    def _curve_label(self, curve: int) -> str:
+        """Return a curve's row with what else is known of it: "3 (left, group a, subject 7)"."""
+        known = []
+        for column in self._table.columns.drop("flags"):
+            label = self._table[column].iloc[curve]
+            if label is None:
+                continue
+            text = label_text(label)
+            known.append(text if column == "name" else f"{column} {text}")
+        description = ", ".join(known)
+        return f"{curve} ({description})" if description else str(curve)
 
 
-def _text_rows(rows: Mapping[str, str], margin: str = "") -> list[str]:
-    width = min(max(map(len, rows)) + 2, 40)
-    return [_wrap(margin + f"{key}: ".ljust(width), text) for key, text in rows.items()]
-
-
-def _html_rows(rows: Mapping[str, str]) -> str:
-    body = "".join(
-        f"<tr><th {_CELL}>{_html(key)}</th><td {_CELL}>{_html(text)}</td></tr>"
-        for key, text in rows.items()
-    )
-    return f'<table style="table-layout:auto;width:auto"><tbody>{body}</tbody></table>'
+def _aligned_lines(texts: Mapping[str, str], margin: str = "") -> list[str]:
+    """Set each text after its heading, so that the texts start in one column."""
+    widest = max(len(f"{heading}: ") for heading in texts)
+    indent = min(widest, _WIDEST_INDENT)
+    return [wrap(margin + f"{heading}: ".ljust(indent), text) for heading, text in texts.items()]

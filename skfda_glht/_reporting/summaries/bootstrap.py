@@ -9,13 +9,14 @@ from skfda_glht._phrases import and_list, count, plural
 from skfda_glht._reporting.cautions.calibration import calibration_cautions
 from skfda_glht._reporting.cautions.grid_points import point_cautions
 from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS, STATISTIC_WORDS
-from skfda_glht._reporting.text.methods import ZHU, paragraph
+from skfda_glht._reporting.text.methods import ZHU
 from skfda_glht._reporting.text.numbers import format_p, quote_p
+from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._sample.layout import Layout
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, STATISTICS, Statistic
 
-from .single import Findings
+from .findings import Findings
 
 
 def describe_bootstrap(outcome: Outcome) -> Findings:
@@ -48,6 +49,7 @@ def describe_bootstrap(outcome: Outcome) -> Findings:
         facts={"Resamples": f"{patterns}; the smallest p-value possible is {smallest_text}"},
         n_resamples=math.inf if weights.enumerated else weights.n_resamples,
         is_exact=result.is_exact,
+        procedure_covers_seed=True,
         shared_facts={"Calibration": _calibration_fact(outcome)},
         drivers=and_list([statistic.name for statistic in drivers]),
         driven=_driven_sentence(outcome, drivers),

@@ -1,4 +1,4 @@
-"""What an inspection found, as findings for the reader and as flags for each curve."""
+"""What an inspection found, as paragraphs for the reader and as flags for each curve."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,21 @@ import numpy as np
 
 from skfda_glht._phrases import and_list, count
 from skfda_glht._reporting.cautions.faulty_curves import (
+    FULL_TURN_IN_DEGREES,
     all_amounts,
-    curves_text,
-    factor_text,
     fault_cautions,
-    subject_text,
 )
+from skfda_glht._reporting.text.curve_names import (
+    MOST_CHANNELS,
+    CurveIds,
+    NamedCurves,
+    list_curves,
+    name_faulty_curves,
+)
+from skfda_glht._reporting.text.numbers import format_ratio
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.screening.faults import Fault
+from skfda_glht._sample.screening.probe import Screening
 from skfda_glht._sample.screening.thorough import Inspection, Skew
 
 # Each kind of fault with its heading, the gravest first.
@@ -30,133 +37,219 @@ HEADINGS = {
     "skew": "Skew",
     "gaps": "Gaps",
 }
+_MOST_GROUPS = 6  # whose gaps or skewness a paragraph gives
+_MOST_GROUPS_IN_OTHER_UNITS = 4
+_MOST_SKEW_LEFT = 0.8  # a transformation is advised if it leaves less than this share of the skew
 
 
-def findings(found: Inspection, grid: Grid, cells: Sequence[str]) -> list[tuple[str, str]]:
+def findings(
+    inspection: Inspection, grid: Grid, cell_names: Sequence[str]
+) -> list[tuple[str, str]]:
     """Return a heading and a paragraph for each kind of fault, and for each skewed channel."""
-    texts = []
-    if found.constant:
-        channels = and_list([grid.channels[channel] for channel in found.constant])
-        fact = f"No two curves differ in {channels}, which leaves nothing to test there."
-        texts.append(("Constant channels", f"{fact} Check the export, or drop it from X."))
+    screening = inspection.screening
+    paragraphs = []
+    if inspection.constant:
+        paragraphs.append(("Constant channels", _constant_paragraph(inspection.constant, grid)))
     for kind, heading in HEADINGS.items():
-        faults = [fault for fault in found.faults if fault.kind == kind]
+        faults = [fault for fault in inspection.faults if fault.kind == kind]
         if kind == "skew":
-            texts += [(heading, _skew(skew, found, grid, cells)) for skew in found.skews]
+            for skew in inspection.skews:
+                text = _skew_paragraph(skew, screening.names, grid, cell_names)
+                paragraphs.append((heading, text))
         elif faults:
-            texts.append((heading, _paragraph(faults, found, grid, cells)))
-    return texts
+            paragraphs.append((heading, _fault_paragraph(faults, screening, grid, cell_names)))
+    return paragraphs
 
 
-def _paragraph(faults: list[Fault], found: Inspection, grid: Grid, cells: Sequence[str]) -> str:
-    kind, labels = faults[0].kind, found.screening.labels
-    subject, several = subject_text(faults, found.screening, grid)
-    has = "have" if several else "has"
-    if kind == "infinite":
-        return (
-            f"{subject} {has} infinite values, which no test accepts. Look for a division by zero "
-            "or the logarithm of zero."
-        )
-    if kind == "stuck":
-        return (
-            f"{subject} {'keep' if several else 'keeps'} one value for up to "
-            f"{all_amounts(faults).max():,} points in a row, unlike the rest. A lost or saturated "
-            "signal that is counted as data shifts the mean there. If so, mark the stretch as NaN."
-        )
-    if kind == "outlying":
-        return (
-            f"{subject} {has} values far outside the spread of the group; the flags say where. "
-            "They inflate the error at those points, and can hide a difference. Check whether "
-            "such values are possible, and report the test with and without these curves."
-        )
-    if kind == "group units":
-        parts = [
-            f"those of group {cells[cell]} in {grid.channels[fault.channel or 0]} are about "
-            f"{factor_text(fault.amounts[first])} the size"
-            for fault in faults
-            for cell, first in zip(*np.unique(labels[fault.curves], True), strict=True)
-        ]
-        return (
-            f"Compared with the other curves, {and_list(parts, 4)}. A change of units "
-            "between groups is found as a difference. Check that all groups have the same units."
-        )
-    if kind == "gaps":
-        curves = np.unique(np.concatenate([fault.curves for fault in faults]))
-        counts, sizes = np.bincount(labels[curves], minlength=len(cells)), np.bincount(labels)
-        parts = [
-            f"{k} of {n} in group {name}" for k, n, name in zip(counts, sizes, cells, strict=True)
-        ]
-        spread = f" ({and_list(parts, 6)})" if len(cells) > 1 else ""
-        return (
-            f"{subject} {has} gaps{spread}, of up to "
-            f"{all_amounts(faults).max():,} of the {count(grid.size, 'point')}. If values are "
-            "missing because they were high or low, those that remain give biased means. Find "
-            "out why they are missing before dropping curves or filling the gaps."
-        )
-    (text,) = fault_cautions(faults, found.screening, grid)
-    return text.replace("with skfda_glht.diagnose", "in the plot")
+def flags(inspection: Inspection, grid: Grid) -> list[str]:
+    """Return each curve's flags, the gravest first, joined by semicolons."""
+    screening = inspection.screening
+    all_channels = grid.channels
+    kinds = list(HEADINGS)
+    gravest_first = sorted(inspection.faults, key=lambda fault: kinds.index(fault.kind))
+
+    # For each curve, the channels in which it has each flag.
+    by_curve: list[dict[str, list[str]]] = [{} for _ in screening.labels]
+    for fault in gravest_first:
+        channels = all_channels if fault.channel is None else [all_channels[fault.channel]]
+        for curve, amount in zip(fault.curves, fault.amounts, strict=True):
+            flag = _flag(fault, curve, amount, screening.names, grid)
+            by_curve[curve].setdefault(flag, []).extend(channels)
+    return [_join_flags(channels_by_flag, len(all_channels)) for channels_by_flag in by_curve]
 
 
-def _skew(skew: Skew, found: Inspection, grid: Grid, cells: Sequence[str]) -> str:
-    parts = [
-        f"{round(its.mean, 1) + 0.0:.1f}"
-        + (f" in group {cells[cell]}" if len(cells) > 1 else "")
-        + (f" ({its.lowest:.1f} to {its.highest:.1f} by point)" if grid.size > 1 else "")
-        for cell, its in skew.cells.items()
-    ]
-    advice = "Use a test that allows for skew, such as BootstrapGLHT()."
-    if skew.remedy is not None:
-        name = "logarithm" if skew.remedy == "log" else "square root"
-        fact = "The values are positive" if skew.remedy == "log" else "No value is negative"
-        after = f"{round(skew.after, 1) + 0.0:.1f}"
-        if abs(skew.after) < 0.8 * skew.before:
-            advice = f"{fact}: consider their {name} (numpy.{skew.remedy}), of skewness {after}."
-        else:
-            advice = f"{fact}, but their {name} still has a skewness of {after}. {advice}"
+def _constant_paragraph(channels: Sequence[int], grid: Grid) -> str:
+    names = and_list([grid.channels[channel] for channel in channels])
     return (
-        f"The mean skewness of {grid.channels[skew.channel]} is {and_list(parts, 6)}. "
-        f"Counting from 0, the largest part comes from "
-        f"{curves_text(skew.carriers, found.screening.names)}. Skew can make p-values too small, "
-        f"most of all for one sample, pairs or unlike groups. {advice}"
+        f"No two curves differ in {names}, which leaves nothing to test there. Check the export, "
+        "or drop it from X."
     )
 
 
-def flags(found: Inspection, grid: Grid) -> list[str]:
-    """Return each curve's flags, joined by semicolons."""
-    by_curve: list[dict[str, list[str]]] = [{} for _ in found.screening.labels]
-    channels = grid.channels
-    for fault in sorted(found.faults, key=lambda fault: list(HEADINGS).index(fault.kind)):
-        for curve, amount in zip(fault.curves, fault.amounts, strict=True):
-            where = by_curve[curve].setdefault(_flag(fault, curve, amount, found, grid), [])
-            where += channels if fault.channel is None else [channels[fault.channel]]
-    return [
-        "; ".join(
-            text if len(where) == len(channels) else f"{text} in {and_list(where, 4)}"
-            for text, where in its.items()
+def _fault_paragraph(
+    faults: Sequence[Fault], screening: Screening, grid: Grid, cell_names: Sequence[str]
+) -> str:
+    """Word faults of one kind. A kind that a test also looks for is worded as its caution."""
+    curves = name_faulty_curves(faults, screening.names, grid)
+    match faults[0].kind:
+        case "infinite":
+            return _infinite_paragraph(curves)
+        case "stuck":
+            return _stuck_paragraph(curves, faults)
+        case "outlying":
+            return _outlying_paragraph(curves)
+        case "group units":
+            return _group_units_paragraph(faults, screening, grid, cell_names)
+        case "gaps":
+            return _gaps_paragraph(curves, faults, screening, grid, cell_names)
+    (caution,) = fault_cautions(faults, screening, grid)
+    return caution.replace("with skfda_glht.diagnose", "in the plot")
+
+
+def _infinite_paragraph(curves: NamedCurves) -> str:
+    return (
+        f"{curves.opening} {curves.agree('has', 'have')} infinite values, which no test accepts. "
+        "Look for a division by zero or the logarithm of zero."
+    )
+
+
+def _stuck_paragraph(curves: NamedCurves, faults: Sequence[Fault]) -> str:
+    longest = all_amounts(faults).max()
+    return (
+        f"{curves.opening} {curves.agree('keeps', 'keep')} one value for up to {longest:,} points "
+        "in a row, unlike the rest. A lost or saturated signal that is counted as data shifts the "
+        "mean there. If so, mark the stretch as NaN."
+    )
+
+
+def _outlying_paragraph(curves: NamedCurves) -> str:
+    return (
+        f"{curves.opening} {curves.agree('has', 'have')} values far outside the spread of the "
+        "group; the flags say where. They inflate the error at those points, and can hide a "
+        "difference. Check whether such values are possible, and report the test with and without "
+        "these curves."
+    )
+
+
+def _group_units_paragraph(
+    faults: Sequence[Fault], screening: Screening, grid: Grid, cell_names: Sequence[str]
+) -> str:
+    clauses = []
+    for fault in faults:
+        channel = grid.channels[fault.channel or 0]
+        cells, first_curves = np.unique(screening.labels[fault.curves], return_index=True)
+        for cell, ratio in zip(cells, fault.amounts[first_curves], strict=True):
+            clauses.append(
+                f"those of group {cell_names[cell]} in {channel} are about {format_ratio(ratio)} "
+                "the size"
+            )
+    return (
+        f"Compared with the other curves, {and_list(clauses, _MOST_GROUPS_IN_OTHER_UNITS)}. A "
+        "change of units between groups is found as a difference. Check that all groups have the "
+        "same units."
+    )
+
+
+def _gaps_paragraph(
+    curves: NamedCurves,
+    faults: Sequence[Fault],
+    screening: Screening,
+    grid: Grid,
+    cell_names: Sequence[str],
+) -> str:
+    gaps = "gaps"
+    if len(cell_names) > 1:
+        gapped = np.unique(np.concatenate([fault.curves for fault in faults]))
+        gapped_by_cell = np.bincount(screening.labels[gapped], minlength=len(cell_names))
+        sizes = np.bincount(screening.labels)
+        shares = [
+            f"{n_gapped} of {size} in group {name}"
+            for n_gapped, size, name in zip(gapped_by_cell, sizes, cell_names, strict=True)
+        ]
+        gaps += f" ({and_list(shares, _MOST_GROUPS)})"
+    most_missing = all_amounts(faults).max()
+    return (
+        f"{curves.opening} {curves.agree('has', 'have')} {gaps}, of up to {most_missing:,} of the "
+        f"{count(grid.size, 'point')}. If values are missing because they were high or low, those "
+        "that remain give biased means. Find out why they are missing before dropping curves or "
+        "filling the gaps."
+    )
+
+
+def _skew_paragraph(skew: Skew, ids: CurveIds, grid: Grid, cell_names: Sequence[str]) -> str:
+    by_cell = []
+    for cell, asymmetry in skew.cells.items():
+        text = _format_skewness(asymmetry.mean)
+        if len(cell_names) > 1:
+            text += f" in group {cell_names[cell]}"
+        if grid.size > 1:
+            text += f" ({asymmetry.lowest:.1f} to {asymmetry.highest:.1f} by point)"
+        by_cell.append(text)
+    return (
+        f"The mean skewness of {grid.channels[skew.channel]} is {and_list(by_cell, _MOST_GROUPS)}. "
+        f"Counting from 0, the largest part comes from {list_curves(skew.carriers, ids)}. Skew can "
+        "make p-values too small, most of all for one sample, pairs or unlike groups. "
+        f"{_skew_advice(skew)}"
+    )
+
+
+def _skew_advice(skew: Skew) -> str:
+    """Advise a transformation if the values allow one and it helps, or else another test."""
+    other_test = "Use a test that allows for skew, such as BootstrapGLHT()."
+    if skew.remedy is None:
+        return other_test
+    if skew.remedy == "log":
+        premise = "The values are positive"
+        transformation = "logarithm"
+    else:
+        premise = "No value is negative"
+        transformation = "square root"
+    after = _format_skewness(skew.after)
+    if abs(skew.after) < _MOST_SKEW_LEFT * skew.before:
+        return (
+            f"{premise}: consider their {transformation} (numpy.{skew.remedy}), of skewness "
+            f"{after}."
         )
-        for its in by_curve
-    ]
+    return f"{premise}, but their {transformation} still has a skewness of {after}. {other_test}"
 
 
-def _flag(fault: Fault, curve: int, amount: float, found: Inspection, grid: Grid) -> str:
+def _format_skewness(skewness: float) -> str:
+    """Show one decimal, and never "-0.0"."""
+    return f"{round(skewness, 1) + 0.0:.1f}"
+
+
+def _flag(fault: Fault, curve: int, amount: float, ids: CurveIds, grid: Grid) -> str:
+    """Return a few words on one curve of a fault, given that curve's amount."""
     match fault.kind:
         case "flat":
             return "flat (all zero)" if amount == 0 else f"flat (all {amount:g})"
         case "stuck":
             return f"flat for {amount:,} points"
         case "copy":
-            others = fault.curves[(fault.amounts == amount) & (fault.curves != curve)]
-            return f"copy of {curves_text(others, found.screening.names)}"
+            equal_curves = fault.curves[(fault.amounts == amount) & (fault.curves != curve)]
+            return f"copy of {list_curves(equal_curves, ids)}"
         case "wraps":
-            return f"wraps at {'360 degrees' if amount == 360 else '2 pi'}"
+            return "wraps at 360 degrees" if amount == FULL_TURN_IN_DEGREES else "wraps at 2 pi"
         case "units":
-            return f"other units ({factor_text(amount)} the usual size)"
+            return f"other units ({format_ratio(amount)} the usual size)"
         case "group units":
-            return f"group in other units ({factor_text(amount)} the size of the rest)"
+            return f"group in other units ({format_ratio(amount)} the size of the rest)"
         case "far":
             return f"holds {amount:.0%} of its group's error"
         case "outlying":
             return f"outlying at {grid.position(int(amount))}"
         case "skew":
             return "carries skew"
-    return f"{fault.kind} at {amount:,} of {count(grid.size, 'point')}"
+        case _:  # "gaps" and "infinite"
+            return f"{fault.kind} at {amount:,} of {count(grid.size, 'point')}"
+
+
+def _join_flags(channels_by_flag: dict[str, list[str]], n_channels: int) -> str:
+    """Join one curve's flags, each with its channels unless it is in all of them."""
+    texts = []
+    for flag, channels in channels_by_flag.items():
+        if len(channels) == n_channels:
+            texts.append(flag)
+        else:
+            texts.append(f"{flag} in {and_list(channels, MOST_CHANNELS)}")
+    return "; ".join(texts)

@@ -1,157 +1,161 @@
-"""What a test has to say about one hypothesis, and the summary made from it."""
+"""The summary of a test of one hypothesis, and the parts that a family's summary shares."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import pandas as pd
 
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.cautions.conflicts import conflict_notes
+from skfda_glht._reporting.cautions.hypothesis import hypothesis_cautions
 from skfda_glht._reporting.cautions.limitations import without_advice
-from skfda_glht._reporting.facts.directions import level_text
-from skfda_glht._reporting.facts.effects import widest_gap
+from skfda_glht._reporting.cautions.sample import sample_cautions
+from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.text import methods
-from skfda_glht._reporting.text.missing_and_covariates import leverage_cautions, sample_cautions
+from skfda_glht._reporting.text.hypothesis import tested_text
 from skfda_glht._reporting.text.numbers import quote_p
-from skfda_glht._reporting.text.sample import contrast_cautions, hypothesis_text, sample_facts
+from skfda_glht._reporting.text.paragraphs import paragraph
+from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
 from skfda_glht._reporting.text.where import (
-    Located,
-    detail_tables,
+    interval_noun,
     sizes_sentence,
     where_facts,
     where_sentences,
+    widest_gap,
 )
+from skfda_glht._reporting.text.where_tables import where_tables
 
-_MOST_IN_FULL = 5  # regions of a paragraph
+from .findings import Findings
 
-
-@dataclass(frozen=True, eq=False)
-class Findings:
-    """The parts of a summary that depend on the kind of test."""
-
-    title: str
-    method: str  # the chosen test, as a sentence names it
-    evidence: str  # its statistic, as a sentence quotes it
-    rows: Mapping[str, Mapping[str, float]]  # by statistic, then by column
-    cautions: list[str]
-    procedure: str  # how the p-value comes about, for the methods paragraph
-    credit: str = ""  # follows the package's name there
-    facts: Mapping[str, str] = field(default_factory=dict)
-    n_resamples: float | None = None  # behind the p-values; infinite if all were enumerated
-    not_resampled: tuple[str, ...] = ()  # statistics beside them that need no resamples
-    is_exact: bool = False  # whether these p-values come from all the patterns of their own
-    shared_facts: Mapping[str, str] = field(default_factory=dict)  # that hold for a whole family
-    drivers: str | None = None  # the parts of `adaptive` with the smallest p-value
-    driven: str = ""  # the same as a sentence
-
-    def monte_carlo_error(self, p_values: pd.Series) -> pd.Series:
-        """Return the standard errors that resampling leaves in p-values."""
-        return (p_values * (1 - p_values) / self.n_resamples) ** 0.5
+_MOST_IN_FULL = 5  # regions that the results paragraph gives with their sizes
 
 
 def summarize(
     outcome: Outcome, findings: Findings, settings: Settings | None, located: Located | None = None
 ) -> Summary:
-    """Summarise the test of one hypothesis."""
-    layout, statistic = outcome.layout, outcome.statistic
-    alpha, effect_size = outcome.alpha, outcome.result.effect_size
-    hypothesis = tested_text(outcome, in_prose=True)
-    p_value = findings.rows[statistic]["p_value"]
-    rejected, found = p_value <= alpha, [] if located is None else [located]
-    verdict = "rejected" if rejected else "not rejected"
-    facts = {
-        "Hypothesis": tested_text(outcome),
-        **sample_facts(layout),
-        **findings.shared_facts,
-        **findings.facts,
-        **(where_facts(found) if found else {}),
-        "Effect size": f"omega squared = {effect_size:.3f}",
-        "Decision": f"{verdict} at alpha = {alpha:g}, by {statistic}",
-    }
-    if findings.drivers is not None:
-        facts["Adaptive"] = f"driven by {findings.drivers}"
-    sentences = [
-        f"The hypothesis {hypothesis} was {verdict} at the {100 * alpha:g}% level by "
-        f"{findings.method} ({findings.evidence}, {quote_p(p_value, alpha)}, omega squared = "
-        f"{effect_size:.3f}, N = {outcome.n_subjects}).",
-        findings.driven * (rejected and statistic == "adaptive"),
-    ]
+    """Summarise the test of one hypothesis; `located` is None for a test that cannot say where."""
+    locations = []
     notes = []
     if located is not None:
-        notes = conflict_notes(located, rejected)
-        sentences += [*where_sentences(located, _MOST_IN_FULL), sizes_sentence(found)]
-        if not (rejected or located.intervals):
-            sentences.insert(
-                2, f"No {located.unit} was significant after adjustment over the grid."
-            )
-    elif rejected:
-        sentences.append(
-            "The test does not locate the effect. Descriptively, where the sample departed most "
-            f"from the hypothesis, {widest_gap(outcome)}."
-        )
-    table = pd.DataFrame.from_dict(dict(findings.rows), orient="index")
-    if findings.n_resamples is not None:
-        table["mc_error"] = findings.monte_carlo_error(table["p_value"])
-        table.loc[list(findings.not_resampled), "mc_error"] = 0.0
-        table["mc_error"] *= not findings.is_exact
-    tested = methods.single_sentences(outcome, hypothesis, findings.method)
-    return Summary(
-        findings.title,
-        facts,
-        table,
-        methods.paragraph(*sentences, *map(without_advice, notes)),
-        single_cautions(outcome, findings),
-        detail_tables(found),
-        alpha=alpha,
-        notes=notes,
-        methods=methods_paragraph(outcome, tested, findings, "", found, settings),
+        locations = [located]
+        notes = conflict_notes(located, rejected=_is_rejected(outcome))
+    hypothesis = tested_text(outcome, in_prose=True)
+    report = paragraph(
+        _decision_sentences(outcome, findings, hypothesis),
+        _location_sentences(outcome, findings, located),
+        *map(without_advice, notes),
     )
-
-
-def tested_text(outcome: Outcome, in_prose: bool = False) -> str:
-    """State the hypothesis, with its channel if it has one. Prose has no "0 = 1" for two groups."""
-    layout, channel, names = outcome.layout, outcome.statement.channel, []
-    if in_prose and len(layout.design.factors) == 1 and layout.weighs_cells:
-        names = [level_text(layout.design, 0, code) for code in layout.design.cells[:, 0]]
-    text = hypothesis_text(outcome.statement, layout, names)
-    return text if channel is None else f"{text}, in {layout.grid.channels[channel]}"
-
-
-def methods_paragraph(
-    outcome: Outcome,
-    tested: str,
-    findings: Findings,
-    correction: str,
-    found: list[Located],
-    settings: Settings | None,
-) -> str:
-    """Put the methods paragraph together, from the sentences that differ between analyses."""
-    seed = ""
-    if findings.n_resamples is not None and not hasattr(outcome.result, "weights"):
-        given = None if settings is None else settings.seed
-        seed = "No seed was recorded." if given is None else f"The seed was {given}."
-    return methods.paragraph(
-        methods.data_sentences(outcome.layout),
-        tested,
-        findings.procedure,
-        seed,
-        methods.quadrature_sentence(settings),
-        correction,
-        methods.location_sentences(found),
-        "The effect size is omega squared, the share of the variation that is due to the effect.",
-        methods.software_sentence(settings, findings.credit),
+    tested = methods.hypothesis_sentences(outcome, hypothesis, findings.method)
+    return Summary(
+        title=findings.title,
+        facts=_facts(outcome, findings, locations),
+        table=_statistics_table(findings),
+        sentence=report,
+        cautions=single_cautions(outcome, findings),
+        details=where_tables(locations),
+        alpha=outcome.alpha,
+        notes=notes,
+        methods=methods_paragraph(outcome, findings, settings, locations, tested=tested),
     )
 
 
 def single_cautions(outcome: Outcome, findings: Findings) -> list[str]:
     """Return all the cautions of a test of one hypothesis."""
-    shared = sample_cautions(outcome.layout, outcome.statement.channel)
-    return [*shared, *own_cautions(outcome, findings)]
+    about_sample = sample_cautions(outcome.layout, outcome.statement.channel)
+    return [*about_sample, *hypothesis_cautions(outcome), *findings.cautions]
 
 
-def own_cautions(outcome: Outcome, findings: Findings) -> list[str]:
-    """Return the cautions that concern one hypothesis."""
-    rounded = contrast_cautions(outcome.statement, outcome.layout)
-    return [*rounded, *leverage_cautions(outcome), *findings.cautions]
+def methods_paragraph(
+    outcome: Outcome,
+    findings: Findings,
+    settings: Settings | None,
+    locations: Sequence[Located],
+    *,
+    tested: str,
+    correction: str = "",
+) -> str:
+    """Put a methods paragraph together.
+
+    The sentences `tested` say what the hypotheses were, and `correction` how the p-values of a
+    family were adjusted. For a family, `outcome` and `findings` are those of its first member.
+    """
+    needs_seed = findings.is_resampled and not findings.procedure_covers_seed
+    return paragraph(
+        sample_sentences(outcome.layout),
+        tested,
+        findings.procedure,
+        methods.seed_sentence(settings) if needs_seed else "",
+        methods.quadrature_sentence(settings),
+        correction,
+        methods.location_sentences(locations),
+        "The effect size is omega squared, the share of the variation that is due to the effect.",
+        methods.software_sentence(settings, findings.credit),
+    )
+
+
+def _is_rejected(outcome: Outcome) -> bool:
+    return outcome.p_value <= outcome.alpha
+
+
+def _verdict(outcome: Outcome) -> str:
+    return "rejected" if _is_rejected(outcome) else "not rejected"
+
+
+def _facts(outcome: Outcome, findings: Findings, locations: Sequence[Located]) -> dict[str, str]:
+    """Return the lines above the table, by heading."""
+    facts = {
+        "Hypothesis": tested_text(outcome),
+        **sample_facts(outcome.layout),
+        **findings.shared_facts,
+        **findings.facts,
+        **where_facts(locations),
+        "Effect size": f"omega squared = {outcome.result.effect_size:.3f}",
+        "Decision": f"{_verdict(outcome)} at alpha = {outcome.alpha:g}, by {outcome.statistic}",
+    }
+    if findings.drivers is not None:
+        facts["Adaptive"] = f"driven by {findings.drivers}"
+    return facts
+
+
+def _statistics_table(findings: Findings) -> pd.DataFrame:
+    """Return a row for each statistic, with the Monte Carlo error of resampled p-values."""
+    table = pd.DataFrame.from_dict(dict(findings.rows), orient="index")
+    if not findings.is_resampled:
+        return table
+    if findings.is_exact:
+        table["mc_error"] = 0.0
+    else:
+        table["mc_error"] = findings.monte_carlo_error(table["p_value"])
+        table.loc[list(findings.not_resampled), "mc_error"] = 0.0
+    return table
+
+
+def _decision_sentences(outcome: Outcome, findings: Findings, hypothesis: str) -> str:
+    """Give the decision with its evidence, and what drove a rejection by `adaptive`."""
+    decision = (
+        f"The hypothesis {hypothesis} was {_verdict(outcome)} at the {100 * outcome.alpha:g}% "
+        f"level by {findings.method} ({findings.evidence}, "
+        f"{quote_p(outcome.p_value, outcome.alpha)}, omega squared = "
+        f"{outcome.result.effect_size:.3f}, N = {outcome.n_subjects})."
+    )
+    if _is_rejected(outcome) and outcome.statistic == "adaptive":
+        return paragraph(decision, findings.driven)
+    return decision
+
+
+def _location_sentences(outcome: Outcome, findings: Findings, located: Located | None) -> str:
+    """Say where the hypothesis fails or, for a test that cannot, where the sample departs most."""
+    if located is None:
+        if not _is_rejected(outcome):
+            return ""
+        return (
+            "The test does not locate the effect. Descriptively, where the sample departed most "
+            f"from the hypothesis, {widest_gap(outcome, findings.error_variances)}."
+        )
+    sentences = []
+    if not _is_rejected(outcome) and not located.intervals:
+        noun = interval_noun(located)
+        sentences.append(f"No {noun} was significant after adjustment over the grid.")
+    sentences += where_sentences(located, _MOST_IN_FULL)
+    return paragraph(*sentences, sizes_sentence([located]))

@@ -1,88 +1,115 @@
 """Covariates and missing data in words: what was used, left out and assumed."""
 
-from collections.abc import Hashable
-
-from skfda_glht._arguments.labels import label_text
-from skfda_glht._hypotheses.outcome import Outcome
-from skfda_glht._phrases import quoted_list
-from skfda_glht._reporting.cautions.faulty_curves import screening_cautions
+from skfda_glht._phrases import and_list, count, quoted_list, were
 from skfda_glht._sample.layout import Layout
+from skfda_glht._sample.missing.drop_or_available import Usage
 
-_DROPOUT_LEVEL = 0.01
-_MOST_NAMED = 40
+from .paragraphs import paragraph
+
+_MOST_COVARIATES = 30  # that a sentence names
+_MOST_LEFT_OUT = 40  # subjects or curves that a summary names for each reason
 
 
-def adjustment_facts(layout: Layout) -> dict[str, str]:
-    """Name the covariates, with the values at which the means stand."""
-    found = layout.adjustment
-    if found is None:
+def covariate_facts(layout: Layout) -> dict[str, str]:
+    """Return a summary's line on the covariates, with the values at which the means stand."""
+    adjustment = layout.adjustment
+    if adjustment is None:
         return {}
-    parts = []
-    for name, centre, within in zip(found.names, found.centres, found.within, strict=True):
-        notes = [] if centre is None else [f"at {centre:.4g}"]
-        notes += ["varies within subjects"] * within
-        parts.append(f"{name} ({'; '.join(notes)})" if notes else name)
-    return {"Adjusted for" if layout.formula is None else "Centred": ", ".join(parts)}
+    covariates = []
+    for name, centre, is_within in zip(
+        adjustment.names, adjustment.centres, adjustment.within, strict=True
+    ):
+        remarks = []
+        if centre is not None:
+            remarks.append(f"at {centre:.4g}")
+        if is_within:
+            remarks.append("varies within subjects")
+        covariates.append(f"{name} ({'; '.join(remarks)})" if remarks else name)
+    heading = "Adjusted for" if layout.formula is None else "Centred"
+    return {heading: ", ".join(covariates)}
 
 
-def usage_facts(layout: Layout) -> dict[str, str]:
-    """Say what became of incomplete data, and what that assumes."""
+def covariate_sentence(layout: Layout) -> str:
+    """Say for a paper what the means were adjusted for, if anything."""
+    adjustment = layout.adjustment
+    if adjustment is None:
+        return ""
+    covariates = [
+        name if centre is None else f"{name} (at {centre:.4g})"
+        for name, centre in zip(adjustment.names, adjustment.centres, strict=True)
+    ]
+    listed = and_list(covariates, _MOST_COVARIATES)
+    if layout.formula is not None:
+        return f"Numeric predictors were centred at their averages: {listed}."
+    return (
+        f"The means were adjusted for {listed} by a linear model at each grid point, with the "
+        "same coefficients in all groups."
+    )
+
+
+def missing_data_facts(layout: Layout) -> dict[str, str]:
+    """Return a summary's lines on what became of incomplete data, and what that assumes."""
     usage = layout.usage
     if usage is None:
         return {}
-    used = []
+    design = layout.design
+    incomplete = []
     if usage.n_lacking:
-        used.append(
-            f"{usage.n_lacking:,} of {layout.design.n_subjects:,} subjects lack a condition"
-        )
+        incomplete.append(f"{usage.n_lacking:,} of {design.n_subjects:,} subjects lack a condition")
     if usage.n_gapped:
-        used.append(
-            f"{usage.n_gapped:,} of {layout.design.n_curves:,} curves have gaps "
-            f"({100 * usage.gap_share:.2g}% of the values), so there is no ridge statistic"
+        incomplete.append(
+            f"{usage.n_gapped:,} of {design.n_curves:,} curves have gaps "
+            f"({_gap_percentage(usage)} of the values), so there is no ridge statistic"
         )
-    facts = {"Missing": f"{' and '.join(used)}; every observed value is used"} if used else {}
+    facts = {}
+    if incomplete:
+        facts["Missing"] = f"{' and '.join(incomplete)}; every observed value is used"
     if usage.left_out:
-        total = sum(len(names) for _, names in usage.left_out)
-        parts = [f"with {why}: {quoted_list(names, _MOST_NAMED)}" for why, names in usage.left_out]
-        facts["Left out"] = f"{total:,} of {usage.n_given:,} {usage.unit}s, {'; '.join(parts)}"
+        n_left_out = sum(len(names) for _, names in usage.left_out)
+        reasons = "; ".join(
+            f"with {reason}: {quoted_list(names, _MOST_LEFT_OUT)}"
+            for reason, names in usage.left_out
+        )
+        facts["Left out"] = f"{n_left_out:,} of {usage.n_given:,} {usage.unit}s, {reasons}"
     facts["Assumed"] = "values are missing at random, for reasons unrelated to the curves' values"
     return facts
 
 
-def sample_cautions(layout: Layout, channel: int | None = None) -> list[str]:
-    """Return the cautions that concern the sample, whatever the hypothesis."""
-    cautions = screening_cautions(layout.screening, layout.grid, channel)
-    for name, lower, higher in () if layout.adjustment is None else layout.adjustment.apart:
-        cautions.append(
-            f"The ranges of {name!r} do not overlap: all its values in {_text(lower)} are below "
-            f"those in {_text(higher)}. Their adjusted difference is then an extrapolation, which "
-            "rests wholly on the model's straight line."
+def missing_data_sentences(layout: Layout) -> str:
+    """Say for a paper what became of incomplete data, and what that assumes."""
+    usage = layout.usage
+    if usage is None:
+        return "No values were missing."
+    return paragraph(
+        _left_out_sentence(usage),
+        _used_anyway_sentence(usage),
+        "This assumes that data are missing for reasons unrelated to their values.",
+    )
+
+
+def _left_out_sentence(usage: Usage) -> str:
+    if not usage.left_out:
+        return ""
+    left_out = [name for _, names in usage.left_out for name in names]
+    reasons = and_list([f"{len(names):,} with {reason}" for reason, names in usage.left_out])
+    return (
+        f"Of {count(usage.n_given, usage.unit)}, {len(left_out):,} {were(left_out)} left out for "
+        f"missing data ({reasons})."
+    )
+
+
+def _used_anyway_sentence(usage: Usage) -> str:
+    incomplete = []
+    if usage.n_lacking:
+        incomplete.append(f"{count(usage.n_lacking, 'subject')} lacked a condition")
+    if usage.n_gapped:
+        incomplete.append(
+            f"{count(usage.n_gapped, 'curve')} had gaps ({_gap_percentage(usage)} of all values)"
         )
-    dropout = None if layout.usage is None else layout.usage.dropout
-    if dropout is not None and dropout[2] <= _DROPOUT_LEVEL:
-        which, size, _ = dropout
-        where = f" in {layout.grid.channels[which]}" * (len(layout.grid.channels) > 1)
-        cautions.append(
-            f"The subjects with missing data differed before they left: they were {abs(size):.1f} "
-            f"standard deviations {'above' if size > 0 else 'below'} their group{where}. The data "
-            "are then not missing at random, so the means can be biased and the p-values too small."
-        )
-    return cautions
+    if not incomplete:
+        return ""
+    return f"Every observed value was used, without imputation, though {and_list(incomplete)}."
 
 
-def leverage_cautions(outcome: Outcome) -> list[str]:
-    """Name a subject on whom the test of one hypothesis mostly rests."""
-    if outcome.dominant is None:
-        return []
-    name, share = outcome.dominant
-    design = outcome.layout.design
-    who = "Curve" if design.n_subjects == design.n_curves else "Subject"
-    return [
-        f"{who} {name!r} has extreme predictor values and holds {share:.0%} of this test's "
-        "leverage, so the band can be too narrow and the test can reject too often. Transform the "
-        "predictor, or report the test with and without this subject."
-    ]
-
-
-def _text(label: Hashable) -> str:
-    return repr(label_text(label))
+def _gap_percentage(usage: Usage) -> str:
+    return f"{100 * usage.gap_share:.2g}%"

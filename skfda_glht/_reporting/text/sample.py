@@ -1,103 +1,106 @@
-"""The sample and the hypothesis in words."""
+"""The sample in words: as lines of a summary, and as sentences of a methods paragraph."""
 
-from collections.abc import Sequence
-
-import numpy as np
-
-from skfda_glht._hypotheses.contrasts.standard_rows import against_last, describe_row
-from skfda_glht._hypotheses.statement import Statement
-from skfda_glht._phrases import count, list_with_last
-from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._phrases import and_list, count, list_with_last, plural, were
+from skfda_glht._sample.design.cells import factor_names
 from skfda_glht._sample.design.factors import Design
 from skfda_glht._sample.layout import Layout
 
-from .missing_and_covariates import adjustment_facts, usage_facts
-from .numbers import finest_step, format_position
+from .missing_and_covariates import (
+    covariate_facts,
+    covariate_sentence,
+    missing_data_facts,
+    missing_data_sentences,
+)
+from .paragraphs import paragraph
+from .positions import grid_text
 
-
-def axis_names(grid: Grid) -> list[str]:
-    """Return a name for each axis of the grid."""
-    plain = ["t", "s"] if len(grid.shape) < 3 else [f"axis {i}" for i in range(len(grid.shape))]
-    return [str(name or plain[i]) for i, name in enumerate(grid.axis_names)]
-
-
-def hypothesis_text(statement: Statement, layout: Layout, names: Sequence[str] = ()) -> str:
-    """State the null hypothesis in the user's labels, or in other `names` for them."""
-    weights, null_value = statement.contrast.weights, statement.null_value
-    names = ["mean"] if layout.names == ["all"] else names or layout.names
-    if null_value is None and np.array_equal(weights, against_last(len(names))):
-        return list_with_last(names, " = ")
-    if null_value is None:
-        null_value = np.zeros((1, 1, 1))
-    null_value = np.broadcast_to(null_value, (len(weights), *null_value.shape[1:]))
-    equations = []
-    for row, right in zip(weights, null_value, strict=True):
-        if not right.any() and row.min() < 0 < row.max():
-            sides = describe_row(row.clip(min=0), names), describe_row((-row).clip(min=0), names)
-        else:
-            value = f"{right.flat[0]:g}" if np.ptp(right) == 0 else "the given null value"
-            sides = describe_row(row, names), value
-        equations.append(" = ".join(sides))
-    return list_with_last(equations, "; ", most=8)
+_MOST_CELLS = 24  # that a sentence names
 
 
 def sample_facts(layout: Layout) -> dict[str, str]:
-    """Describe the groups, the design that was found and the curves."""
+    """Return a summary's lines, by heading, on the groups, the design and the curves."""
     design = layout.design
-    sizes = [f"{name} (n = {n})" for name, n in zip(design.names, design.sizes, strict=True)]
-    facts = {
-        "Cells" if any(factor.within for factor in design.factors) else "Groups": list_with_last(
-            sizes
-        )
-    }
+    sizes = _cell_sizes(design)
+    facts = {}
     if layout.formula is not None:
-        facts = {"Formula": layout.formula, **(facts if len(sizes) > 1 else {})}
+        facts["Formula"] = layout.formula
+    if layout.formula is None or len(sizes) > 1:
+        has_conditions = any(factor.within for factor in design.factors)
+        heading = "Cells" if has_conditions else "Groups"
+        facts[heading] = list_with_last(sizes)
     if len(design.factors) > 1 or design.n_subjects != design.n_curves or layout.formula:
         facts["Design"] = _design_text(design)
-    facts["Curves"] = curves_text(layout.grid)
-    return facts | adjustment_facts(layout) | usage_facts(layout)
+    facts["Curves"] = grid_text(layout.grid)
+    return facts | covariate_facts(layout) | missing_data_facts(layout)
 
 
-def contrast_cautions(statement: Statement, layout: Layout) -> list[str]:
-    """Point out weights that look like rounded fractions."""
-    weights = statement.contrast.weights
-    totals = weights.sum(axis=1)
-    share = np.abs(totals) / np.maximum(np.abs(weights).sum(axis=1), 1e-300)
-    return [
-        f"The weights of {statement.contrast.row_names(layout.names)[row]} sum to "
-        f"{totals[row]:.2g}, not to 0, so a level that all groups share counts as an effect. If "
-        "they are rounded fractions, give them exactly."
-        for row in np.flatnonzero((share > 1e-12) & (share < 0.01))[:1]
-    ]
+def sample_sentences(layout: Layout) -> str:
+    """Describe the curves, the design, the covariates and the missing data for a paper."""
+    design = layout.design
+    noun = "curve" if len(layout.grid.shape) == 1 else "surface"
+    data = count(design.n_curves, noun)
+    _, most_trials = design.trials
+    on_subjects = ""
+    if design.n_subjects == design.n_curves:
+        on_subjects = f"Each {noun} was taken as an independent subject."
+    else:
+        data += f" from {count(design.n_subjects, 'subject')}"
+        if most_trials > 1:
+            on_subjects = "A subject's repeated trials under the same conditions were averaged."
+    return paragraph(
+        f"The data were {data}, with {grid_text(layout.grid)}.",
+        _cells_sentence(design),
+        _within_sentence(design),
+        on_subjects,
+        covariate_sentence(layout),
+        missing_data_sentences(layout),
+    )
+
+
+def _cell_sizes(design: Design) -> list[str]:
+    return [f"{name} (n = {size})" for name, size in zip(design.names, design.sizes, strict=True)]
 
 
 def _design_text(design: Design) -> str:
-    parts = []
-    for kind, within in (("between", False), ("within", True)):
-        factors = [
-            f"{'y' if factor.name is None else factor.name} ({count(len(factor.levels), 'level')})"
-            for factor in design.factors
-            if factor.within == within and len(factor.levels) > 1
-        ]
+    """List the factors between and within subjects, and count the subjects and their curves."""
+    clauses = []
+    for kind, is_within in (("between", False), ("within", True)):
+        factors = []
+        for factor in design.factors:
+            if factor.within == is_within and len(factor.levels) > 1:
+                name = "y" if factor.name is None else factor.name
+                factors.append(f"{name} ({count(len(factor.levels), 'level')})")
         if factors:
-            parts.append(f"{kind} subjects: {', '.join(factors)}")
-    parts.append(count(design.n_subjects, "subject"))
+            clauses.append(f"{kind} subjects: {', '.join(factors)}")
+    clauses.append(count(design.n_subjects, "subject"))
     fewest, most = design.trials
     if most > 1:
         trials = most if fewest == most else f"{fewest} to {most}"
-        parts.append(f"{design.n_curves:,} curves, {trials} trials averaged per subject and cell")
+        clauses.append(f"{design.n_curves:,} curves, {trials} trials averaged per subject and cell")
     elif design.subject_count or design.n_curves > design.sizes.sum():
-        parts.append(count(design.n_curves, "curve"))
-    return "; ".join(parts)
+        clauses.append(count(design.n_curves, "curve"))
+    return "; ".join(clauses)
 
 
-def curves_text(grid: Grid) -> str:
-    channels = count(len(grid.channel_names), "channel")
-    if any(name is not None for name in grid.channel_names):
-        channels += f" ({list_with_last(grid.channels, most=12)})"
-    ranges = " and ".join(
-        f"{name} from "
-        + " to ".join(format_position(end, finest_step(axis)) for end in axis[[0, -1]])
-        for name, axis in zip(axis_names(grid), grid.points, strict=True)
+def _cells_sentence(design: Design) -> str:
+    """Name the groups or cells with their sizes, if there are several."""
+    if len(design.classes) <= 1:
+        return ""
+    has_conditions = any(factor.within for factor in design.factors)
+    cells = "cells" if has_conditions or len(design.factors) > 1 else "groups"
+    crossed = " by ".join(str(factor.name) for factor in design.factors if factor.name is not None)
+    if crossed:
+        cells += f" of {crossed}"
+    return f"The {cells} were {and_list(_cell_sizes(design), _MOST_CELLS)}."
+
+
+def _within_sentence(design: Design) -> str:
+    """Name the factors that were measured within subjects, if there are any."""
+    named_factors = zip(factor_names(design), design.factors, strict=True)
+    names = [name for name, factor in named_factors if factor.within]
+    if not names:
+        return ""
+    return (
+        f"The {plural('factor', len(names))} {and_list(names)} {were(names)} measured within "
+        "subjects, and sphericity was not assumed."
     )
-    return f"{channels} at {' x '.join(map(str, grid.shape))} points, {ranges}"

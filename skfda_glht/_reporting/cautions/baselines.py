@@ -1,0 +1,13 @@
+"""Cautions about the published tests that serve as baselines."""
+
+
+def baseline_cautions(*, pools_covariances: bool, uses_chi_squared: bool, caveat: str) -> list[str]:
+    """Say what a baseline assumes and approximates, and end with its own `caveat`, if any."""
+    cautions = []
+    if pools_covariances:
+        cautions.append("This test assumes that all groups have the same covariance.")
+    if uses_chi_squared:
+        cautions.append("Its chi-squared approximation can be far off in small samples.")
+    if caveat:
+        cautions.append(caveat)
+    return cautions

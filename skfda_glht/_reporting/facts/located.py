@@ -1,0 +1,30 @@
+"""All that a summary knows about where one hypothesis fails."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from skfda_glht._hypotheses.outcome import Outcome
+
+from .effects import Effect
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    """The significant intervals and clusters of one hypothesis, and how they were sought."""
+
+    outcome: Outcome
+    intervals: Sequence[Effect]
+    clusters: Sequence[Effect] | None  # the significant ones; None if none were looked for
+    threshold: float  # the pointwise level at which clusters are formed
+    joint: bool  # whether all of it is adjusted over a family too
+    on_request: bool  # whether clusters were asked for, and not sought for want of an interval
+
+    @property
+    def has_regions(self) -> bool:
+        """Whether any interval or cluster is significant."""
+        return bool(self.intervals or self.clusters)
+
+    @property
+    def confidence_level(self) -> float:
+        """The level of the limits around the effects."""
+        return 1 - self.outcome.alpha

@@ -1,0 +1,150 @@
+"""The summary of a test of equivalence."""
+
+import numpy as np
+import pandas as pd
+
+from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._phrases import and_list, count
+from skfda_glht._reporting.cautions.equivalence import equivalence_cautions, equivalence_notes
+from skfda_glht._reporting.facts.equivalence import Entry, PointwiseEquivalence
+from skfda_glht._reporting.facts.settings import Settings
+from skfda_glht._reporting.results.summary import Summary
+from skfda_glht._reporting.text.hypothesis import tested_text
+from skfda_glht._reporting.text.methods import software_sentence
+from skfda_glht._reporting.text.numbers import format_confidence, format_estimate, quote_p
+from skfda_glht._reporting.text.paragraphs import paragraph
+from skfda_glht._reporting.text.positions import list_points, named_point_text, point_text
+from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
+from skfda_glht._statistics.locating.equivalence import needs_resamples
+
+_MOST_MARGINS = 12  # channels whose margins are named
+
+
+def summarize_equivalence(
+    tests: PointwiseEquivalence, p_value: float, settings: Settings | None
+) -> Summary:
+    """Summarise the pointwise tests, whose largest p-value is `p_value`."""
+    outcome = tests.outcome
+    alpha = outcome.alpha
+    hypothesis = _hypothesis_text(outcome)
+    margin = _margin_text(tests)
+    method = _method_text(outcome)
+    verdict = "shown" if p_value <= alpha else "not shown"
+    evidence = quote_p(p_value, alpha)
+    notes = equivalence_notes(outcome)
+
+    facts = {
+        "Equivalence": f"{hypothesis}, to within {margin}, everywhere",
+        **sample_facts(outcome.layout),
+        "Method": method,
+        "Decision": f"equivalence {verdict} at alpha = {alpha:g}, {evidence}",
+    }
+    claim = f"Equivalence ({hypothesis}) to within {margin}"
+    sentences = [
+        f"{claim} was {verdict} at the {100 * alpha:g}% level by two one-sided tests at each grid "
+        f"point ({evidence}, N = {outcome.n_subjects})."
+    ]
+    failed = np.asarray(tests.is_unshown.any(axis=(0, 2)))
+    if failed.any():
+        share = f"{failed.sum():,} of {count(failed.size, 'grid point')}"
+        facts["Not shown"] = f"at {share}: {list_points(outcome.grid, failed)}"
+        sentences.append(f"It failed at {share}, which by itself is no evidence of a difference.")
+    sentences.append(_weakest_sentence(tests))
+
+    methods = paragraph(
+        sample_sentences(outcome.layout),
+        f"{claim} was tested at the {100 * alpha:g}% level by {method}. The p-value is the largest "
+        "over grid points, contrasts and channels, which by the intersection-union principle needs "
+        "no adjustment.",
+        software_sentence(settings),
+    )
+    return Summary(
+        title="Equivalence of mean curves",
+        facts=facts,
+        table=_weakest_points_table(tests),
+        sentence=paragraph(*sentences, *notes),
+        cautions=equivalence_cautions(tests),
+        alpha=alpha,
+        notes=notes,
+        methods=methods,
+    )
+
+
+def _hypothesis_text(outcome: Outcome) -> str:
+    if len(outcome.row_names) > 1:  # "a = b = c" would claim a bound on a - b too
+        return f"in {and_list(outcome.row_names)}"
+    return tested_text(outcome, in_prose=True)
+
+
+def _margin_text(tests: PointwiseEquivalence) -> str:
+    """Give the margin as one number, as one for each channel, or by its range."""
+    margin = tests.margin
+    if np.ptp(margin) == 0:
+        return f"{margin.flat[0]:g}"
+    varies_within_a_channel = np.ptp(margin, axis=(0, 1)).any()
+    if varies_within_a_channel:
+        return f"a margin that varies from {margin.min():.4g} to {margin.max():.4g}"
+    by_channel = zip(margin[0, 0], tests.outcome.grid.channels, strict=True)
+    return and_list([f"{size:g} in {channel}" for size, channel in by_channel], _MOST_MARGINS)
+
+
+def _method_text(outcome: Outcome) -> str:
+    t_tests = "two one-sided t tests at each point, with Welch's degrees of freedom"
+    if not needs_resamples(outcome.result.source):
+        return t_tests
+    weights = outcome.result.weights
+    return (
+        f"{t_tests}, each checked against a studentised bootstrap ({weights.n_resamples:,} "
+        f"resamples, seed {weights.seed}) whose critical values were raised to their upper "
+        "quartile over the grid"
+    )
+
+
+def _weakest_points_table(tests: PointwiseEquivalence) -> pd.DataFrame:
+    """Return a line for each row and channel, at its least favourable point."""
+    grid = tests.outcome.grid
+    names = _difference_names(tests.outcome)
+    labels = []
+    lines = []
+    for (row, channel), point in np.ndenumerate(tests.weakest_points()):
+        entry = Entry(row, int(point), channel)
+        labels.append(names[row][channel])
+        lines.append(
+            {
+                "weakest_at": point_text(grid, entry.point),
+                "difference": tests.difference[entry],
+                "lower": tests.lower[entry],
+                "upper": tests.upper[entry],
+                "margin": tests.margin[entry],
+                "p_value": tests.p_values[entry],
+            }
+        )
+    return pd.DataFrame(lines, index=labels)
+
+
+def _weakest_sentence(tests: PointwiseEquivalence) -> str:
+    """Give the difference and its limits where the evidence for equivalence is weakest."""
+    outcome = tests.outcome
+    entry = tests.weakest_entry()
+    point = named_point_text(outcome.grid, entry.point)
+    difference = tests.difference[entry]
+    if np.isnan(difference):
+        return f"The difference could not be estimated at {point}."
+    size, lower, upper = format_estimate(difference, tests.lower[entry], tests.upper[entry])
+    name = _difference_names(outcome)[entry.row][entry.channel]
+    if outcome.statement.null_value is not None:
+        name += " less the null value"
+    level = format_confidence(tests.confidence_level)
+    return (
+        f"The evidence was weakest at {point}, where {name} was {size} ({level} confidence "
+        f"interval {lower} to {upper})."
+    )
+
+
+def _difference_names(outcome: Outcome) -> list[list[str]]:
+    """Name the difference in each row and channel: "a - b", or "a - b in knee" among several."""
+    channels = outcome.grid.channels
+    rows = ["mean" if row == "all" else row for row in outcome.row_names]  # "all" is one sample
+    if len(channels) == 1:
+        return [[row] for row in rows]
+    return [[f"{row} in {channel}" for channel in channels] for row in rows]

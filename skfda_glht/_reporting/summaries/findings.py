@@ -1,0 +1,42 @@
+"""What a kind of test says about one hypothesis, so that no summary needs to ask for the kind."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from skfda_glht._arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The parts of a summary that depend on the kind of test."""
+
+    title: str
+    method: str  # the chosen test, as a sentence names it
+    evidence: str  # its statistic, as a sentence quotes it
+    rows: Mapping[str, Mapping[str, float]]  # of the table: by statistic, then by column
+    cautions: list[str]
+    procedure: str  # how the p-value comes about, for the methods paragraph
+    credit: str = ""  # follows the package's name there
+    facts: Mapping[str, str] = field(default_factory=dict)  # lines of the summary, by heading
+    shared_facts: Mapping[str, str] = field(default_factory=dict)  # that hold for a whole family
+    # The diagonal of E, which makes channels comparable where the layout has no variances.
+    error_variances: Floats | None = None
+
+    n_resamples: float | None = None  # behind the p-values; infinite if all were enumerated
+    not_resampled: tuple[str, ...] = ()  # statistics beside them that need no resamples
+    is_exact: bool = False  # whether these p-values come from all the patterns of their own
+    procedure_covers_seed: bool = False  # whether `procedure` gives the seed, where there is one
+
+    drivers: str | None = None  # the parts of `adaptive` with the smallest p-value
+    driven: str = ""  # the same as a sentence
+
+    @property
+    def is_resampled(self) -> bool:
+        """Whether any of the p-values come from resamples."""
+        return self.n_resamples is not None
+
+    def monte_carlo_error(self, p_values: pd.Series) -> pd.Series:
+        """Return the standard errors that resampling leaves in p-values."""
+        return (p_values * (1 - p_values) / self.n_resamples) ** 0.5
