@@ -99,6 +99,19 @@ def test_no_file_is_longer_than_350_lines():
     assert not {path: length for path, length in lengths.items() if length > 350}
 
 
+def test_tolerances_stand_in_one_place():
+    """A number such as 1e-12 belongs in `_tolerances.py`, under a name that says what it is for."""
+    strays = [
+        f"{path.relative_to(PACKAGE)}:{node.lineno}"
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant)
+        and isinstance(node.value, float)
+        and 0 < node.value < 1e-4
+    ]
+    assert {stray.partition(":")[0] for stray in strays} == {"_tolerances.py"}, strays
+
+
 def test_submodules_load_on_first_use():
     code = "import sys, skfda_glht; print(*sys.modules)"
     loaded = subprocess.run(

@@ -11,7 +11,11 @@ from skfda_glht._arguments.labels import as_array, as_vector, encode, label_text
 from skfda_glht._arrays import Indices
 from skfda_glht._phrases import and_list, count, list_with_last
 from skfda_glht._reporting.results.diagnosis import Diagnosis
-from skfda_glht._reporting.summaries.flagged_curves import HEADINGS, findings, flags
+from skfda_glht._reporting.summaries.flagged_curves import (
+    HEADINGS,
+    curve_flags,
+    inspection_paragraphs,
+)
 from skfda_glht._sample.alignment import align
 from skfda_glht._sample.curves.reader import Curves, read_curves
 from skfda_glht._sample.design.factors import Design, read_design
@@ -83,11 +87,14 @@ def diagnose(X: Any, y: Any = None, *, subjects: Any = None) -> Diagnosis:
         subject_findings = _missing_conditions(design, cell_codes, encoded)
 
     inspection = inspect_curves(curves, cell_codes, subject_codes)
-    columns["flags"] = flags(inspection, curves.grid)
+    columns["flags"] = curve_flags(inspection, curves.grid)
     table = pd.DataFrame(columns).rename_axis("curve")
     n_flagged = int((table["flags"] != "").sum())
     facts["Flagged"] = count(n_flagged, "curve")
-    all_findings = [*findings(inspection, curves.grid, design.names), *subject_findings]
+    all_findings = [
+        *inspection_paragraphs(inspection, curves.grid, design.names),
+        *subject_findings,
+    ]
     finite_values = inspection.screening.probe
     return Diagnosis(facts, all_findings, table, curves.grid, finite_values, _marks(inspection))
 

@@ -17,9 +17,16 @@ from skfda_glht._arguments.labels import clean, label_text
 from skfda_glht._tables.tidying.other_libraries import as_pandas
 
 from .curves.frames import runs_down_the_rows
-from .curves.labelled import is_default
+from .curves.labelled import is_default_index
 from .curves.reader import sample_names
-from .curves.xarrays import CURVE, as_data_array, as_table, curve_dimension, is_xarray, labels_along
+from .curves.xarrays import (
+    CURVE,
+    as_data_array,
+    curve_dimension,
+    is_xarray,
+    labels_along,
+    labels_as_pandas,
+)
 
 # A y with the same columns as X may hold factors if they are this few, and not all floats.
 _MOST_COLUMNS_OF_FACTORS = 3
@@ -79,7 +86,7 @@ def _is_bare_vector(value: Any) -> bool:
 def _to_pandas(value: Any, name: str) -> Any:
     """Convert an argument, or each column of a dict, if it is an xarray or another table."""
     if is_xarray(value):
-        return as_table(value, name)
+        return labels_as_pandas(value, name)
     if isinstance(value, Mapping):
         return {key: _to_pandas(column, name) for key, column in value.items()}
     return as_pandas(value)
@@ -147,7 +154,7 @@ def _check_not_transposed(X: Any, y: Any) -> None:
     if not isinstance(X, pd.DataFrame) or not X.size or y is None or isinstance(y, Mapping):
         return
     n_labels = _number_of_labels(y)
-    has_ids = isinstance(y, pd.Series | pd.DataFrame) and not is_default(y.index)
+    has_ids = isinstance(y, pd.Series | pd.DataFrame) and not is_default_index(y.index)
     ids_are_columns = has_ids and set(y.index) == set(X.columns) != set(X.index)
     if n_labels != X.shape[1]:
         return
@@ -216,7 +223,7 @@ def _are_made_up(ids: _Ids, as_given: Mapping[str, Any]) -> bool:
     """Tell whether ids are the row numbers that a table without an index got in the conversion."""
     argument_name = ids.owner.partition("[")[0]
     had_index = isinstance(as_given[argument_name], pd.Series | pd.DataFrame | dict)
-    return not had_index and is_default(ids.labels)
+    return not had_index and is_default_index(ids.labels)
 
 
 def _describe_mismatch(first: _Ids, second: _Ids) -> str | None:

@@ -15,13 +15,10 @@ import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._storage.records import record
-from skfda_glht._tolerances import COUNT_SLACK, TINY
+from skfda_glht._tolerances import COUNT_SLACK, EPSILON, LARGEST_DEPARTURE, TIED_SCORES, TINY
 
-# Two scores that tie, and so count against rejection, against two that differ.
-_TIED_SCORES = 1e-10
 # Widens what a control can reach, so that no control that ties is passed over.
-_ROOM_FOR_TIES = 1 + 4 * _TIED_SCORES
-_LARGEST_DEPARTURE = 1e12  # past this z, u no longer changes
+_ROOM_FOR_TIES = 1 + 4 * TIED_SCORES
 _FEWEST_CONTROLS = 2
 
 
@@ -63,7 +60,7 @@ def fit_controls(values: Floats, resolution: float, level: float) -> Controls:
     sizes = np.abs(values).max(axis=0)
     scale = np.where(sizes > 0, sizes, 1)  # keeps the squares within the range of floats
     root_of_squares = scale * np.linalg.norm(residuals / scale, axis=0)
-    value_rounding = np.maximum(resolution * sizes, np.finfo(float).eps * sizes.max(axis=0))
+    value_rounding = np.maximum(resolution * sizes, EPSILON * sizes.max(axis=0))
     root_of_rounding = np.maximum(value_rounding * math.sqrt(n_controls), TINY)
     unit = np.maximum(root_of_squares, root_of_rounding)
     scaled = residuals / unit
@@ -107,7 +104,7 @@ def departures(controls: Controls, values: Floats, resolution: float) -> Floats:
     rounding = np.maximum(controls.unit, resolution * np.abs(controls.mean))
     offsets[controls.constant & (np.abs(offsets) <= rounding)] = 0
     with np.errstate(over="ignore"):
-        return (offsets / controls.unit).clip(-_LARGEST_DEPARTURE, _LARGEST_DEPARTURE)
+        return (offsets / controls.unit).clip(-LARGEST_DEPARTURE, LARGEST_DEPARTURE)
 
 
 def ranks(controls: Controls, departures: Floats) -> Indices:
@@ -124,5 +121,5 @@ def ranks(controls: Controls, departures: Floats) -> Indices:
         rivals = controls.scaled[controls.reaches >= peak]  # no other control can score as much
         pooled_unit = np.sqrt(1 + weight * z**2)
         rival_scores = (np.abs(rivals - z / (n + 1)) / pooled_unit).max(axis=(1, 2))
-        new_ranks[curve] += np.count_nonzero(rival_scores >= new_score * (1 - _TIED_SCORES))
+        new_ranks[curve] += np.count_nonzero(rival_scores >= new_score * (1 - TIED_SCORES))
     return new_ranks

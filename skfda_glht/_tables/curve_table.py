@@ -10,11 +10,9 @@ from skfda import FDataGrid
 from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
+from skfda_glht._tolerances import SUM_ROUNDING
 
 from .gap_advice import gap_advice
-
-# The same position in two tables, against two positions; relative to their size.
-_SAME_POSITION_IN_TWO_TABLES = 1e-12
 
 # So many columns of the design name a curve in a message.
 _DESCRIBING_COLUMNS = 3
@@ -189,7 +187,7 @@ def _check_same_positions(first: CurveTable, second: CurveTable, both_names: str
             f"{second.time_unit or 'numbers'}. Give them the same times."
         )
     same_positions = second.positions.shape == first.positions.shape and np.allclose(
-        second.positions, first.positions, rtol=_SAME_POSITION_IN_TWO_TABLES, atol=0
+        second.positions, first.positions, rtol=SUM_ROUNDING, atol=0
     )
     if not same_positions:
         raise ValueError(

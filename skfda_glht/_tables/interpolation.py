@@ -10,11 +10,9 @@ import numpy as np
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arguments.parameters import check_count
 from skfda_glht._arrays import Floats
+from skfda_glht._tolerances import SAME_END
 
 PERCENT = "%"  # the name of the axis of rescaled curves
-
-# A grid point that rounding pushed past the end of a curve, against one that lies outside it.
-_END_ROUNDING = 8 * np.finfo(float).eps
 
 
 class RaggedCurve(NamedTuple):
@@ -43,7 +41,7 @@ def interpolate(
 
     lowest, highest = _span(observed_curves)
     grid_points = _read_grid(grid, lowest, highest)
-    slack = _END_ROUNDING * max(abs(lowest), abs(highest))
+    slack = SAME_END * max(abs(lowest), abs(highest))
     n_channels = curves[0].values.shape[1]
     on_grid = np.full((len(curves), len(grid_points), n_channels), np.nan)
     for number, curve in enumerate(observed_curves):

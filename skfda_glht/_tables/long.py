@@ -20,12 +20,10 @@ from skfda_glht._tables.tidying.frame import (
     tidy,
 )
 from skfda_glht._tables.wide.strays import warn_of_summaries
+from skfda_glht._tolerances import SAME_POSITION_IN_A_COLUMN
 
 from .curve_table import CurveTable, curve_keys, describe_curve
 from .interpolation import PERCENT, RaggedCurve, interpolate
-
-# One position that rounding has split, against two positions; relative to the largest of all.
-_POSITION_ROUNDING = 4e-15
 
 _DEFAULT_GRID = 101  # a point at each whole percent
 
@@ -201,7 +199,7 @@ def _number_rows(table: pd.DataFrame, headers: list[Hashable]) -> Indices:
 def _distinct_positions(position_of_row: Floats) -> tuple[Floats, Indices]:
     """Return the ascending grid and each row's point; positions equal up to rounding are one."""
     ascending, rank_of_row = np.unique(position_of_row, return_inverse=True)
-    rounding = _POSITION_ROUNDING * np.abs(ascending).max()
+    rounding = SAME_POSITION_IN_A_COLUMN * np.abs(ascending).max()
     starts_point = np.diff(ascending, prepend=-np.inf) > rounding
     point_of_rank = starts_point.cumsum() - 1
     return ascending[starts_point], point_of_rank[rank_of_row]

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from skfda_glht._hypotheses.statement import Statement
+from skfda_glht._reporting.cautions.baselines import (
+    ADJUSTMENT_UNCONFIRMED,
+    REJECTS_MORE_THAN_PUBLISHED,
+)
 from skfda_glht._statistics.baselines import chi_squared, pooled, wald
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._storage.stored import published
@@ -198,7 +202,7 @@ class ZZC(Baseline):
     _statistic_names = ("ZZC-N", "ZZC-B")
     _compute = chi_squared.zzc
     _title = "ZZC-type global test"
-    _caveat = "This is a reconstruction that rejects more often than the published test."
+    _caveat = REJECTS_MORE_THAN_PUBLISHED
     _inverts_each_point = True
     _least_subjects = 3
 
@@ -234,7 +238,7 @@ class Z(Baseline):
     _statistic_names = ("Z",)
     _compute = chi_squared.z
     _title = "Zhu's global test"
-    _caveat = "This is a reconstruction whose small-sample adjustment is not confirmed."
+    _caveat = ADJUSTMENT_UNCONFIRMED
     _inverts_each_point = True
     _least_subjects = 4
 

@@ -11,7 +11,7 @@ import pandas as pd
 from skfda_glht._arguments.labels import as_index, as_vector, encode, label_text, place_of
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
-from skfda_glht._sample.curves.labelled import is_default
+from skfda_glht._sample.curves.labelled import is_default_index
 from skfda_glht._tables.tidying.other_libraries import as_pandas
 
 from . import standard_rows
@@ -70,7 +70,7 @@ def read_scores(scores: Any, levels: Levels) -> Floats:
     their own scores, and others are evenly spaced.
     """
     labels = levels.labels
-    is_labelled_series = isinstance(scores, pd.Series) and not is_default(scores.index)
+    is_labelled_series = isinstance(scores, pd.Series) and not is_default_index(scores.index)
     if isinstance(scores, Mapping) or is_labelled_series:
         score_at = {place_of(label, labels, "scores"): score for label, score in scores.items()}
         scores = [score_at[place] for place in sorted(score_at)]

@@ -9,12 +9,10 @@ from skfda.representation import FData
 from skfda_glht._arrays import Floats
 from skfda_glht._sample.curves.labelled import Labelled
 from skfda_glht._sample.curves.reader import read_fdata, sample_names, sort_points
+from skfda_glht._tolerances import WITHIN_DOMAIN
 
 from .names import match_axes, match_channels, match_rows
 from .target import Target
-
-# A grid that ends where a domain does, against one that runs past it; a share of the domain.
-_DOMAIN_SLACK = 1e-9
 
 
 def from_function(function: FData, target: Target) -> Floats:
@@ -56,7 +54,7 @@ def _evaluate(function: FData, target: Target) -> Floats:
     points_of_arguments = []
     for argument, (low, high) in enumerate(function.domain_range):
         points = grid.points[argument_of_axis.index(argument)]
-        slack = _DOMAIN_SLACK * (high - low)
+        slack = WITHIN_DOMAIN * (high - low)
         if points[0] < low - slack or points[-1] > high + slack:
             raise ValueError(
                 f"{target.name} is defined from {low:g} to {high:g}, but the grid of X runs from "

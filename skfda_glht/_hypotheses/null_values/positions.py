@@ -8,19 +8,12 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.curves.headers import Headers, read_headers, states_positions
-from skfda_glht._sample.curves.labelled import Labelled, counts_rows, even_points, is_default
-from skfda_glht._tolerances import SAME_POSITION
+from skfda_glht._sample.curves.labelled import Labelled, counts_rows, even_points, is_default_index
+from skfda_glht._tolerances import SAME_POSITION, SINGLE_ROUNDING, SUM_ROUNDING
 
 from .functions import from_labelled_curves
 from .names import match_axes, match_channels
 from .target import Target
-
-# A grid's only point in single precision, against another position.
-_SINGLE_PRECISION = 1e-7
-# The even points that an array is given, against positions that the user stated.
-_SAME_AS_EVEN_POINTS = 1e-12
-# Ends that are those of the grid, against ends in other units; a share of the grid's range.
-_SAME_RANGE = 1e-3
 
 _MOST_LABELS_LISTED = 3
 
@@ -34,7 +27,7 @@ def match_points(values: Floats, labels: pd.Index, target: Target) -> Floats:
     is_surface = len(grid.shape) > 1
     if is_surface and labels.nlevels == len(grid.shape):
         return _by_surface_coordinates(values, labels, target)
-    if is_surface or is_default(labels) or len(labels) == 1:
+    if is_surface or is_default_index(labels) or len(labels) == 1:
         return _in_given_order(values, target)
 
     headers = read_headers(labels, target.name)
@@ -117,7 +110,7 @@ def _find_points(positions: Floats, points: Floats) -> Indices | None:
     if len(points) > 1:
         slack = SAME_POSITION * np.diff(points).min()
     else:
-        slack = _SINGLE_PRECISION * abs(points[0])
+        slack = SINGLE_ROUNDING * abs(points[0])
     order = positions.argsort()
     nearest = pd.Index(positions[order]).get_indexer(points, method="nearest", tolerance=slack)
     any_missing = (nearest < 0).any()
@@ -131,7 +124,7 @@ def _has_no_positions(grid: Grid) -> bool:
     """Tell whether the curves came as an array, so that only the order of their points counts."""
     if grid.axis_names != (None,):
         return False
-    return np.allclose(grid.points[0], even_points(grid.size), rtol=_SAME_AS_EVEN_POINTS)
+    return np.allclose(grid.points[0], even_points(grid.size), rtol=SUM_ROUNDING)
 
 
 def _units_differ(first_axis_name: str | None, second_axis_name: str | None) -> bool:
@@ -168,7 +161,7 @@ def _check_same_range(positions: Floats, points: Floats, name: str) -> None:
     """Refuse one value a point over another range, as when percent stand for fractions."""
     lowest = positions.min()
     highest = positions.max()
-    slack = _SAME_RANGE * np.ptp(points)
+    slack = SAME_POSITION * np.ptp(points)
     if not np.allclose([lowest, highest], [points[0], points[-1]], rtol=0, atol=slack):
         raise ValueError(
             f"{name} has a value for each point, but its labels run from {lowest:g} to "

@@ -10,13 +10,10 @@ from skfda_glht._hypotheses.contrasts.reader import Contrast
 from skfda_glht._kernels.row_space import orthonormalize
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.sample import Sample
-from skfda_glht._tolerances import SUM_ROUNDING
+from skfda_glht._tolerances import SUM_ROUNDING, WRITTEN_ROUNDING
 
 from .forms import read_form
 from .target import Target
-
-# A redundant row's null value that follows from the others', against one that contradicts them.
-_CONSISTENT_NULL_VALUES = 1e-6
 
 
 def read_null_value(null_value: Any, contrast: Contrast, sample: Sample) -> Floats | None:
@@ -86,7 +83,7 @@ def _check_consistent(weights: Floats, values: Floats) -> None:
     size_of_terms = np.tensordot(np.abs(projector), np.abs(values), axes=1)
     size_in_row = size_of_terms.max(axis=1, keepdims=True)
     size_in_channel = np.abs(values).max(axis=(0, 1))
-    slack = _CONSISTENT_NULL_VALUES * size_in_row + SUM_ROUNDING * size_in_channel
+    slack = WRITTEN_ROUNDING * size_in_row + SUM_ROUNDING * size_in_channel
     row_contradicts = (np.abs(projected - values) > slack).any(axis=(1, 2))
     if row_contradicts.any():
         raise ValueError(

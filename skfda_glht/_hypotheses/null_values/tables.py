@@ -14,7 +14,7 @@ from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
 from skfda_glht._sample.curves.headers import states_positions
-from skfda_glht._sample.curves.labelled import is_default
+from skfda_glht._sample.curves.labelled import is_default_index
 from skfda_glht._tables.parsing.vocabulary import role_of
 
 from .functions import from_function
@@ -31,7 +31,7 @@ def from_series(series: pd.Series, target: Target) -> Floats:
         return from_function(series.array, target)
     labels = series.index
     grid = target.grid
-    if is_default(labels):
+    if is_default_index(labels):
         _check_row_numbers_are_no_positions(labels, target)
         is_curve_of_a_channel = grid.size > 1 and _is_named_after_a_channel(series, target)
         if not is_curve_of_a_channel:
@@ -50,13 +50,13 @@ def from_series(series: pd.Series, target: Target) -> Floats:
 
 def from_frame(table: pd.DataFrame, target: Target) -> Floats:
     """Read a table of a surface, or of any two among rows, grid points and channels."""
-    if all(map(is_default, table.axes)):
+    if all(map(is_default_index, table.axes)):
         return from_array(table, target)
     could_be_a_surface = (
         len(target.grid.shape) == 2 and target.n_channels == 1 and min(table.shape) > 1
     )
     if could_be_a_surface:
-        if all(_is_numeric(axis) and not is_default(axis) for axis in table.axes):
+        if all(_is_numeric(axis) and not is_default_index(axis) for axis in table.axes):
             # One value for each pair of an index label and a column label.
             return from_series(table.T.unstack(), target)
         if table.shape == target.grid.shape:
@@ -90,7 +90,7 @@ def _from_columns_of_channels(table: pd.DataFrame, target: Target) -> Floats:
         values = values[np.newaxis]
     else:
         values = match_points(values[np.newaxis], table.index, target)
-    if is_default(table.columns):
+    if is_default_index(table.columns):
         return values
     return match_channels(values, table.columns.tolist(), target.grid, target.name)
 
@@ -106,7 +106,7 @@ def _names_rows(labels: pd.Index, target: Target) -> bool:
 
 def _names_channels(labels: pd.Index, target: Target) -> bool:
     """Tell whether the name of an axis, or else its labels, say that it holds the channels."""
-    if is_default(labels) or labels.nlevels > 1:
+    if is_default_index(labels) or labels.nlevels > 1:
         return False
     role = role_of(labels.name)
     if role is not None:
@@ -128,7 +128,7 @@ def _series_runs_along_channels(labels: pd.Index, target: Target) -> bool:
         return True
     # As for an array, one value a channel goes before one a point.
     one_a_channel = target.n_channels > 1 and len(labels) == target.n_channels
-    return one_a_channel and not is_default(labels) and not states_positions(labels)
+    return one_a_channel and not is_default_index(labels) and not states_positions(labels)
 
 
 def _columns_are_channels(table: pd.DataFrame, target: Target) -> bool:

@@ -6,9 +6,7 @@ from skfda_glht._reporting.text.curve_names import CurveIds, list_curves
 from skfda_glht._reporting.text.positions import list_points
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._statistics.normative import Controls
-
-# A control that alone differs from the rest at a point, against one that only differs most.
-_LONE_CONTROL_SLACK = 1e-8
+from skfda_glht._tolerances import WHOLE_LEVERAGE
 
 
 def infinite_band_cautions(controls: Controls, ids: CurveIds, grid: Grid) -> list[str]:
@@ -19,7 +17,7 @@ def infinite_band_cautions(controls: Controls, ids: CurveIds, grid: Grid) -> lis
     # Where n - 1 values are equal, the other holds (n - 1) / n of the sum of squares.
     n = len(controls.scaled)
     largest_shares = (controls.scaled[lone_controls] ** 2).max(axis=(0, 2))
-    has_lone_value = largest_shares > (1 - _LONE_CONTROL_SLACK) * (n - 1) / n
+    has_lone_value = largest_shares > (1 - WHOLE_LEVERAGE) * (n - 1) / n
     return [
         f"The band is infinite: at {list_points(grid, has_lone_value)}, all the controls but "
         f"one have the same value ({list_curves(lone_controls, ids)}, counting from 0). "

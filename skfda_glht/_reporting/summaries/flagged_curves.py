@@ -21,7 +21,7 @@ from skfda_glht._reporting.text.numbers import format_ratio
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.screening.faults import Fault
 from skfda_glht._sample.screening.probe import Screening
-from skfda_glht._sample.screening.thorough import Inspection, Skew
+from skfda_glht._sample.screening.thorough import Inspection, SkewedChannel
 
 # Each kind of fault with its heading, the gravest first.
 HEADINGS = {
@@ -42,7 +42,7 @@ _MOST_GROUPS_IN_OTHER_UNITS = 4
 _MOST_SKEW_LEFT = 0.8  # a transformation is advised if it leaves less than this share of the skew
 
 
-def findings(
+def inspection_paragraphs(
     inspection: Inspection, grid: Grid, cell_names: Sequence[str]
 ) -> list[tuple[str, str]]:
     """Return a heading and a paragraph for each kind of fault, and for each skewed channel."""
@@ -61,7 +61,7 @@ def findings(
     return paragraphs
 
 
-def flags(inspection: Inspection, grid: Grid) -> list[str]:
+def curve_flags(inspection: Inspection, grid: Grid) -> list[str]:
     """Return each curve's flags, the gravest first, joined by semicolons."""
     screening = inspection.screening
     all_channels = grid.channels
@@ -176,7 +176,9 @@ def _gaps_paragraph(
     )
 
 
-def _skew_paragraph(skew: Skew, ids: CurveIds, grid: Grid, cell_names: Sequence[str]) -> str:
+def _skew_paragraph(
+    skew: SkewedChannel, ids: CurveIds, grid: Grid, cell_names: Sequence[str]
+) -> str:
     by_cell = []
     for cell, asymmetry in skew.cells.items():
         text = _format_skewness(asymmetry.mean)
@@ -193,7 +195,7 @@ def _skew_paragraph(skew: Skew, ids: CurveIds, grid: Grid, cell_names: Sequence[
     )
 
 
-def _skew_advice(skew: Skew) -> str:
+def _skew_advice(skew: SkewedChannel) -> str:
     """Advise a transformation if the values allow one and it helps, or else another test."""
     other_test = "Use a test that allows for skew, such as BootstrapGLHT()."
     if skew.remedy is None:

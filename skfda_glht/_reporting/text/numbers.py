@@ -7,17 +7,11 @@ from typing import Any
 import numpy as np
 
 from skfda_glht._arrays import Floats
-
-# A p-value that equals a level but for rounding, against one on either side of it.
-_SAME_P_VALUE = 1e-12
-# A step that is a power of ten but for rounding, against a smaller one; in powers of ten.
-_POWER_OF_TEN_SLACK = 1e-3
-# A position that few decimals give exactly, against one that they round; a share of the step.
-_EXACT_POSITION = 1e-6
+from skfda_glht._tolerances import POWER_OF_TEN_SLACK, SUM_ROUNDING, TINY, WRITTEN_ROUNDING
 
 _USUAL_LEVELS = (0.001, 0.01, 0.05, 0.1)  # readers hold a p-value to these, whatever alpha is
-_SMALLEST_SHOWN_P = 1e-300
-_SMALLEST_P_WITHOUT_EXPONENT = 1e-4
+_SMALLEST_SHOWN_P = TINY
+_SMALLEST_P_WITHOUT_EXPONENT = 0.0001
 _JOURNAL_FLOOR = 0.001  # below which journals ask for "p < 0.001"
 _P_DIGITS = range(3, 18)  # significant ones, tried in turn
 _JOURNAL_DECIMALS = (3, *range(5, 21))  # tried in turn
@@ -68,7 +62,7 @@ def _is_on_same_side(shown: float, p: float, level: float, alpha: float | None) 
     """Tell whether the rounded value `shown` is above, at or below the level, as `p` is."""
     # A hair above alpha decides the test, so only there is rounding error worth showing.
     is_above_alpha = level == alpha and p > level
-    if math.isclose(p, level, rel_tol=_SAME_P_VALUE) and not is_above_alpha:
+    if math.isclose(p, level, rel_tol=SUM_ROUNDING) and not is_above_alpha:
         return shown == float(f"{level:g}")
     if p > level:
         return shown > level
@@ -103,13 +97,13 @@ def format_on_axis(axis: Floats, place: int) -> str:
     step = finest_step(_around(axis, place, reach=1))
     if not math.isfinite(step):
         return f"{position:.{_RELIABLE_DIGITS}g}"
-    step_exponent = math.floor(math.log10(step) + _POWER_OF_TEN_SLACK)
+    step_exponent = math.floor(math.log10(step) + POWER_OF_TEN_SLACK)
     decimals = max(1 - step_exponent, 0)
 
     # Here and below, adding 0.0 turns -0.0 into 0.0.
     neighbours = _around(axis, place, reach=_NEIGHBOURS)
     lost_with_one_more = np.abs(neighbours.round(decimals + 1) - neighbours).max()
-    if lost_with_one_more < _EXACT_POSITION * step:
+    if lost_with_one_more < WRITTEN_ROUNDING * step:
         return _shortest_exact(round(position, decimals + 1) + 0.0)
     rounded = round(position, decimals) + 0.0
     if decimals > _MOST_FIXED_DECIMALS:

@@ -16,7 +16,7 @@ from skfda.representation.basis import (
 )
 
 from skfda_glht._arrays import Floats
-from skfda_glht._tolerances import COUNT_SLACK
+from skfda_glht._tolerances import COUNT_SLACK, STEP_COUNT_SLACK
 
 # The even grid has at least so many points along each axis, and so many for each basis function.
 _POINTS_OF_A_CURVE = 501
@@ -32,8 +32,6 @@ _MOST_VALUES = 200_000_000  # of the basis functions on a refined grid
 
 # A tabulated function is resolved if its squared error is at most this share of its squared size.
 _NEGLIGIBLE_LOSS = 0.01
-# Rounding in the summed number of steps, against a part of one more step.
-_STEP_COUNT_ROUNDING = 1e-6
 
 
 class _Span(NamedTuple):
@@ -176,6 +174,6 @@ def _refine(even_points: Floats, spans: list[_Span], steps_per_piece: int) -> Fl
 
     # Points that are even in the running count of steps have that density along the axis.
     steps_up_to_edge = np.r_[0, np.cumsum(density * np.diff(edges))]
-    n_steps = math.ceil(steps_up_to_edge[-1] - _STEP_COUNT_ROUNDING)
+    n_steps = math.ceil(steps_up_to_edge[-1] - STEP_COUNT_SLACK)
     _check_size(n_steps)
     return np.interp(np.linspace(0, steps_up_to_edge[-1], n_steps + 1), steps_up_to_edge, edges)

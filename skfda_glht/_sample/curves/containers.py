@@ -20,7 +20,7 @@ from .labelled import (
     check_no_labels_among_channels,
     check_numeric,
     counts_rows,
-    is_default,
+    is_default_index,
 )
 from .xarrays import is_dataset, is_xarray, to_pandas
 
@@ -238,7 +238,7 @@ def _with_labels(values: np.ndarray, points: pd.Index, channels: pd.Index) -> La
             f"The index of the curves in X names the variables {quoted_list(axis.channel_names)} "
             "as well as positions. Give each variable a column."
         )
-    channel_names = [None if is_default(channels) else label_text(name) for name in channels]
+    channel_names = [None if is_default_index(channels) else label_text(name) for name in channels]
     return Labelled(
         values=values,
         axes=(axis.positions,),

@@ -22,7 +22,7 @@ from skfda_glht._tables.wide.headers.bare import are_made_up, tidy_headers, unwr
 from skfda_glht._tables.wide.headers.layout import lay_out_headers
 from skfda_glht._tables.wide.reader import from_wide
 
-from .labelled import even_points, holds_numbers_or_times, is_default
+from .labelled import even_points, holds_numbers_or_times, is_default_index
 
 _HOLDING_WARNINGS = threading.Lock()  # the filters for warnings belong to the whole process
 
@@ -66,7 +66,7 @@ def one_channel(positions: Floats, axis_name: str | None = None) -> Headers:
 
 def states_positions(headers: pd.Index) -> bool:
     """Tell whether headers say where values lie, beyond listing them in order."""
-    if is_default(headers):
+    if is_default_index(headers):
         return False
     if holds_numbers_or_times(headers):
         return True

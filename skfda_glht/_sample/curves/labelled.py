@@ -61,14 +61,14 @@ def holds_numbers_or_times(labels: Any) -> bool:
     return labels.dtype.kind in "fiumM"
 
 
-def is_default(index: pd.Index) -> bool:
+def is_default_index(index: pd.Index) -> bool:
     """Tell whether an index only counts from 0, as pandas does when it is given no labels."""
     return index.name is None and index.nlevels == 1 and index.equals(pd.RangeIndex(len(index)))
 
 
 def names_in(index: pd.Index | None) -> tuple[Hashable, ...] | None:
     """Return the ids that an index gives to curves, if any."""
-    if index is None or is_default(index):
+    if index is None or is_default_index(index):
         return None
     return tuple(map(clean, index.tolist()))
 

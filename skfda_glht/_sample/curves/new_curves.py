@@ -17,7 +17,7 @@ from .grid import Grid
 from .reader import Curves, check_finite, read_curves
 
 # The step that stands in for an axis of one point, against the size of that position.
-_STEP_OF_A_LONE_POINT = 1e-3
+_STEP_OF_A_LONE_POINT = 0.001
 
 
 @record("template")

@@ -15,6 +15,7 @@ from skfda_glht._arguments.limits import MAX_CHANNELS
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._sample.missing.refusal import describe_gaps
+from skfda_glht._tolerances import STORED_ROUNDING
 
 from .axis_order import check_array_axes, check_surface
 from .basis import resolving_points
@@ -24,8 +25,6 @@ from .grid import Grid
 from .labelled import Labelled, even_points, names_in
 from .xarrays import is_xarray, read_xarray
 
-# Values that were computed, by smoothing say, carry a few units of rounding in the last place.
-_DOUBLE_RESOLUTION = 16 * float(np.finfo(np.float64).eps)
 _BYTES_OF_A_DOUBLE = 8
 
 
@@ -177,7 +176,7 @@ def _resolution_of(dtype: np.dtype) -> float:
     """Return the relative size of the rounding in values that came in this type."""
     if dtype.kind == "f" and dtype.itemsize < _BYTES_OF_A_DOUBLE:
         return float(np.finfo(dtype).eps)
-    return _DOUBLE_RESOLUTION
+    return STORED_ROUNDING
 
 
 def _is_finite_and_ascending(axis: Floats) -> bool:

@@ -52,7 +52,7 @@ def labels_along(data: Any, dim: Hashable) -> pd.Index | None:
     return data.indexes.get(dim)
 
 
-def as_table(data: Any, name: str) -> Any:
+def labels_as_pandas(data: Any, name: str) -> Any:
     """Return labels or covariates as a Series or DataFrame, indexed by their coordinate."""
     if not is_dataset(data):
         return to_pandas(data) if data.ndim in (1, 2) else data.to_numpy()
@@ -61,7 +61,7 @@ def as_table(data: Any, name: str) -> Any:
             f"The variables of {name} must hold one value a curve, but its dimensions are "
             f"{quoted_list(data.sizes)}. Select those that do, as in {name}[['group', 'sex']]."
         )
-    return pd.DataFrame({key: as_table(column, name) for key, column in data.items()})
+    return pd.DataFrame({key: labels_as_pandas(column, name) for key, column in data.items()})
 
 
 def to_pandas(data: Any) -> Any:

@@ -20,15 +20,13 @@ from formulaic.parser.types import Term
 
 from skfda_glht._arguments.labels import clean, label_text
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._tolerances import CANCELLED_COLUMNS
 
 from .covariates import Variable, read_variable, subject_average
 from .formula_calls import BACKTICKS, columns_in, evaluate_call, unknown_column
 from .matrix import check_width
 
 INTERCEPT = "Intercept"
-
-# Centred columns whose sum is zero in every row, against columns that are independent.
-_CANCELLED_COLUMNS = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,6 +228,6 @@ def _named_columns(variable: Variable, owners: Indices, *, centre: bool) -> dict
     if columns.shape[1] == 1:
         return {name: columns[:, 0]}
     largest_row_sum = np.abs(columns.sum(axis=1)).max()
-    if largest_row_sum < _CANCELLED_COLUMNS * np.abs(columns).max():
+    if largest_row_sum < CANCELLED_COLUMNS * np.abs(columns).max():
         columns = columns[:, 1:]  # a spline basis that held the constant
     return {f"{name}[{number}]": column for number, column in enumerate(columns.T, start=1)}

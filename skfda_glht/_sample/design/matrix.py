@@ -13,19 +13,15 @@ from skfda_glht._sample.curves.reader import Curves
 from skfda_glht._sample.missing.drop_or_available import name_of
 from skfda_glht._statistics.models.linear.building import make_model
 from skfda_glht._statistics.models.linear.model import LinearModel
+from skfda_glht._tolerances import (
+    COLLINEAR,
+    PART_OF_A_COLLINEARITY,
+    SAME_ROW_DECIMALS,
+    SUBJECT_RANK,
+)
 
 from .covariates import Variable, subject_average, varies_within
 from .factors import Placement
-
-# What is left of a column that earlier ones explain, against one that is new; a share of its
-# length. A float32 copy in other units leaves less.
-_COLLINEAR = 1e-6
-# A column that takes part in explaining another, against rounding; a share of the other's length.
-_INVOLVED_IN_COLLINEARITY = 1e-5
-# A direction that varies within subjects, against rounding; for columns that reach 1.
-_WITHIN_SUBJECT_RANK = 1e-9
-# Rows that are the same, against rows that differ; decimals, for columns that reach 1.
-_SAME_ROW_DECIMALS = 12
 
 _MOST_COLLINEAR_TERMS_SHOWN = 6
 
@@ -187,7 +183,7 @@ def _shared_rows(matrix: Floats, owners: Indices) -> tuple[Indices, Indices]:
     Returns the first curve of each pair, and the pair of each curve.
     """
     # Adding zero turns -0.0 into 0.0.
-    keys = np.column_stack([owners, matrix.round(_SAME_ROW_DECIMALS) + 0.0])
+    keys = np.column_stack([owners, matrix.round(SAME_ROW_DECIMALS) + 0.0])
     _, first_curves, pair_of_curve = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     return first_curves, pair_of_curve.ravel()
 
@@ -204,7 +200,7 @@ def _check_size(matrix: Floats, owners: Indices, terms: Sequence[str]) -> None:
     if n_rows > n_subjects:
         first_row_of_owner = owners.searchsorted(owners)
         within_subjects = matrix - matrix[first_row_of_owner]
-        n_between -= int(np.linalg.matrix_rank(within_subjects, _WITHIN_SUBJECT_RANK))
+        n_between -= int(np.linalg.matrix_rank(within_subjects, SUBJECT_RANK))
     n_spare = 2 if len(set(terms)) > 1 else 1
 
     if n_between + n_spare > n_subjects:
@@ -234,7 +230,7 @@ def _check_rank(matrix: Floats, terms: Sequence[str], noun: str) -> None:
     # The diagonal of R holds the length of what the earlier columns leave of each.
     triangle = np.asarray(np.linalg.qr(matrix, mode="r"))
     lengths = np.linalg.norm(matrix, axis=0)
-    redundant = np.flatnonzero(np.abs(triangle.diagonal()) <= _COLLINEAR * lengths)
+    redundant = np.flatnonzero(np.abs(triangle.diagonal()) <= COLLINEAR * lengths)
     if not len(redundant):
         return
     column = int(redundant[0])
@@ -242,7 +238,7 @@ def _check_rank(matrix: Floats, terms: Sequence[str], noun: str) -> None:
 
     coefficients = np.linalg.solve(triangle[:column, :column], triangle[:column, column])
     contributions = np.abs(coefficients) * lengths[:column]
-    involved = np.flatnonzero(contributions > _INVOLVED_IN_COLLINEARITY * lengths[column])
+    involved = np.flatnonzero(contributions > PART_OF_A_COLLINEARITY * lengths[column])
     involved_terms = dict.fromkeys(terms[earlier] for earlier in involved.tolist())
     other_terms = [name for name in involved_terms if name != term]
     partners = " and ".join(other_terms[:_MOST_COLLINEAR_TERMS_SHOWN])

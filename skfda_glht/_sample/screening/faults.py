@@ -14,12 +14,9 @@ from skfda_glht._statistics.screening.outliers import (
     squared_distances,
 )
 from skfda_glht._statistics.screening.units import curve_unit_factors
-from skfda_glht._tolerances import TINY
+from skfda_glht._tolerances import LARGEST_SQUARABLE, TINY
 
 from .probe import Screening
-
-# Values whose squares can be summed, against values that would overflow; absolute.
-LARGEST_SQUARABLE = 1e150
 
 _WIDENING_FOR_TIES = 25  # of the limit of a far curve's squares, where most values are tied
 

@@ -28,8 +28,9 @@ from skfda_glht._statistics.screening.skewed_cells import (
 )
 from skfda_glht._statistics.screening.skewness import Asymmetry, asymmetry
 from skfda_glht._statistics.screening.units import cell_unit_factors
+from skfda_glht._tolerances import LARGEST_SQUARABLE
 
-from .faults import LARGEST_SQUARABLE, Fault, fault_of_marked, find_faults
+from .faults import Fault, fault_of_marked, find_faults
 from .probe import Screening, probe_points
 
 # Curves with these faults would distort every later check.
@@ -40,7 +41,7 @@ _ROUNDINGS_IN_A_FLAT_CURVE = 4  # its range, in units of the values' resolution
 
 
 @dataclass(frozen=True, eq=False)
-class Skew:
+class SkewedChannel:
     """The skewed cells of one channel."""
 
     channel: int
@@ -58,7 +59,7 @@ class Inspection:
 
     screening: Screening  # its probe is the whole curves, with NaN for infinity
     faults: list[Fault]
-    skews: list[Skew]
+    skews: list[SkewedChannel]
     constant: list[int]  # the channels in which no two curves differ
 
 
@@ -161,7 +162,7 @@ def _look_closer(
     cells: list[Indices],
     subjects: Indices | None,
     earlier: list[Fault],
-) -> tuple[list[Fault], Skew | None]:
+) -> tuple[list[Fault], SkewedChannel | None]:
     """Find one channel's cells in other units, far and outlying curves, and skew.
 
     `earlier` holds the faults that are already known in that channel.
@@ -219,7 +220,9 @@ def _outlying(values: Floats, cells: list[Indices], channel: int, n_channels: in
     return fault_of_marked("outlying", channel, is_outlying, farthest_points)
 
 
-def _describe_skew(values: Floats, cells: list[Indices], channel: int, skewed: SkewedCells) -> Skew:
+def _describe_skew(
+    values: Floats, cells: list[Indices], channel: int, skewed: SkewedCells
+) -> SkewedChannel:
     """Name the curves that carry the skew, and try a logarithm or a root on a long upper tail."""
     asymmetries = skewed.asymmetries
     before = float(np.mean([in_cell.mean for in_cell in asymmetries.values()]))
@@ -233,7 +236,7 @@ def _describe_skew(values: Floats, cells: list[Indices], channel: int, skewed: S
     carriers_of_cells = [
         cells[cell][carriers(in_cell.shares)] for cell, in_cell in asymmetries.items()
     ]
-    return Skew(
+    return SkewedChannel(
         channel=channel,
         cells=asymmetries,
         one_sided=skewed.one_sided,

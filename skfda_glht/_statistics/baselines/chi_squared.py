@@ -12,11 +12,9 @@ from scipy.special import chdtrc
 from skfda_glht._arrays import Floats
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.models.strata import slices
+from skfda_glht._tolerances import SUM_ROUNDING
 
 from .whitened import BaselineResult, WhitenedCurves, pooled_df, pooling_weights, whiten
-
-# An estimated variance of a statistic, against zero; relative to the square of its mean.
-_ZERO_VARIANCE = 1e-12
 
 
 def flh(problem: GroupProblem) -> BaselineResult:
@@ -139,7 +137,7 @@ def _welch_satterthwaite(statistic: float, mean: float, half_variance: float) ->
 
     It is NaN unless the variance is clearly positive.
     """
-    has_variance = half_variance > _ZERO_VARIANCE * mean**2
+    has_variance = half_variance > SUM_ROUNDING * mean**2
     if not has_variance:
         return math.nan
     df = mean**2 / half_variance

@@ -16,15 +16,11 @@ from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.models.kernel_layout import lower_triangles
 from skfda_glht._statistics.models.strata import slices
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
+from skfda_glht._tolerances import RANK_TOLERANCE, SINGULAR_VARIANCE
 
 from .draws import Draws
 from .triangles import ones_for_dropped, sum_outer_squares
 from .whitened import BaselineResult, WhitenedCurves, pooled_df, whiten
-
-# A direction in which the whitened V(t) has no variance, against one in which it has some.
-_SINGULAR_VARIANCE = 1e-11
-# An eigenvalue of V(t) that the pseudo-inverse takes for zero, against the largest.
-_PSEUDO_INVERSE_CUTOFF = 1e-10
 
 
 def gph(problem: GroupProblem, draws: Draws, block_map: BlockMap) -> BaselineResult:
@@ -104,7 +100,7 @@ class _DepartureCovariance:
         vectors = np.ascontiguousarray(departures).reshape(len(departures), self._dimension, -1)
         if filler is None:
             matrices = self.matrices(centred_groups)
-            inverses = np.linalg.pinv(matrices, rcond=_PSEUDO_INVERSE_CUTOFF, hermitian=True)
+            inverses = np.linalg.pinv(matrices, rcond=RANK_TOLERANCE, hermitian=True)
             return np.einsum("bat,btac,bct->bt", vectors, inverses, vectors)
         entries = self._block_entries(centred_groups)
         triangles = entries.take(lower_triangles(self._entry_places), axis=1)
@@ -144,7 +140,7 @@ def _is_singular(
     residuals = curves.residuals.swapaxes(1, 2)
     groups = [residuals[np.newaxis, members] for members in slices(problem.sizes)]
     matrices = covariance.matrices(groups)[0]
-    floor = np.full(matrices.shape[:2], _SINGULAR_VARIANCE)
+    floor = np.full(matrices.shape[:2], SINGULAR_VARIANCE)
     n_lacking = pointwise.whiten(matrices, floor).dropped.sum()
     n_dropped = len(problem.mixing) * int(curves.dropped.sum())
     return bool(n_lacking > n_dropped)

@@ -7,14 +7,13 @@ turn in their units.
 import numpy as np
 
 from skfda_glht._arrays import Floats, Mask
+from skfda_glht._tolerances import END_OF_A_TURN
 
 from .observed import observed_median
 
 TURN_IN_DEGREES = 360
 TURN_IN_RADIANS = 2 * np.pi
 
-# A value at the end of its scale, against one beyond it; a share of a turn.
-_END_OF_SCALE_SLACK = 1e-3
 
 # These four are in turns.
 _BOTH_ENDS = 11 / 12  # a wider range of values reaches both ends of the scale
@@ -97,7 +96,7 @@ def _span_one_turn(values: Floats, period: float) -> bool:
     """Tell whether the values reach both ends of one turn, from zero or about zero."""
     lowest = np.fmin.reduce(values, axis=None)
     highest = np.fmax.reduce(values, axis=None)
-    slack = _END_OF_SCALE_SLACK * period
+    slack = END_OF_A_TURN * period
     fits_from_zero = lowest >= -slack and highest <= period + slack
     fits_about_zero = max(-lowest, highest) <= period / 2 + slack
     reaches_both_ends = highest - lowest > period * _BOTH_ENDS

@@ -4,11 +4,9 @@ import numpy as np
 from scipy.special import stdtr
 
 from skfda_glht._arrays import Floats, Indices, Mask
-from skfda_glht._tolerances import SUM_ROUNDING
+from skfda_glht._tolerances import LEAST_SD_OF_SCORES, SUM_ROUNDING
 
 _FEWEST_LEAVERS = 3
-# Scores that vary, against scores that are all equal; an absolute floor of their SD.
-_LEAST_SD_OF_SCORES = 1e-9
 
 
 def dropout_test(
@@ -27,7 +25,7 @@ def dropout_test(
     n_leavers, n_channels = scores.shape
     if n_leavers < _FEWEST_LEAVERS:
         return None
-    sds = np.maximum(scores.std(axis=0, ddof=1), _LEAST_SD_OF_SCORES)
+    sds = np.maximum(scores.std(axis=0, ddof=1), LEAST_SD_OF_SCORES)
     t_statistics = scores.mean(axis=0) * np.sqrt(n_leavers) / sds
     channel = int(np.abs(t_statistics).argmax())
     one_tail = float(stdtr(n_leavers - 1, -abs(t_statistics[channel])))

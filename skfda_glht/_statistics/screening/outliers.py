@@ -15,7 +15,7 @@ from .observed import observed_mean, observed_median
 DOMINANT_SHARE = 0.5  # of a cell's squares, which its far curves must hold between them
 
 _FEWEST_CURVES = 4  # in a cell, for any of them to stand apart
-_FALSE_ALARM_LEVEL = 1e-4  # shared among all curves and channels
+_FALSE_ALARM_LEVEL = 0.0001  # shared among all curves and channels
 _CURVES_PER_DOMINANT_ONE = 3  # at most one in so many is marked
 
 # A point is tied if over this share of its values repeat one value; so must this share of points.

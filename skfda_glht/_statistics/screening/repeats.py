@@ -38,7 +38,7 @@ _MOST_SHORT_STRETCHES = 0.02  # for each value
 # Copies.
 _FEWEST_PROBED_VALUES = 4  # of a curve, over all channels
 _MOST_VALUES_COUNTED = 200  # as separate chances of agreeing
-_MOST_COPIES_BY_CHANCE = 1e-4  # the expected number of such pairs in the sample
+_MOST_COPIES_BY_CHANCE = 0.0001  # the expected number of such pairs in the sample
 _MOST_SHARE_AGREEING = 0.6  # of a suspect's probed values, that any witness may have too
 
 

@@ -86,7 +86,7 @@ def read_written(numbers: Sequence[Any], decimal: str | None) -> list[float | No
     return [to_number(number, decimal_mark) for number in numbers]
 
 
-def with_format(cells: Sequence[Any], time_format: str | None) -> list[Any]:
+def apply_time_format(cells: Sequence[Any], time_format: str | None) -> list[Any]:
     """Replace the cells that fit the caller's format by their times."""
     if time_format is None:
         return list(cells)
@@ -112,7 +112,7 @@ def read_positions(
     time_format = notation.time_format
     if time_format is None and _SAYS_MINUTES_AND_SECONDS.search(str(title)):
         time_format = "%M:%S"
-    pattern, run = longest_run(with_format(cells, time_format))
+    pattern, run = longest_run(apply_time_format(cells, time_format))
 
     if is_timed(run):
         _check_all_read(cells, run, locate)
@@ -226,7 +226,7 @@ def _possible_cycles(time_unit: str | None) -> tuple[int, ...]:
     return () if are_dates else (_MINUTES_OR_SECONDS_CYCLE,)
 
 
-def unmangle(headers: Sequence[Any]) -> list[Any]:
+def restore_repeated_headers(headers: Sequence[Any]) -> list[Any]:
     """Undo the ".1", ".2" that pandas appends to repeated headers, and the like of polars.
 
     "a.2" becomes "a" only if "a" has stood at least twice before it.

@@ -12,7 +12,7 @@ from skfda_glht._arrays import Mask
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable
 from skfda_glht._tables.parsing.numbers import normalise
-from skfda_glht._tables.parsing.positions import is_timed, longest_run, unmangle
+from skfda_glht._tables.parsing.positions import is_timed, longest_run, restore_repeated_headers
 
 from .frame import find_columns, same_name
 from .leftover_index import without_leftover_index
@@ -45,7 +45,7 @@ def _columns_named(table: pd.DataFrame, name: Any) -> Mask:
     headers = list(table.columns)
     matches = [
         same_name(header, name) or same_name(original, name)
-        for header, original in zip(headers, unmangle(headers), strict=True)
+        for header, original in zip(headers, restore_repeated_headers(headers), strict=True)
     ]
     return np.array(matches)
 

@@ -13,21 +13,20 @@ from skfda_glht._tables.curve_table import sort_positions
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.numbers import holds_text
 from skfda_glht._tables.parsing.positions import (
+    apply_time_format,
     count_header_rows,
     read_positions,
-    unmangle,
+    restore_repeated_headers,
     warn_of_restart,
-    with_format,
 )
 from skfda_glht._tables.parsing.vocabulary import names_a_time, names_an_axis, names_an_id
 from skfda_glht._tables.tidying.frame import find_columns, is_leftover_index, is_unnamed
 from skfda_glht._tables.tidying.leftover_index import without_leftover_index
+from skfda_glht._tolerances import WRITTEN_ROUNDING
 
 from .cells import guess_number
 from .plan import HEADER, TablePlan, header_row
 
-# The equal steps of an axis or of row numbers, against the steps of a measured curve.
-_EQUAL_STEPS = 1e-6
 _EVEN_STEPS = 0.05  # positions are evenly spaced if their steps differ by less than this share
 _SHARE_OF_TEXT = 0.9  # above it a column is text, and below it a curve with some bad cells
 _WIDER_THAN_A_CURVE = 10  # a column that spans so many times its neighbour's range is unlike it
@@ -41,7 +40,7 @@ def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -
     axis_place, curve_places = _find_axis_and_curves(table, axis_header)
     axis_column = table.iloc[:, axis_place]
     cells = axis_column.tolist()
-    n_label_rows = count_header_rows(with_format(cells, notation.time_format))
+    n_label_rows = count_header_rows(apply_time_format(cells, notation.time_format))
     if n_label_rows == len(cells) or not len(curve_places):
         raise ValueError(
             f"The column {axis_column.name!r} holds no positions, or no curves stand beside it. "
@@ -81,7 +80,7 @@ def check_columns(
 ) -> None:
     """Refuse a column of row numbers or of other positions among the curves, unless `included`."""
     top_to_bottom = values[:, plan.point_places[0].argsort(), 0]
-    as_written = unmangle(list(table.columns))
+    as_written = restore_repeated_headers(list(table.columns))
     for curve, place in enumerate(plan.curve_places):
         header = table.columns[place]
         headed_as_axis = names_an_axis(as_written[place]) and len(str(as_written[place])) > 1
@@ -102,7 +101,7 @@ def _has_equal_steps(column: Floats) -> bool:
     steps = np.diff(column)
     if len(steps) < 3 or steps[0] == 0:
         return False
-    return np.allclose(steps, steps[0], rtol=_EQUAL_STEPS, atol=0)
+    return np.allclose(steps, steps[0], rtol=WRITTEN_ROUNDING, atol=0)
 
 
 def _find_axis_and_curves(table: pd.DataFrame, axis_header: Any) -> tuple[int, Indices]:
@@ -164,7 +163,7 @@ def _check_no_text(curves: pd.DataFrame) -> None:
 
 def _check_axis_is_no_curve(table: pd.DataFrame, axis_place: int, points: Floats) -> None:
     """Refuse to take the first of several curves for their positions."""
-    header, *later_headers = unmangle(list(table.columns[axis_place:]))
+    header, *later_headers = restore_repeated_headers(list(table.columns[axis_place:]))
     if names_an_axis(header) or names_a_time(header):
         return
     steps = np.diff(points)

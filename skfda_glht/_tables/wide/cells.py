@@ -7,9 +7,8 @@ import pandas as pd
 
 from skfda_glht._arrays import Floats
 from skfda_glht._tables.parsing.numbers import to_number
+from skfda_glht._tolerances import DECIMAL_ROUNDING
 
-# The error of storing a decimal number, against a further decimal place.
-_DECIMAL_ROUNDING = 1e-13
 _MOST_DECIMAL_PLACES = 8
 
 
@@ -35,6 +34,6 @@ def rounding_unit(numbers: Floats) -> float:
     """Return the unit, such as 0.01, to which numbers were rounded; 0 if they were not."""
     numbers = numbers[np.isfinite(numbers)]
     for places in range(_MOST_DECIMAL_PLACES + 1):
-        if np.allclose(numbers, numbers.round(places), rtol=_DECIMAL_ROUNDING, atol=0):
+        if np.allclose(numbers, numbers.round(places), rtol=DECIMAL_ROUNDING, atol=0):
             return 10.0**-places
     return 0.0

@@ -9,7 +9,7 @@ import pandas as pd
 from skfda_glht._tables.curve_table import CurveTable
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.numbers import holds_text
-from skfda_glht._tables.parsing.positions import with_format
+from skfda_glht._tables.parsing.positions import apply_time_format
 from skfda_glht._tables.tidying.amendments import (
     exclude_curves,
     exclude_lines,
@@ -162,8 +162,8 @@ def _guess_orientation(table: pd.DataFrame, time_format: str | None) -> Orientat
     """Decide between rows and columns, with the times that fit `time_format` recognised."""
     if time_format is None:
         return orientation(table)
-    headers = with_format(list(table.columns), time_format)
-    first_cells = with_format(table.iloc[:, 0].tolist(), time_format)
+    headers = apply_time_format(list(table.columns), time_format)
+    first_cells = apply_time_format(table.iloc[:, 0].tolist(), time_format)
     n_timed_headers = sum(
         read is not written for read, written in zip(headers, table.columns, strict=True)
     )

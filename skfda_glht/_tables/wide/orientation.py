@@ -12,7 +12,7 @@ import pandas as pd
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.parsing.numbers import holds_text, to_number
 from skfda_glht._tables.parsing.patterns import Pattern
-from skfda_glht._tables.parsing.positions import is_timed, longest_run, unmangle
+from skfda_glht._tables.parsing.positions import is_timed, longest_run, restore_repeated_headers
 from skfda_glht._tables.parsing.vocabulary import (
     is_well,
     marks_a_position,
@@ -183,7 +183,7 @@ def _rows_above_are_curves(clues: _Clues, pattern: Pattern, n_rows_above: int) -
         return False
     if pattern.prefix and not marks_a_position(pattern.prefix):
         return True  # ids in two forms, such as NT1 and Tg1
-    none_renamed = unmangle(list(table.columns)) == list(table.columns)
+    none_renamed = restore_repeated_headers(list(table.columns)) == list(table.columns)
     could_be_rows = clues.header_kind == "positions" and none_renamed
     if could_be_rows and not _are_codes(table.iloc[n_rows_above - 1, 1:]):
         raise _ambiguity(table)

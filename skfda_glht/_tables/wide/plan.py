@@ -11,7 +11,7 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable
 from skfda_glht._tables.parsing.numbers import read_block
-from skfda_glht._tables.parsing.positions import unmangle
+from skfda_glht._tables.parsing.positions import restore_repeated_headers
 from skfda_glht._tables.tidying.frame import is_unnamed
 
 from .headers.merged_cells import fill_rightwards
@@ -83,7 +83,7 @@ def header_row(table: pd.DataFrame, row: int, columns: Indices) -> list[Any]:
     """Return a row above the positions, or the `HEADER` itself, with merged cells filled in."""
     if row != HEADER:
         return fill_rightwards(table.iloc[row, columns].tolist())
-    headers = unmangle(list(table.columns[columns]))
+    headers = restore_repeated_headers(list(table.columns[columns]))
     return fill_rightwards([None if is_unnamed(name) else name for name in headers])
 
 

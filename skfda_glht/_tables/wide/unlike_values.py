@@ -3,6 +3,7 @@
 import numpy as np
 
 from skfda_glht._arrays import Floats
+from skfda_glht._tolerances import SAME_AXIS_IN_OTHER_UNITS, SAME_SUMMARY_CURVE
 
 from .cells import rounding_unit
 
@@ -11,10 +12,6 @@ _FAR = 5
 # A summary can be recognised only if the curves spread over this many units of rounding.
 _LEAST_SPREAD = 4
 _CURVES_SHOWING_ROUNDING = 50  # so many are enough to tell how all were rounded
-# A statistic computed elsewhere from the same unrounded curves, against another curve.
-_SAME_STATISTIC = 1e-9
-# Positions in another unit, rounded as they were written, against a curve that only resembles them.
-_SAME_AXIS = 2e-3
 
 
 def is_unlike(curve: Floats, others: Floats, positions: Floats, *, margin: float = 1) -> bool:
@@ -39,7 +36,9 @@ def is_axis(curve: Floats, positions: Floats) -> bool:
         scales.append(1 / positions)
     for scale in scales:
         largest = np.abs(scale).argmax()
-        if np.allclose(curve, scale * curve[largest] / scale[largest], rtol=_SAME_AXIS, atol=0):
+        if np.allclose(
+            curve, scale * curve[largest] / scale[largest], rtol=SAME_AXIS_IN_OTHER_UNITS, atol=0
+        ):
             return True
     return False
 
@@ -59,7 +58,7 @@ def _is_summary(curve: Floats, others: Floats, *, margin: float) -> bool:
     rounding = max(
         rounding_unit(curve),
         rounding_unit(others[:_CURVES_SHOWING_ROUNDING]),
-        _SAME_STATISTIC * np.abs(others).max(),
+        SAME_SUMMARY_CURVE * np.abs(others).max(),
     )
     if len(curve) < 3 or _LEAST_SPREAD * margin * rounding >= np.median(spread):
         return False

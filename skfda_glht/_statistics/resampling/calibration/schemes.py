@@ -43,7 +43,10 @@ class Scheme(ABC):
         """Draw weights for subjects in these `strata`, and return the chosen columns."""
 
     def n_patterns(self, n_subjects: int) -> float:
-        """Return how many different patterns of weights so many subjects have."""
+        """Return how many different patterns of weights so many subjects have.
+
+        If that is no more than the resamples, `Weights` lists the patterns, as signs.
+        """
         return math.inf
 
     def choose_curves(self, residuals: Flips, shares: Shares) -> Flips:

@@ -15,6 +15,7 @@ class Statistic:
     """One way to measure a departure from the hypothesis."""
 
     name: str  # the value of `statistic` that asks for it; it is stored in pickles
+    joins_adaptive: bool = False  # wherever it exists and is valid
     needs_whole_curves: bool = False  # with gaps it is NaN
     needs_symmetry: bool = False  # no scheme makes it valid under skew
     is_pointwise: bool = False  # it inverts E(t) at each point, and each point lies on one side
@@ -24,9 +25,9 @@ class Statistic:
         return scheme.assumes_symmetry or not self.needs_symmetry
 
 
-INTEGRAL = Statistic("integral")
-MAXIMUM = Statistic("maximum", is_pointwise=True)
-RIDGE = Statistic("ridge", needs_whole_curves=True, needs_symmetry=True)
+INTEGRAL = Statistic("integral", joins_adaptive=True)
+MAXIMUM = Statistic("maximum", joins_adaptive=True, is_pointwise=True)
+RIDGE = Statistic("ridge", joins_adaptive=True, needs_whole_curves=True, needs_symmetry=True)
 ADAPTIVE = Statistic("adaptive")  # combines the p-values of the others
 
 # In the order in which results list them.
@@ -51,8 +52,9 @@ def adaptive_parts(
     """
     parts = []
     for statistic, value in observed.items():
-        exists = statistic != ADAPTIVE and not math.isnan(value)
+        if not statistic.joins_adaptive or math.isnan(value):
+            continue
         is_informative = inverts_at_points or not statistic.is_pointwise
-        if exists and is_informative and statistic.is_valid_under(scheme):
+        if is_informative and statistic.is_valid_under(scheme):
             parts.append(statistic)
     return parts

@@ -16,7 +16,7 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import sort_positions
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.patterns import Pattern
-from skfda_glht._tables.parsing.positions import Axis, unmangle, with_format
+from skfda_glht._tables.parsing.positions import Axis, apply_time_format, restore_repeated_headers
 from skfda_glht._tables.parsing.vocabulary import is_time_unit, names_a_time, names_an_axis
 from skfda_glht._tables.tidying.frame import (
     check_header_not_repeated,
@@ -69,7 +69,7 @@ def lay_out_headers(
         if headers[place] not in design:
             candidates[place] = headers[place]
 
-    runs = position_runs(with_format(restore_times(candidates), notation.time_format))
+    runs = position_runs(apply_time_format(restore_times(candidates), notation.time_format))
     if positions is not None and (design_is_complete or not runs):
         runs = _all_as_one_run(candidates)
     if not runs:
@@ -134,7 +134,7 @@ def _no_positions_message(headers: pd.Index) -> str:
 
 def _check_no_duplicate(headers: pd.Index, place: int, data_places: list[int]) -> None:
     """Refuse a header that fits no run only because pandas renamed it as a repeat."""
-    as_written = unmangle(list(headers[: place + 1]))[-1]
+    as_written = restore_repeated_headers(list(headers[: place + 1]))[-1]
     if as_written in list(headers[data_places]):
         raise ValueError(
             f"The table has a duplicate position, {headers[place]!r}. Drop or rename it."

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from skfda_glht._tables.parsing.positions import count_header_rows, unmangle
+from skfda_glht._tables.parsing.positions import count_header_rows, restore_repeated_headers
 from skfda_glht._tables.parsing.vocabulary import names_a_time, names_an_axis, names_an_id
 from skfda_glht._tables.tidying.frame import is_unnamed
 
@@ -162,7 +162,9 @@ def _unmangle_last_level(headers: list[tuple[Any, ...]]) -> list[tuple[Any, ...]
         f"{upper}{header[-1]}" for upper, header in zip(upper_texts, headers, strict=True)
     ]
     restored = []
-    for header, upper, whole in zip(headers, upper_texts, unmangle(whole_texts), strict=True):
+    for header, upper, whole in zip(
+        headers, upper_texts, restore_repeated_headers(whole_texts), strict=True
+    ):
         last = whole.removeprefix(upper) if isinstance(header[-1], str) else header[-1]
         restored.append((*header[:-1], last))
     return restored

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from skfda_glht._tables.parsing.positions import unmangle
+from skfda_glht._tables.parsing.positions import restore_repeated_headers
 from skfda_glht._tables.parsing.vocabulary import names_a_time, names_an_axis
 from skfda_glht._tables.tidying.frame import is_unnamed
 
@@ -69,7 +69,7 @@ def fill_merged(frame: pd.DataFrame) -> pd.DataFrame:
         if place in not_empty or not is_unnamed(headers[place])
     ]
 
-    restored = unmangle(headers)
+    restored = restore_repeated_headers(headers)
     as_written = [restored[place] for place in places]
     filled = fill_rightwards(as_written)
     if filled == as_written:

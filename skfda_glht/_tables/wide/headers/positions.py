@@ -12,13 +12,13 @@ from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.patterns import Pattern, Run
 from skfda_glht._tables.parsing.positions import (
     Axis,
+    apply_time_format,
     is_timed,
     longest_run,
     read_positions,
     read_written,
-    unmangle,
+    restore_repeated_headers,
     warn_of_restart,
-    with_format,
 )
 from skfda_glht._tables.parsing.times.elapsed import elapsed
 from skfda_glht._tables.parsing.vocabulary import names_a_time
@@ -68,7 +68,7 @@ def axis_from_argument(
 def _are_times(positions: Any, notation: Notation) -> bool:
     if np.ndim(positions) != 1:
         return False
-    cells = with_format(list(positions), notation.time_format)
+    cells = apply_time_format(list(positions), notation.time_format)
     if np.asarray(cells).dtype.kind in "fiu":
         return False
     _, run = longest_run(cells)
@@ -79,7 +79,7 @@ def _check_no_renamed_repeat(
     headers: list[Any], written_numbers: list[Any], decimal: str | None
 ) -> None:
     """Refuse "5.1" after "5", pandas' name for a repeat, unless the grid is that fine or uneven."""
-    restored = unmangle(headers)
+    restored = restore_repeated_headers(headers)
     repeats = [place for place, header in enumerate(headers) if restored[place] != header]
     if not repeats:
         return

@@ -12,7 +12,7 @@ import pandas as pd
 
 from skfda_glht._tables.parsing.numbers import to_number
 from skfda_glht._tables.parsing.patterns import Pattern, Run, match_patterns
-from skfda_glht._tables.parsing.positions import is_timed, longest_run, unmangle
+from skfda_glht._tables.parsing.positions import is_timed, longest_run, restore_repeated_headers
 from skfda_glht._tables.parsing.times.moments import find_moment
 from skfda_glht._tables.parsing.vocabulary import find_electrode, marks_a_position
 
@@ -39,7 +39,7 @@ def places_in(runs: Runs) -> list[int]:
 def restore_times(headers: list[Any]) -> list[Any]:
     """Undo pandas' renaming of a time that comes again on the next day, "08:00.1"."""
     restored = []
-    for header, stem in zip(headers, unmangle(headers), strict=True):
+    for header, stem in zip(headers, restore_repeated_headers(headers), strict=True):
         was_renamed = stem is not header
         restored.append(stem if was_renamed and _is_surely_a_time(stem) else header)
     return restored

@@ -1,0 +1,89 @@
+"""The steps that docs/architecture.md gives for a new statistic and a new scheme are enough."""
+
+import pickle
+
+import numpy as np
+import pytest
+from plain_bootstrap import weights_of
+from samples import draw
+
+from skfda_glht import BootstrapGLHT, PostHocGLHT
+from skfda_glht._estimators.bootstrap import estimator
+from skfda_glht._reporting.text.bootstrap_words import (
+    SCHEME_WORDS,
+    STATISTIC_WORDS,
+    SchemeWords,
+    StatisticWords,
+)
+from skfda_glht._statistics.resampling import bootstrap
+from skfda_glht._statistics.resampling.calibration.schemes import SCHEMES, SIGNS, Scheme
+from skfda_glht._statistics.resampling.statistics.named import (
+    ADAPTIVE,
+    STATISTICS,
+    Evaluator,
+    Statistic,
+)
+
+SEEDED = {"n_resamples": 199, "random_state": 0}
+TOTAL = Statistic("total")
+
+
+def test_every_scheme_and_statistic_has_its_words():
+    assert set(SCHEME_WORDS) == set(SCHEMES.values())
+    assert set(STATISTIC_WORDS) == set(STATISTICS.values()) - {ADAPTIVE}
+
+
+def prepare_total(maximum, scheme):
+    """The sum of the pointwise statistic over the grid."""
+    resampler = maximum.resampler(scheme)
+    observed = {TOTAL: maximum.observed.statistic.sum(keepdims=True)}
+    return Evaluator(observed, lambda block: np.abs(resampler.signed(block)).sum(axis=1)[None])
+
+
+def test_a_new_statistic(monkeypatch):
+    X = np.random.default_rng(0).normal(0.3, size=(14, 6))
+    before = BootstrapGLHT(null_value=0, calibration="signs", **SEEDED).fit(X)
+    stored = pickle.dumps(before)
+
+    usual = bootstrap._prepare_statistics
+    monkeypatch.setitem(STATISTICS, TOTAL.name, TOTAL)
+    monkeypatch.setattr(BootstrapGLHT, "_statistic_names", tuple(STATISTICS))  # read on import
+    monkeypatch.setattr(
+        bootstrap, "_prepare_statistics", lambda *a: [*usual(*a), prepare_total(*a)]
+    )
+    monkeypatch.setitem(STATISTIC_WORDS, TOTAL, StatisticWords("the summed ratio", "anything"))
+
+    test = BootstrapGLHT(null_value=0, statistic="total", calibration="signs", **SEEDED).fit(X)
+    flipped = weights_of(test)[:, :, None] * X
+    totals = (14 * flipped.mean(axis=1) ** 2 / flipped.var(axis=1, ddof=1)).sum(axis=1)
+    assert test.statistics_["total"] == pytest.approx(totals[0])
+    assert test.p_value_ == np.mean(totals >= totals[0])
+    assert "uses the summed ratio" in test.summary().methods()
+    assert test.p_values_.drop("total").equals(before.p_values_)
+    assert pickle.loads(stored).p_values_.equals(before.p_values_)
+
+
+class SignsAgain(Scheme):
+    name = "again"
+    draws_by_stratum = False
+
+    def draw(self, rng, n_resamples, strata, columns):
+        return SIGNS.draw(rng, n_resamples, strata, columns)
+
+
+def test_a_new_scheme(monkeypatch):
+    scheme = SignsAgain()
+    monkeypatch.setitem(SCHEMES, scheme.name, scheme)
+    monkeypatch.setattr(estimator, "CALIBRATIONS", tuple(SCHEMES))  # read on import
+    monkeypatch.setitem(SCHEME_WORDS, scheme, SchemeWords("again", "echo", "draw", "it was redone"))
+
+    X, y = draw((12, 13, 14), shift=1.0)
+    signs, again = (
+        PostHocGLHT(test=BootstrapGLHT(calibration=name, **SEEDED)).fit(X, y)
+        for name in ("signs", "again")
+    )
+    assert again.calibration_ == "again"
+    assert again.p_values_.equals(signs.p_values_)
+    assert again.clusters().equals(signs.clusters())
+    assert again.confidence_band().to_frame().equals(signs.confidence_band().to_frame())
+    assert "199 draws (seed 0): it was redone" in again.summary().methods()
