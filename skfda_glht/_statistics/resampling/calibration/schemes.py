@@ -106,9 +106,10 @@ class Resampling(Scheme):
         """Let each subject draw one of its stratum; a weight counts how often one was drawn."""
         n_subjects = len(strata)
         sizes = np.bincount(strata)
-        within_stratum = (rng.random((n_resamples, n_subjects)) * sizes[strata]).astype(np.intp)
         by_stratum = strata.argsort(kind="stable")
-        drawn = by_stratum[within_stratum + first_rows(sizes)[strata]]
+        drawn = (rng.random((n_resamples, n_subjects)) * sizes[strata]).astype(np.intp)
+        drawn += first_rows(sizes)[strata]  # from a place in the stratum to one in `by_stratum`
+        drawn = by_stratum[drawn]
         drawn += n_subjects * np.arange(n_resamples)[:, np.newaxis]  # one count for all resamples
         counts = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
         return counts.astype(np.float64).take(columns, axis=1)
