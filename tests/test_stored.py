@@ -161,6 +161,14 @@ def test_every_protocol_serves(protocol):
     assert not PRIVATE.findall(stored)
 
 
+def test_a_field_is_stored_only_if_it_is_used_and_an_unknown_one_is_refused(made):
+    state = made["bootstrap, three"].__getstate__()
+    assert "names" not in state["_outcome"]["result"]  # which 9e4613c does not know
+    state["_outcome"]["result"]["newer"] = 1
+    with pytest.raises(ValueError, match=r"newer release.*Upgrade"):
+        glht.BootstrapGLHT().__setstate__(state)
+
+
 def test_no_pickle_names_a_private_module(made):
     assert PRIVATE.findall(FIRST.read_bytes())
     assert not PRIVATE.findall(pickle.dumps(made))

@@ -5,56 +5,86 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from queue import SimpleQueue
 from typing import TypeVar
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 _Result = TypeVar("_Result")
 _PART_SIZE = 250_000  # numbers that are worth the start of a thread
 _MOST_PARTS = 8
-_CHANGING_LIMITS = threading.Lock()
+
+_CHANGING_LIMITS = threading.RLock()
+# Where a limit holds for the whole process: those who need it now, and the limits to put back.
+_holders: set[object] = set()
+_process_limits: dict[LibController, int] = {}
 
 
 @functools.cache
-def _libraries() -> list[ThreadpoolController]:
+def _libraries() -> list[LibController]:
     """Return a controller for each loaded BLAS; NumPy and SciPy each bring one."""
-    blas = ThreadpoolController().select(user_api="blas")
-    return [blas.select(filepath=library.filepath) for library in blas.lib_controllers]
-
-
-def _thread_count(library: ThreadpoolController) -> int:
-    return library.lib_controllers[0].num_threads or 1
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
 def allowed_threads() -> int:
     """Return the number of threads that BLAS may use now."""
-    return min(map(_thread_count, _libraries()), default=1)
+    return min((library.num_threads or 1 for library in _libraries()), default=1)
 
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
     """Hold BLAS to one thread. This may be nested, and entered by several threads at once.
 
-    A thread puts back only the limits that it has lowered itself. That serves a library whose limit
-    holds for the whole process, and one such as MKL whose limit holds for the thread that set it.
+    A limit that holds for the whole process is put back by the last to leave. Any other, such as
+    MKL's for one thread, is put back by the thread that lowered it.
     """
-    lowered = ExitStack()
+    holder = object()
+    own_limits: dict[LibController, int] = {}
     try:
         with _CHANGING_LIMITS:
+            _holders.add(holder)
             for library in _libraries():
-                if _thread_count(library) == 1:
-                    continue
-                limit = library.limit(limits=1)
-                if _thread_count(library) == 1:
-                    lowered.enter_context(limit)
-                else:  # threadpoolctl ignores us while another thread has a limit open
-                    limit.restore_original_limits()
+                _lower(library, _process_limits if _is_process_wide(library) else own_limits)
         yield
     finally:
         with _CHANGING_LIMITS:
-            lowered.close()
+            _holders.discard(holder)
+            _put_back(own_limits)
+            if not _holders:
+                _put_back(_process_limits)
+
+
+def _is_process_wide(library: LibController) -> bool:
+    return library.internal_api == "openblas" and library.threading_layer == "pthreads"
+
+
+def _lower(library: LibController, limits: dict[LibController, int]) -> None:
+    count = library.num_threads or 1
+    if count > 1:
+        limits[library] = count  # noted first, so that Ctrl-C cannot come between
+        _set_limit(library, 1)
+
+
+def _put_back(limits: dict[LibController, int]) -> None:
+    for library, count in limits.items():
+        if library.num_threads == 1:  # any other limit was set meanwhile, and stands
+            _set_limit(library, count)
+    limits.clear()
+
+
+def _set_limit(library: LibController, count: int) -> None:
+    """Set a limit from any thread, and leave any other thread free to set one.
+
+    From threadpoolctl 3.8 on, the thread that sets OpenBLAS's limit controls it, and all others
+    are ignored. Fits in worker threads would then run several times as slowly.
+    """
+    if not hasattr(library, "clear_controlling_thread"):
+        library.set_num_threads(count)
+        return
+    library.clear_controlling_thread(force=True)
+    library.set_num_threads(count)
+    library.clear_controlling_thread()
 
 
 def count_parts(size: int, most: int) -> int:

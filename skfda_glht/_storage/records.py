@@ -1,11 +1,12 @@
 """Private result classes as plain dicts, each known by a tag that never changes.
 
 A record is ``{"record": tag, field: value, ...}``. Its class may move or be renamed. A field may be
-added if it has a default; any other change to the fields needs a new format. Records nest in
-records, lists and tuples; a dict is stored as it is, so it must not hold one.
+added if it has a default, which must then stay; any other change to the fields needs a new format.
+Records nest in records, lists and tuples; a dict is stored as it is, so it must not hold one.
 """
 
-import dataclasses
+import functools
+import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -25,11 +26,24 @@ def record(tag: str) -> Callable[[_Class], _Class]:
 
 
 def as_record(value: Any) -> Mapping[str, Any] | None:
-    """Return the tag and the fields of a registered object, or None for any other."""
-    if type(value) not in _TAGS:
+    """Return the tag and the fields of a registered object, or None for any other.
+
+    A field at its default is left out, so that a release from before the field can open the record.
+    """
+    cls: type = type(value)
+    if cls not in _TAGS:
         return None
-    names = getattr(value, "_fields", None) or [field.name for field in dataclasses.fields(value)]
-    return {"record": _TAGS[type(value)], **{name: getattr(value, name) for name in names}}
+    fields = {"record": _TAGS[cls]}
+    for name, parameter in _parameters(cls).items():
+        item = getattr(value, name)
+        if not (type(item) is type(parameter.default) and item == parameter.default):
+            fields[name] = item
+    return fields
+
+
+@functools.cache
+def _parameters(cls: type) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(cls).parameters
 
 
 def to_plain(value: Any, read: Callable[[Any], Mapping[str, Any] | None] = as_record) -> Any:
@@ -41,9 +55,18 @@ def from_plain(value: Any) -> Any:
     """Replace each record by its object."""
 
     def make(fields: dict[str, Any]) -> Any:
-        return _CLASSES[fields.pop("record")](**fields)
+        cls = _CLASSES[fields.pop("record")]
+        if fields.keys() - _parameters(cls).keys():
+            raise ValueError(
+                "This result was pickled by a newer release of skfda-glht, and holds something "
+                "that this one does not know. Upgrade skfda-glht to open it."
+            )
+        return cls(**fields)
 
-    return _rebuild(value, lambda v: v if _is_record(v) else None, make, {})
+    def read(item: Any) -> Mapping[str, Any] | None:
+        return item if _is_record(item) else None
+
+    return _rebuild(value, read, make, {})
 
 
 def _is_record(value: Any) -> bool:
@@ -56,6 +79,7 @@ def _rebuild(
     make: Callable[[dict[str, Any]], Any],
     done: dict[int, tuple[Any, Any]],
 ) -> Any:
+    """Walk a value, and `make` each part anew whose fields `read` gives; `done` holds those."""
     if type(value) in (list, tuple):
         return type(value)(_rebuild(item, read, make, done) for item in value)
     if id(value) not in done:

@@ -101,19 +101,43 @@ def test_a_fit_leaves_other_threads_free_to_limit_blas(other):
 class FakeLibrary:
     """What `serial_blas` uses of a controller, with a limit for each thread as MKL has."""
 
+    internal_api = "mkl"
+
     def __init__(self):
         self.state = threading.local()
-        self.lib_controllers = [self]
 
     @property
     def num_threads(self):
         return getattr(self.state, "count", 4)
 
-    def limit(self, limits):
-        restore = ExitStack()
-        restore.callback(setattr, self.state, "count", self.num_threads)
-        self.state.count = limits
-        return restore
+    def set_num_threads(self, count):
+        self.state.count = count
+
+
+def test_the_limit_holds_until_the_last_user_leaves(two_threads, other):
+    there = ExitStack()
+    with serial_blas():
+        other(lambda: there.enter_context(serial_blas()))
+    still = other(blas_threads)
+    other(there.close)
+    assert (still, blas_threads()) == ({1}, {2})
+
+
+def test_a_worker_is_held_inside_the_limit_of_another_thread(two_threads, other):
+    def inside():
+        with serial_blas():
+            return blas_threads()
+
+    assert other(inside) == {1}
+    assert blas_threads() == {2}
+
+
+def test_a_limit_that_is_set_meanwhile_stands(two_threads, other):
+    there = ExitStack()
+    other(lambda: there.enter_context(serial_blas()))
+    threadpool_limits(3, user_api="blas")
+    other(there.close)
+    assert blas_threads() == {3}
 
 
 def test_a_limit_for_each_thread_is_set_in_each_worker(other, monkeypatch):

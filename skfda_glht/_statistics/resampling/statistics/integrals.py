@@ -5,6 +5,7 @@ a weight on each of those axes, so the two share their sums.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +27,23 @@ _MANY_CHANNELS = 24  # from which BLAS forms B and E faster than the lanes do
 _NUMBERS_IN_SUMS = 4_000_000  # that exist at once
 
 
+class _OnAxes(NamedTuple):
+    """The curves that the scheme weights, on the axes of K, and the observed `ridge`."""
+
+    flips: Flips
+    axis_weights: Floats
+    ridge: float
+
+
 def prepare_integrals(prepared: Prepared, scheme: Scheme) -> Evaluator:
-    """Prepare `integral` and `ridge`. With gaps the points cannot be mixed, and `ridge` is NaN."""
+    """Prepare `integral` and `ridge`."""
+    flips, axis_weights, ridge = _on_principal_axes(prepared, scheme)
+    observed = observed_integrals(prepared.problem, ridge)
+    return Evaluator(observed, _on_block(flips, axis_weights, scheme))
+
+
+def _on_principal_axes(prepared: Prepared, scheme: Scheme) -> _OnAxes:
+    """Rotate the grid. With gaps the points cannot be mixed, so they stay, and `ridge` is NaN."""
     problem, shares, fit = prepared
     residuals = problem.integrable(fit.flips.curves)
     if fit.flips.has_gaps:
@@ -42,7 +58,7 @@ def prepare_integrals(prepared: Prepared, scheme: Scheme) -> Evaluator:
     flips = scheme.choose_curves(
         replace(fit.flips, curves=residuals), replace(shares, curves=centred)
     )
-    return Evaluator(observed_integrals(problem, ridge), _on_block(flips, axis_weights, scheme))
+    return _OnAxes(flips, axis_weights, ridge)
 
 
 def observed_integrals(problem: Problem, ridge: float) -> dict[Statistic, Floats]:
