@@ -7,14 +7,14 @@ import skfda_glht as glht
 from benchmarks.cells import Cell, run_cells, seed_of
 from benchmarks.rates import covers, percentages
 from benchmarks.samples.noise import group_labels
-from benchmarks.samples.stress import Layout, draw_groups
+from benchmarks.samples.stress import GroupSetting, draw_groups
 from benchmarks.tables import show
 
 RUNS = 2000
 LAYOUTS = {
-    "8 8, equal": Layout((8, 8), (1, 1)),
-    "8 20, small noisy": Layout((8, 20), (9, 1)),
-    "8 12 20, small quiet": Layout((8, 12, 20), (1, 3, 9)),
+    "8 8, equal": GroupSetting((8, 8), (1, 1)),
+    "8 20, small noisy": GroupSetting((8, 20), (9, 1)),
+    "8 12 20, small quiet": GroupSetting((8, 12, 20), (1, 3, 9)),
 }
 KINDS_AND_CHANNELS = [
     ("normal", 1),

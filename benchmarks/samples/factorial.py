@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .noise import N_POINTS, group_labels, noise, per_curve
-from .stress import Layout, draw_groups
+from .stress import GroupSetting, draw_groups
 
 TERMS = ("a", "b", "a:b")
 # The shape of every effect.
@@ -28,7 +28,7 @@ def mean_curves(a_scores: np.ndarray, b_scores: np.ndarray, active: list[str]) -
 
 def two_by_three(active: list[str], kind: str, rng: np.random.Generator) -> tuple:
     """Draw cells of 6 to 16 subjects; the smallest has nine times the variance of the largest."""
-    layout = Layout(sizes=(6, 10, 14, 12, 8, 16), variances=(9, 4, 1, 2, 6, 1))
+    layout = GroupSetting(sizes=(6, 10, 14, 12, 8, 16), variances=(9, 4, 1, 2, 6, 1))
     a, b = np.divmod(group_labels(layout.sizes), 3)
     X = draw_groups(layout, kind, _N_CHANNELS, rng) + mean_curves(2 * a - 1, b - 1, active)
     return X, pd.DataFrame({"a": a, "b": b}), None
@@ -53,6 +53,6 @@ def mixed(active: list[str], kind: str, rng: np.random.Generator) -> tuple:
 
 def one_way(shifts: tuple[int, ...], kind: str, rng: np.random.Generator) -> tuple:
     """Draw five groups of 7 to 20 subjects, the smallest the noisiest."""
-    layout = Layout(sizes=(7, 9, 12, 15, 20), variances=(9, 6, 4, 2, 1))
+    layout = GroupSetting(sizes=(7, 9, 12, 15, 20), variances=(9, 6, 4, 2, 1))
     y = group_labels(layout.sizes)
     return draw_groups(layout, kind, _N_CHANNELS, rng) + waves(np.array(shifts)[y]), y, None

@@ -12,7 +12,7 @@ from .noise import group_labels, noise_of_groups
 from .real import spectral_residuals
 
 
-class Layout(NamedTuple):
+class GroupSetting(NamedTuple):
     """The size and the variance of each group."""
 
     sizes: tuple[int, ...]
@@ -21,16 +21,16 @@ class Layout(NamedTuple):
 
 # The smallest group is the noisiest, the quietest, or neither.
 LAYOUTS = {
-    "5 5, equal": Layout((5, 5), (1, 1)),
-    "6 20, small noisy": Layout((6, 20), (9, 1)),
-    "6 20, small quiet": Layout((6, 20), (1, 9)),
-    "5 30, small noisy": Layout((5, 30), (9, 1)),
-    "8 12 20, small noisy": Layout((8, 12, 20), (9, 3, 1)),
-    "8 12 30, small quiet": Layout((8, 12, 30), (1, 3, 9)),
+    "5 5, equal": GroupSetting((5, 5), (1, 1)),
+    "6 20, small noisy": GroupSetting((6, 20), (9, 1)),
+    "6 20, small quiet": GroupSetting((6, 20), (1, 9)),
+    "5 30, small noisy": GroupSetting((5, 30), (9, 1)),
+    "8 12 20, small noisy": GroupSetting((8, 12, 20), (9, 3, 1)),
+    "8 12 30, small quiet": GroupSetting((8, 12, 30), (1, 3, 9)),
 }
 POWER_LAYOUTS = {
-    "15 15, equal": Layout((15, 15), (1, 1)),
-    "12 20, small noisy": Layout((12, 20), (2, 1)),
+    "15 15, equal": GroupSetting((15, 15), (1, 1)),
+    "12 20, small noisy": GroupSetting((12, 20), (2, 1)),
 }
 SYMMETRIC = ("normal", "heavy", "shapes", "real")
 SKEWED = ("skewed", "real skewed")
@@ -44,7 +44,9 @@ EFFECT_HEIGHTS = {
 }
 
 
-def draw_groups(layout: Layout, kind: str, n_channels: int, rng: np.random.Generator) -> np.ndarray:
+def draw_groups(
+    layout: GroupSetting, kind: str, n_channels: int, rng: np.random.Generator
+) -> np.ndarray:
     """Draw error curves with the layout's sizes and variances, group after group."""
     groups = noise_of_groups(kind, layout.sizes, n_channels, rng)
     scales = np.sqrt(layout.variances)

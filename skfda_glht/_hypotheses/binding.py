@@ -43,7 +43,7 @@ def bind_all(
     For a test that needs `one_curve_a_subject`, each subject's conditions are laid end to end.
     """
     binder: _Binder
-    if sample.model is None:
+    if sample.is_complete_groups:
         binder = _GroupBinder(sample, fewest)
     elif one_curve_a_subject:
         binder = _AdjustedGroupBinder(sample, fewest)
@@ -101,11 +101,11 @@ class _Binder(ABC):
         """Finish a hypothesis on a linear model."""
         if not problem.is_testable:
             raise statement.refusal(refusals.untestable(problem))
-        assert self.sample.model is not None
+        assert self.sample.labelled_model is not None
         named = None
         dominant = problem.dominant_subject()
         if dominant is not None:
-            named = self.sample.model.subject_names[dominant.subject], dominant.leverage
+            named = self.sample.labelled_model.subject_names[dominant.subject], dominant.leverage
         contrast = problem.contrast
         return Hypothesis(statement, problem, contrast.model, contrast.cells, rows, named)
 
@@ -178,7 +178,7 @@ class _ModelBinder(_Binder):
     """For the bootstrap on the sample's own linear model."""
 
     def pose(self, statement: Statement, null_value: Floats | None) -> Hypothesis:
-        assert self.sample.model is not None
+        assert self.sample.labelled_model is not None
         weights = statement.contrast.weights
         cells = self.sample.cells_needed(weights)
         design = self.sample.layout.design
@@ -186,8 +186,8 @@ class _ModelBinder(_Binder):
             labels = [design.classes[cell] for cell in cells]
             raise self.too_small(statement, labels, design.sizes[cells])
 
-        model = self._model_of(self.sample.model.linear, statement.channel)
-        rows = self.sample.model.rows(weights)
+        model = self._model_of(self.sample.labelled_model.linear, statement.channel)
+        rows = self.sample.labelled_model.rows(weights)
         if model.steady:
             # Where visits are missing, a trace of the subjects' levels would pass for the error.
             within = model.within_subjects().pose(cells, rows, null_value)

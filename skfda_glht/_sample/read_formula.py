@@ -113,7 +113,7 @@ def read_regression(
     return RegressionSample(
         layout,
         curves.point_order,
-        model=model,
+        labelled_model=model,
         terms=tuple(coding.terms),
         needs=tuple(map(levels.needed_by, coding.terms)),
     )

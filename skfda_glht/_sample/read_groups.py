@@ -154,7 +154,11 @@ def _with_linear_model(data: _Data, variables: list[Variable], root_weights: Flo
     if adjustment is not None and not any(adjustment.within):
         covariates = _by_subject(variables, placement)
     return Sample(
-        layout, curves.point_order, codes=placement.groups, model=model, covariates=covariates
+        layout,
+        curves.point_order,
+        codes=placement.groups,
+        labelled_model=model,
+        covariates=covariates,
     )
 
 

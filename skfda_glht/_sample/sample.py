@@ -8,7 +8,7 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
 from skfda_glht._tolerances import SAME_WEIGHTS_DECIMALS, SUM_ROUNDING
 
-from .design.matrix import Model
+from .design.matrix import LabelledModel
 from .layout import Layout
 
 
@@ -17,26 +17,26 @@ class Sample:
     """Curves in complete groups, or as a linear model, or both.
 
     In `subjects`, each subject's conditions are laid end to end. It is None for incomplete data.
-    There is a `model` unless the means of those groups are all that is fitted.
+    There is a `labelled_model` unless the means of those groups are all that is fitted.
     """
 
     layout: Layout
     point_order: Indices | None  # where each ascending grid point stood as given; None if sorted
     subjects: GroupedCurves | None = None
     codes: Indices | None = None  # the group of each subject
-    model: Model | None = None
+    labelled_model: LabelledModel | None = None
     covariates: Floats | None = None  # centred, of each subject, if none varies within subjects
     _derived: dict[tuple[bytes, int | None], GroupedCurves] = field(default_factory=dict)
 
     @property
     def is_complete_groups(self) -> bool:
         """Whether there are no covariates, missing visits or gaps."""
-        return self.model is None
+        return self.labelled_model is None
 
     @property
     def has_gaps(self) -> bool:
         """Whether some curve lacks some grid point."""
-        return self.model is not None and self.model.linear.has_gaps
+        return self.labelled_model is not None and self.labelled_model.linear.has_gaps
 
     def cells_needed(self, weights: Floats) -> Indices:
         """Return the cells that must be observed at a point for a contrast to be tested there."""

@@ -12,7 +12,7 @@ from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tolerances import SUM_ROUNDING
 
-from .gap_advice import gap_advice
+from .gap_advice import advise_on_table_gaps
 
 # So many columns of the design name a curve in a message.
 _DESCRIBING_COLUMNS = 3
@@ -65,9 +65,10 @@ class CurveTable:
     def _check_no_gaps(self) -> None:
         missing = np.isnan(self.values)
         if missing.any():
+            advice = advise_on_table_gaps(self.values, self.positions, self.describe)
             raise ValueError(
                 f"There is a gap in {self._locate_first(missing)}; missing values in all: "
-                f"{missing.sum():,}. {gap_advice(self.values, self.positions, self.describe)}"
+                f"{missing.sum():,}. {advice}"
             )
 
     def _locate_first(self, marked: Mask) -> str:

@@ -47,7 +47,7 @@ class _CurvesWithGaps(NamedTuple):
     with_inner_gaps: Indices
 
 
-def gap_advice(values: Floats, points: Floats, describe: Callable[[int], str]) -> str:
+def advise_on_table_gaps(values: Floats, points: Floats, describe: Callable[[int], str]) -> str:
     """Return advice on the NaN in a table's `values` of shape (n, M, p), at ascending `points`.
 
     `describe` names a curve, given its number.
@@ -92,8 +92,8 @@ def advise_on_gaps(
     if len(curves.lacking_an_end):
         sentences.append(
             f"{occasion.ends_heading}: {name_curves(curves.lacking_an_end)}; do not fill in "
-            "missing ends, since carrying the nearest value flat biases the means. You can keep "
-            "only the range that all curves cover."
+            "missing ends, since carrying the nearest value flat biases the means. One way out is "
+            "to keep only the range that all curves cover."
         )
     if len(curves.with_inner_gaps):
         sentences.append(f"With inner gaps only: {name_curves(curves.with_inner_gaps)}.")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from plain_bootstrap import weights_of
 from samples import draw
+from sklearn.base import clone
 
 from skfda_glht import BootstrapGLHT, PostHocGLHT
 from skfda_glht._estimators.bootstrap import estimator
@@ -15,17 +16,15 @@ from skfda_glht._reporting.text.bootstrap_words import (
     SchemeWords,
     StatisticWords,
 )
-from skfda_glht._statistics.resampling import bootstrap
 from skfda_glht._statistics.resampling.calibration.schemes import SCHEMES, SIGNS, Scheme
+from skfda_glht._statistics.resampling.statistics.evaluator import Evaluator
 from skfda_glht._statistics.resampling.statistics.named import (
     ADAPTIVE,
     STATISTICS,
-    Evaluator,
     Statistic,
 )
 
 SEEDED = {"n_resamples": 199, "random_state": 0}
-TOTAL = Statistic("total")
 
 
 def test_every_scheme_and_statistic_has_its_words():
@@ -33,11 +32,14 @@ def test_every_scheme_and_statistic_has_its_words():
     assert set(STATISTIC_WORDS) == set(STATISTICS.values()) - {ADAPTIVE}
 
 
-def prepare_total(maximum, scheme):
+def prepare_total(statistic, maximum, scheme):
     """The sum of the pointwise statistic over the grid."""
     resampler = maximum.resampler(scheme)
-    observed = {TOTAL: maximum.observed.statistic.sum(keepdims=True)}
+    observed = {statistic: maximum.observed.statistic.sum(keepdims=True)}
     return Evaluator(observed, lambda block: np.abs(resampler.signed(block)).sum(axis=1)[None])
+
+
+TOTAL = Statistic("total", prepare=prepare_total)
 
 
 def test_a_new_statistic(monkeypatch):
@@ -45,12 +47,8 @@ def test_a_new_statistic(monkeypatch):
     before = BootstrapGLHT(null_value=0, calibration="signs", **SEEDED).fit(X)
     stored = pickle.dumps(before)
 
-    usual = bootstrap._prepare_statistics
     monkeypatch.setitem(STATISTICS, TOTAL.name, TOTAL)
     monkeypatch.setattr(BootstrapGLHT, "_statistic_names", tuple(STATISTICS))  # read on import
-    monkeypatch.setattr(
-        bootstrap, "_prepare_statistics", lambda *a: [*usual(*a), prepare_total(*a)]
-    )
     monkeypatch.setitem(STATISTIC_WORDS, TOTAL, StatisticWords("the summed ratio", "anything"))
 
     test = BootstrapGLHT(null_value=0, statistic="total", calibration="signs", **SEEDED).fit(X)
@@ -60,7 +58,18 @@ def test_a_new_statistic(monkeypatch):
     assert test.p_value_ == np.mean(totals >= totals[0])
     assert "uses the summed ratio" in test.summary().methods()
     assert test.p_values_.drop("total").equals(before.p_values_)
+    assert clone(before).fit(X).p_values_.equals(before.p_values_)
     assert pickle.loads(stored).p_values_.equals(before.p_values_)
+
+
+@pytest.mark.parametrize("name", SCHEMES)
+def test_every_scheme_draws_weights_of_a_kind_that_the_kernels_know(name):
+    scheme, strata = SCHEMES[name], np.array([0, 1, 0, 2, 1, 1, 2, 0, 1])
+    weights = scheme.draw(np.random.default_rng(0), 50, strata, np.arange(9))
+    if scheme.weights_are_counts:
+        assert np.isin(weights, range(9)).all()
+    sizes = (weights if scheme.weights_are_counts else weights**2) @ np.eye(3)[strata]
+    assert sizes == pytest.approx(np.tile([3, 4, 2], (50, 1)))
 
 
 class SignsAgain(Scheme):

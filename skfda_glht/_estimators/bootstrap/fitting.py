@@ -9,7 +9,7 @@ from skfda_glht._arguments.parameters import read_seed
 from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.binding import Hypothesis
-from skfda_glht._reporting.cautions.calibration import RIDGE_UNDER_SKEW
+from skfda_glht._reporting.cautions.calibration import invalid_under_skew
 from skfda_glht._statistics.resampling.bootstrap import bootstrap
 from skfda_glht._statistics.resampling.calibration.plan import Plan, plan_resamples, prepare
 from skfda_glht._statistics.resampling.result import Bootstrap
@@ -24,6 +24,7 @@ def run_bootstrap(
     """Return one result for each hypothesis."""
     n_resamples = int(test.n_resamples)
     _check_family_size(len(hypotheses), n_resamples)
+    chosen = STATISTICS[test.statistic]
     seed = read_seed(test.random_state)
     # The residuals of a lone hypothesis are made once. A family's would not fit in memory together,
     # so they are made for the plan and again for the test.
@@ -38,10 +39,10 @@ def run_bootstrap(
             for hypothesis, source, member in zip(hypotheses, sources, plan.members, strict=True):
                 problem = hypothesis.problem
                 results.append(
-                    bootstrap(prepare_once(problem), source, member.skew, plan, block_map)
+                    bootstrap(prepare_once(problem), source, member.skew, plan, chosen, block_map)
                 )
-    if not STATISTICS[test.statistic].is_valid_under(plan.weights.scheme):
-        warn(RIDGE_UNDER_SKEW)
+    if not chosen.is_valid_under(plan.weights.scheme):
+        warn(invalid_under_skew(chosen))
     return results
 
 

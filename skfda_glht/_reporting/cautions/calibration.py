@@ -8,12 +8,8 @@ from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS
 from skfda_glht._reporting.text.numbers import format_confidence, format_p
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.source import Source
-from skfda_glht._statistics.resampling.statistics.named import RIDGE
+from skfda_glht._statistics.resampling.statistics.named import Statistic
 
-RIDGE_UNDER_SKEW = (
-    "The p-value of ridge is not valid for skewed errors, even under resampling: it can be far too "
-    "small. Quote adaptive, which leaves ridge out, or integral or maximum."
-)
 _SAFE_GROUP = 5  # subjects from which the error rate holds, even in the noisiest group
 _FEW_TO_SHOW_SKEW = 15  # subjects below which skew often goes unseen
 _VERY_FEW_TO_SHOW_SKEW = 8
@@ -31,7 +27,11 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[str]:
             f"alpha = {alpha:g}. That takes {_remedy([result.source], alpha)}."
         ]
     if not result.scheme.assumes_symmetry:
-        return [] if math.isnan(result.observed[RIDGE]) else [RIDGE_UNDER_SKEW]
+        return [
+            invalid_under_skew(statistic)
+            for statistic, value in result.observed.items()
+            if not math.isnan(value) and not statistic.is_valid_under(result.scheme)
+        ]
     if result.skew_matters and result.skew is not None and result.skew.is_hinted():
         return [
             f"The errors are skewed, and {result.scheme.name} can take skew for an effect: "
@@ -41,6 +41,15 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[str]:
     if SCHEME_WORDS[result.scheme].assumption is not None:
         return []
     return _unseen_shape_cautions(result)
+
+
+def invalid_under_skew(statistic: Statistic) -> str:
+    """Warn against a statistic that needs symmetric errors, whatever the scheme."""
+    return (
+        f"The p-value of {statistic.name} is not valid for skewed errors, even under resampling: "
+        f"it can be far too small. Quote adaptive, which leaves {statistic.name} out, or integral "
+        "or maximum."
+    )
 
 
 def _unseen_shape_cautions(result: Bootstrap) -> list[str]:

@@ -6,6 +6,7 @@ from skfda_glht._phrases import and_list
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.text.numbers import format_confidence
 from skfda_glht._reporting.text.where import interval_noun
+from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, MAXIMUM
 
 CLUSTER_CLAIM = (
     "A significant cluster shows that there is an effect somewhere in it, not that each of its "
@@ -34,9 +35,9 @@ def conflict_notes(located: Located, *, rejected: bool) -> list[str]:
 def _interval_without_rejection(located: Located) -> str:
     statistic = located.outcome.statistic
     noun = interval_noun(located)
-    if statistic == "maximum":
+    if statistic == MAXIMUM.name:
         reason = f"The {noun}s and the p-values are adjusted for the comparisons in different ways"
-    elif statistic == "adaptive" and not located.outcome.result.pointwise.usable:
+    elif statistic == ADAPTIVE.name and not located.outcome.result.pointwise.usable:
         reason = f"The {noun}s rest on the maximum statistic, which was no part of the decision"
     else:
         reason = (
@@ -50,7 +51,7 @@ def _interval_without_rejection(located: Located) -> str:
 
 
 def _rejection_without_interval(located: Located) -> str:
-    if located.outcome.statistic == "maximum":
+    if located.outcome.statistic == MAXIMUM.name:
         reason = "Points are adjusted for all comparisons in one step, which is stricter"
     else:
         reason = (

@@ -34,7 +34,7 @@ _MOST_VALUES = 200_000_000  # of the basis functions on a refined grid
 _NEGLIGIBLE_LOSS = 0.01
 
 
-class _Span(NamedTuple):
+class _BasisSpan(NamedTuple):
     """A stretch of one axis on which some basis function has `n_pieces` pieces or swings."""
 
     low: float
@@ -83,7 +83,7 @@ def _check_size(n_points: int, n_functions: int = 1) -> None:
         )
 
 
-def _spans(basis: Any, axis: int, even_points: Floats) -> list[_Span]:
+def _spans(basis: Any, axis: int, even_points: Floats) -> list[_BasisSpan]:
     """Return the stretches on which the functions of a basis vary, along one axis."""
     low, high = basis.domain_range[axis]
     if isinstance(basis, TensorBasis):
@@ -98,39 +98,39 @@ def _spans(basis: Any, axis: int, even_points: Floats) -> list[_Span]:
     if isinstance(basis, FourierBasis):
         # With one step for each function, the trapezoid rule is exact for their products.
         n_pieces = (basis.n_basis - 1) * (high - low) / basis.period + 1
-        return [_Span(low, high, n_pieces, least_steps=1)]
+        return [_BasisSpan(low, high, n_pieces, least_steps=1)]
     if isinstance(basis, FiniteElementBasis):
         return _finite_element_spans(basis, axis)
     if isinstance(basis, CustomBasis) and isinstance(basis.fdata, FDataBasis):
         return _spans(basis.fdata.basis, axis, even_points)
     if isinstance(basis, CustomBasis) and isinstance(basis.fdata, FDataGrid):
         return _tabulated_spans(basis.fdata, axis, even_points)
-    return [_Span(low, high, n_pieces=_functions_per_axis(basis))]
+    return [_BasisSpan(low, high, n_pieces=_functions_per_axis(basis))]
 
 
-def _spline_spans(basis: BSplineBasis) -> list[_Span]:
+def _spline_spans(basis: BSplineBasis) -> list[_BasisSpan]:
     """Return the support of each B-spline, which has a piece between any two distinct knots."""
     knots = np.pad(np.asarray(basis.knots, dtype=float), basis.order - 1, mode="edge")
     spans = []
     for spline in range(basis.n_basis):
         support = knots[spline : spline + basis.order + 1]
         if support[0] < support[-1]:
-            spans.append(_Span(support[0], support[-1], n_pieces=len(set(support)) - 1))
+            spans.append(_BasisSpan(support[0], support[-1], n_pieces=len(set(support)) - 1))
     return spans
 
 
-def _finite_element_spans(basis: FiniteElementBasis, axis: int) -> list[_Span]:
+def _finite_element_spans(basis: FiniteElementBasis, axis: int) -> list[_BasisSpan]:
     """Return the extent of the cells around each vertex, on which its function is not zero."""
     corners_of_cells = basis.vertices[basis.cells][:, :, axis]
     spans = []
     for vertex in np.unique(basis.cells):
         corners = corners_of_cells[(basis.cells == vertex).any(axis=1)]
         if corners.min() < corners.max():
-            spans.append(_Span(corners.min(), corners.max(), n_pieces=1))
+            spans.append(_BasisSpan(corners.min(), corners.max(), n_pieces=1))
     return spans
 
 
-def _tabulated_spans(functions: FDataGrid, axis: int, even_points: Floats) -> list[_Span]:
+def _tabulated_spans(functions: FDataGrid, axis: int, even_points: Floats) -> list[_BasisSpan]:
     """Return the steps of the functions' own grid, unless `even_points` lose nothing of them."""
     table_points = np.asarray(functions.grid_points[axis], dtype=float)
     # One column for each line of values along this axis.
@@ -148,12 +148,12 @@ def _tabulated_spans(functions: FDataGrid, axis: int, even_points: Floats) -> li
     if (loss <= _NEGLIGIBLE_LOSS * sum_of_squares_by_function(values)).all():
         return []
     return [
-        _Span(low, high, n_pieces=0.5, least_steps=2)
+        _BasisSpan(low, high, n_pieces=0.5, least_steps=2)
         for low, high in itertools.pairwise(table_points)
     ]
 
 
-def _refine(even_points: Floats, spans: list[_Span], steps_per_piece: int) -> Floats:
+def _refine(even_points: Floats, spans: list[_BasisSpan], steps_per_piece: int) -> Floats:
     """Return the even points if they resolve every span, or else points as dense as each needs."""
     even_step = even_points[1] - even_points[0]
     if all(span.is_resolved_by(even_step) for span in spans):

@@ -39,7 +39,7 @@ class Columns:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class LabelledModel:
     """A linear model, with what ties it to the user's labels."""
 
     linear: LinearModel
@@ -107,7 +107,7 @@ def build_model(
     needs: Indices,
     root_weights: Floats,
     noun: str,
-) -> Model:
+) -> LabelledModel:
     """Return the linear model of the curves on the columns, or refuse one that cannot be fitted.
 
     Its rows are sorted by stratum and subject, and the curves of a subject that share a row of the
@@ -147,7 +147,7 @@ def build_model(
         curves.resolution,
     )
     ids = curves.names if placement.subjects is None else placement.ids
-    return Model(
+    return LabelledModel(
         linear=linear,
         units=units,
         subject_names=tuple(name_of(subject, ids) for subject in subject_order.tolist()),

@@ -13,22 +13,33 @@ from .calibration.skew_guard import Skew
 from .calibration.weights import BlockMap
 from .result import Bootstrap
 from .source import Source
+from .statistics.evaluator import Evaluator
 from .statistics.integrals import prepare_integrals
 from .statistics.maximum import Maximum, prepare_maximum
-from .statistics.named import ADAPTIVE, MAXIMUM, STATISTICS, Evaluator, Statistic, adaptive_parts
+from .statistics.named import ADAPTIVE, MAXIMUM, STATISTICS, Statistic, adaptive_parts
 from .statistics.one_product import one_product_pays, prepare_one_product
 
 _DOMINANT_FRACTION = 0.75  # of E
 
 
 def bootstrap(
-    prepared: Prepared, source: Source, skew: Skew, plan: Plan, block_map: BlockMap
+    prepared: Prepared,
+    source: Source,
+    skew: Skew,
+    plan: Plan,
+    chosen: Statistic,
+    block_map: BlockMap,
 ) -> Bootstrap:
-    """Test one problem of a plan, with the weights of its `source`."""
+    """Test one problem of a plan, with the weights of its `source`.
+
+    The standard statistics are always evaluated, and the `chosen` one if it is not among them.
+    """
     problem, _, fit = prepared
     scheme = source.scheme
     maximum = prepare_maximum(prepared, skew.direction if scheme.keeps_tails_apart else None)
-    evaluators = _prepare_statistics(maximum, scheme)
+    evaluators = _prepare_standard_statistics(maximum, scheme)
+    if chosen.prepare is not None:
+        evaluators.append(chosen.prepare(chosen, maximum, scheme))
     resampled = _resample(evaluators, source, block_map)
 
     observed = {}
@@ -62,8 +73,8 @@ def bootstrap(
     )
 
 
-def _prepare_statistics(maximum: Maximum, scheme: Scheme) -> list[Evaluator]:
-    """Return evaluators that together cover every statistic but `adaptive`."""
+def _prepare_standard_statistics(maximum: Maximum, scheme: Scheme) -> list[Evaluator]:
+    """Return evaluators that together cover `integral`, `maximum` and `ridge`."""
     if scheme.keeps_second_moment and one_product_pays(maximum.prepared):
         return prepare_one_product(maximum, scheme)
     return [prepare_integrals(maximum.prepared, scheme), maximum.evaluator(scheme)]

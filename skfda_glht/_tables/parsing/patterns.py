@@ -1,7 +1,7 @@
 """Group the labels that differ in one number or time alone, such as "knee_0" and "knee_25".
 
 A label is a header or a cell, and its place is its index among the labels. The text that a group
-shares is its `Pattern`, and its numbers or times are its `Run`.
+shares is its `HeaderPattern`, and its numbers or times are its `Run`.
 """
 
 import re
@@ -39,27 +39,27 @@ _Pieces = list[Any]
 
 
 @dataclass(frozen=True)
-class Pattern:
+class HeaderPattern:
     """The text before and after the number or time that a run of labels shares."""
 
     prefix: str
     suffix: str
 
 
-def match_patterns(labels: Sequence[Any]) -> dict[Pattern, Run]:
+def match_patterns(labels: Sequence[Any]) -> dict[HeaderPattern, Run]:
     """Group labels that differ in one number or time alone; leave out those that have neither.
 
     A pair (variable, position) is grouped by its position, under the variable's name.
     """
     if _are_small_numbers(labels):
-        return {Pattern("", ""): dict(enumerate(labels))}
+        return {HeaderPattern("", ""): dict(enumerate(labels))}
 
-    runs: dict[Pattern, Run] = {}
+    runs: dict[HeaderPattern, Run] = {}
     for variable_prefix, variable_labels in _split_by_variable(labels).items():
         time_runs = _match_times(variable_labels)
         number_runs = _match_numbers(_labels_outside(variable_labels, time_runs))
         for pattern, run in [*time_runs.items(), *number_runs.items()]:
-            full_pattern = Pattern(variable_prefix + pattern.prefix, pattern.suffix)
+            full_pattern = HeaderPattern(variable_prefix + pattern.prefix, pattern.suffix)
             # Where times and numbers have the same pattern, the longer run has it.
             if full_pattern not in runs or len(run) > len(runs[full_pattern]):
                 runs[full_pattern] = run
@@ -86,7 +86,7 @@ def _split_by_variable(labels: Sequence[Any]) -> dict[str, _Labels]:
     return by_variable
 
 
-def _labels_outside(labels: _Labels, runs: dict[Pattern, Run]) -> _Labels:
+def _labels_outside(labels: _Labels, runs: dict[HeaderPattern, Run]) -> _Labels:
     taken = {place for run in runs.values() for place in run}
     return {place: label for place, label in labels.items() if place not in taken}
 
@@ -95,7 +95,7 @@ def _is_real_and_not_nan(label: Any) -> bool:
     return isinstance(label, Real) and label == label
 
 
-def _match_times(labels: _Labels) -> dict[Pattern, Run]:
+def _match_times(labels: _Labels) -> dict[HeaderPattern, Run]:
     """Return the runs of labels that are times, and cannot as well be something else."""
     candidates = _group_possible_times(labels)
     if not candidates:
@@ -123,19 +123,19 @@ def _match_times(labels: _Labels) -> dict[Pattern, Run]:
     return runs
 
 
-def _group_possible_times(labels: _Labels) -> dict[Pattern, Run]:
+def _group_possible_times(labels: _Labels) -> dict[HeaderPattern, Run]:
     """Group the labels that may be times by the text around them, whatever its case and blanks.
 
     A group's pattern is as its first label writes it.
     """
-    first_spelling: dict[tuple[str, str], Pattern] = {}
-    runs: dict[Pattern, Run] = defaultdict(dict)
+    first_spelling: dict[tuple[str, str], HeaderPattern] = {}
+    runs: dict[HeaderPattern, Run] = defaultdict(dict)
     for place, label in labels.items():
         time = find_moment(label)
         if time is None:
             continue
         folded = (time.prefix.strip().casefold(), time.suffix.strip().casefold())
-        pattern = first_spelling.setdefault(folded, Pattern(time.prefix, time.suffix))
+        pattern = first_spelling.setdefault(folded, HeaderPattern(time.prefix, time.suffix))
         runs[pattern][place] = time.moment
     return runs
 
@@ -169,21 +169,21 @@ def _may_be_season(moment: Moment) -> bool:
     return year is not None and month == (year + 1) % 100 and day == 1
 
 
-def _match_numbers(labels: _Labels) -> dict[Pattern, Run]:
+def _match_numbers(labels: _Labels) -> dict[HeaderPattern, Run]:
     """Return the runs of labels that hold a number. Any further numbers are part of the pattern."""
-    runs: dict[Pattern, Run] = {}
+    runs: dict[HeaderPattern, Run] = {}
     for pieces_by_place in _group_by_words(labels):
         group = list(pieces_by_place.values())
         position_slot = _position_slot(group)
         other_slots = [slot for slot in _slots(group[0]) if slot != position_slot]
         hyphen_joins = _hyphen_joins(group, position_slot)
 
-        first_spelling: dict[tuple[str, ...], Pattern] = {}
+        first_spelling: dict[tuple[str, ...], HeaderPattern] = {}
         for place, pieces in pieces_by_place.items():
             prefix = "".join(pieces[:position_slot])
             suffix = "".join(pieces[position_slot + 1 :])
             other_numbers = tuple(pieces[slot] for slot in other_slots)
-            pattern = first_spelling.setdefault(other_numbers, Pattern(prefix, suffix))
+            pattern = first_spelling.setdefault(other_numbers, HeaderPattern(prefix, suffix))
             position = pieces[position_slot]
             if hyphen_joins:
                 position = position.removeprefix("-")

@@ -18,9 +18,9 @@ from skfda_glht._tolerances import SAME_POSITION
 
 from .notation import Notation
 from .numbers import find_decimal, is_numeric, to_number
-from .patterns import Pattern, Run, match_patterns
+from .patterns import HeaderPattern, Run, match_patterns
 
-_NO_TEXT = Pattern("", "")
+_NO_TEXT = HeaderPattern("", "")
 _PUNCTUATION = " _-.:=()[]"
 _SAYS_MINUTES_AND_SECONDS = re.compile(r"(?<![\w:])m+(in)?:s+(ec)?\b", re.IGNORECASE)  # "mm:ss"
 _POLARS_REPEAT = re.compile(r"(?P<original>.+)_duplicated_\d+")
@@ -44,7 +44,7 @@ class Axis:
     """
 
     points: Floats
-    pattern: Pattern = _NO_TEXT
+    pattern: HeaderPattern = _NO_TEXT
     time_unit: str | None = None
 
     def name(self, title: Any = None) -> str | None:
@@ -59,7 +59,7 @@ class Axis:
         return name or unit or None
 
 
-def longest_run(labels: Sequence[Any]) -> tuple[Pattern, Run]:
+def longest_run(labels: Sequence[Any]) -> tuple[HeaderPattern, Run]:
     """Return the pattern that most labels have, and their numbers or times by place."""
     runs = match_patterns(labels)
     if not runs:

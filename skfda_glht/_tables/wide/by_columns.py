@@ -25,9 +25,8 @@ from skfda_glht._tables.tidying.leftover_index import without_leftover_index
 from skfda_glht._tolerances import WRITTEN_ROUNDING
 
 from .cells import guess_number
-from .plan import HEADER, TablePlan, header_row
+from .plan import EVEN_STEPS, HEADER, TablePlan, header_row
 
-_EVEN_STEPS = 0.05  # positions are evenly spaced if their steps differ by less than this share
 _SHARE_OF_TEXT = 0.9  # above it a column is text, and below it a curve with some bad cells
 _WIDER_THAN_A_CURVE = 10  # a column that spans so many times its neighbour's range is unlike it
 
@@ -169,7 +168,7 @@ def _check_axis_is_no_curve(table: pd.DataFrame, axis_place: int, points: Floats
     steps = np.diff(points)
     are_ordered = (steps >= 0).all() or (steps <= 0).all()
     sorted_steps = np.diff(np.sort(points))
-    are_even = np.allclose(sorted_steps, sorted_steps[:1], rtol=_EVEN_STEPS)
+    are_even = np.allclose(sorted_steps, sorted_steps[:1], rtol=EVEN_STEPS)
     neighbour = pd.to_numeric(table.iloc[:, axis_place + 1], errors="coerce")
 
     runs_like_a_curve = _has_like_range(points, neighbour) and not are_ordered and not are_even

@@ -12,14 +12,12 @@ from skfda_glht._tables.parsing.notation import Notation
 from .cells import count_up
 from .headers.layout import lay_out_headers
 from .headers.positions import DESIGN_ADVICE
-from .plan import TablePlan
+from .plan import EVEN_STEPS, TablePlan
 
 # Headers may be a curve if more than this share of them lie among the values of their columns,
 _SHARE_AMONG_VALUES = 0.9
-# if they take more characters than a position usually does,
+# if they take more characters than a position usually does, and if their steps are uneven.
 _LENGTH_OF_A_POSITION = 3
-# and if their steps differ by more than this share.
-_EVEN_STEPS = 0.05
 
 
 def lay_out_rows(
@@ -86,7 +84,7 @@ def _check_header_is_no_curve(positions: Floats, values: Floats) -> None:
     if not follow_the_curves or are_ordered or shortest_text <= _LENGTH_OF_A_POSITION:
         return
     sorted_steps = np.diff(ascending)
-    if not np.allclose(sorted_steps, sorted_steps[0], rtol=_EVEN_STEPS):
+    if not np.allclose(sorted_steps, sorted_steps[0], rtol=EVEN_STEPS):
         raise ValueError(
             "The headers look like the values of a curve, so the file may have no header line. "
             "Read it with header=None, and pass positions=."

@@ -11,7 +11,7 @@ import pandas as pd
 
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.parsing.numbers import holds_text, to_number
-from skfda_glht._tables.parsing.patterns import Pattern
+from skfda_glht._tables.parsing.patterns import HeaderPattern
 from skfda_glht._tables.parsing.positions import is_timed, longest_run, restore_repeated_headers
 from skfda_glht._tables.parsing.vocabulary import (
     is_well,
@@ -173,7 +173,7 @@ def _by_first_column(clues: _Clues) -> Orientation:
     return "columns" if titled_as_axis else _by_headers(clues)
 
 
-def _rows_above_are_curves(clues: _Clues, pattern: Pattern, n_rows_above: int) -> bool:
+def _rows_above_are_curves(clues: _Clues, pattern: HeaderPattern, n_rows_above: int) -> bool:
     """Tell whether rows of numbers, above the first column's run of `pattern`, are curves too.
 
     They could also be labels, above positions; where both fit, the table is refused.

@@ -17,6 +17,7 @@ from skfda_glht._tables.tidying.frame import is_unnamed
 from .headers.merged_cells import fill_rightwards
 
 HEADER = -1  # the place of the header among the rows
+EVEN_STEPS = 0.05  # positions are evenly spaced if their steps differ by less than this fraction
 
 
 @dataclass(frozen=True, eq=False)

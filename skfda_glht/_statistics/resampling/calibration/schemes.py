@@ -25,8 +25,8 @@ class Scheme(ABC):
     name: ClassVar[str]
     # Whether it is valid only if the errors are symmetric.
     assumes_symmetry: ClassVar[bool] = True
-    # Whether the curves' weighted second moment is the same in every resample.
-    keeps_second_moment: ClassVar[bool] = True
+    # Whether a weight counts how often its subject was drawn; `draw` says what else it may be.
+    weights_are_counts: ClassVar[bool] = False
     # Whether weights of 1 give the observed statistics back.
     reproduces_sample: ClassVar[bool] = True
     # Whether departures along the errors' skew and against it are ranked on two separate sides.
@@ -40,7 +40,18 @@ class Scheme(ABC):
     def draw(
         self, rng: np.random.Generator, n_resamples: int, strata: Indices, columns: Indices
     ) -> Floats:
-        """Draw weights for subjects in these `strata`, and return the chosen columns."""
+        """Draw weights for subjects in these `strata`, and return the chosen columns.
+
+        The kernels know two kinds. Counts add up to the size of each stratum, and weigh the curves'
+        squares too. Any other weights must stand for an orthogonal map of the residuals, as signs
+        and rotations do, so their squares add up to that size. A wild bootstrap whose weights
+        vary in size is of neither kind.
+        """
+
+    @property
+    def keeps_second_moment(self) -> bool:
+        """Whether the curves' second moment is the same in every resample."""
+        return not self.weights_are_counts
 
     def n_patterns(self, n_subjects: int) -> float:
         """Return how many different patterns of weights so many subjects have.
@@ -96,7 +107,7 @@ class Resampling(Scheme):
 
     name = "resampling"
     assumes_symmetry = False
-    keeps_second_moment = False
+    weights_are_counts = True
     reproduces_sample = False
     keeps_tails_apart = True
 

@@ -19,7 +19,8 @@ from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._statistics.resampling.calibration.weights import BlockFunction
 
-from .named import INTEGRAL, RIDGE, Evaluator, Statistic
+from .evaluator import Evaluator
+from .named import INTEGRAL, RIDGE, Statistic
 
 _RIDGE = 0.01  # as a fraction of tr K
 _RIDGE_FOR_FEW_SUBJECTS = 15  # over the square of their number

@@ -20,7 +20,8 @@ from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._storage.records import record
 from skfda_glht._tolerances import SUM_ROUNDING
 
-from .named import MAXIMUM, Evaluator
+from .evaluator import Evaluator
+from .named import MAXIMUM
 
 _SPARE_DF = 2  # degrees of freedom of E(t) beyond p that its inverse needs to be of use
 

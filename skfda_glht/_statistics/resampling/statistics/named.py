@@ -1,13 +1,16 @@
 """The bootstrap's statistics: their names, and when each one can be trusted."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
-from skfda_glht._arrays import Floats
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
-from skfda_glht._statistics.resampling.calibration.weights import BlockFunction
+
+from .evaluator import Evaluator
+
+if TYPE_CHECKING:
+    from .maximum import Maximum
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,9 @@ class Statistic:
     needs_whole_curves: bool = False  # with gaps it is NaN
     needs_symmetry: bool = False  # no scheme makes it valid under skew
     is_pointwise: bool = False  # it inverts E(t) at each point, and each point lies on one side
+    # For a statistic that is evaluated only when it is chosen: what prepares it. The standard ones
+    # have none, since they are always evaluated, and together.
+    prepare: Callable[["Statistic", "Maximum", Scheme], Evaluator] | None = None
 
     def is_valid_under(self, scheme: Scheme) -> bool:
         """Tell whether its p-value holds for all the errors that the scheme is meant for."""
@@ -32,15 +38,6 @@ ADAPTIVE = Statistic("adaptive")  # combines the p-values of the others
 
 # In the order in which results list them.
 STATISTICS = {statistic.name: statistic for statistic in (INTEGRAL, MAXIMUM, RIDGE, ADAPTIVE)}
-
-
-class Evaluator(NamedTuple):
-    """One or more statistics of one hypothesis, which share the work on each block of weights."""
-
-    # Each one's observed value on each of its sides; NaN if it does not exist for these curves.
-    observed: Mapping[Statistic, Floats]
-    # Returns one row for each of those values, in the same order.
-    on_block: BlockFunction
 
 
 def adaptive_parts(

@@ -21,9 +21,10 @@ from skfda_glht._statistics.models.pointwise import by_copy, mix, second_moment
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 
+from .evaluator import Evaluator
 from .integrals import observed_integrals, ridge_fraction
 from .maximum import Maximum
-from .named import MAXIMUM, Evaluator
+from .named import MAXIMUM
 
 _FEWEST_POINTS = 200  # below which the eigenvectors of K cost next to nothing
 _MOST_VALUES_A_SUBJECT = 3  # in the sums of one resample

@@ -15,7 +15,7 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import sort_positions
 from skfda_glht._tables.parsing.notation import Notation
-from skfda_glht._tables.parsing.patterns import Pattern
+from skfda_glht._tables.parsing.patterns import HeaderPattern
 from skfda_glht._tables.parsing.positions import Axis, apply_time_format, restore_repeated_headers
 from skfda_glht._tables.parsing.vocabulary import is_time_unit, names_a_time, names_an_axis
 from skfda_glht._tables.tidying.frame import (
@@ -116,7 +116,7 @@ def _places_in_use(
 
 def _all_as_one_run(candidates: list[Any]) -> Runs:
     run = {place: header for place, header in enumerate(candidates) if header is not None}
-    return {Pattern("", ""): run}
+    return {HeaderPattern("", ""): run}
 
 
 def _no_positions_message(headers: pd.Index) -> str:
@@ -201,7 +201,7 @@ def _check_runs_are_variables(axes: list[Axis]) -> None:
         )
 
 
-def _shared_pattern(patterns: list[Pattern]) -> Pattern:
+def _shared_pattern(patterns: list[HeaderPattern]) -> HeaderPattern:
     """Return the text that names the axis and its unit, as in "hip_t0 s" and "knee_t0 s"."""
     suffixes = {pattern.suffix for pattern in patterns}
     unit = patterns[0].suffix if len(suffixes) == 1 else ""
@@ -210,10 +210,10 @@ def _shared_pattern(patterns: list[Pattern]) -> Pattern:
         shared_ending = shared_ending[1:]
     # Up to its first separator, the ending still belongs to the variables' names.
     from_separator = re.sub(f"^[^{_SEPARATORS}]*", "", shared_ending)
-    return Pattern(from_separator, unit)
+    return HeaderPattern(from_separator, unit)
 
 
-def _variable_name(pattern: Pattern, shared: Pattern) -> str:
+def _variable_name(pattern: HeaderPattern, shared: HeaderPattern) -> str:
     """Return what is left of a run's pattern without the text that all runs share."""
     name = pattern.prefix.removesuffix(shared.prefix) + pattern.suffix.removesuffix(shared.suffix)
     return name.strip(_SEPARATORS)

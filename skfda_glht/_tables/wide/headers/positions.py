@@ -9,7 +9,7 @@ from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
 from skfda_glht._tables.parsing.notation import Notation
-from skfda_glht._tables.parsing.patterns import Pattern, Run
+from skfda_glht._tables.parsing.patterns import HeaderPattern, Run
 from skfda_glht._tables.parsing.positions import (
     Axis,
     apply_time_format,
@@ -26,7 +26,9 @@ from skfda_glht._tables.parsing.vocabulary import names_a_time
 DESIGN_ADVICE = "Name all the columns that describe a curve in design=, or correct the header."
 
 
-def axis_from_headers(pattern: Pattern, run: Run, headers: list[Any], notation: Notation) -> Axis:
+def axis_from_headers(
+    pattern: HeaderPattern, run: Run, headers: list[Any], notation: Notation
+) -> Axis:
     """Return the positions that a run among `headers` states, from left to right."""
     if is_timed(run):
         points, time_unit = elapsed(list(run.values()), notation)
@@ -51,7 +53,7 @@ def axis_from_headers(pattern: Pattern, run: Run, headers: list[Any], notation: 
 
 
 def axis_from_argument(
-    pattern: Pattern, positions: Any, n_columns: int, notation: Notation
+    pattern: HeaderPattern, positions: Any, n_columns: int, notation: Notation
 ) -> Axis:
     """Return the argument `positions`, numbers or times, as the axis of a run of `n_columns`."""
     if _are_times(positions, notation):

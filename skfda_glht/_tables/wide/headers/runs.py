@@ -11,12 +11,12 @@ from typing import Any
 import pandas as pd
 
 from skfda_glht._tables.parsing.numbers import to_number
-from skfda_glht._tables.parsing.patterns import Pattern, Run, match_patterns
+from skfda_glht._tables.parsing.patterns import HeaderPattern, Run, match_patterns
 from skfda_glht._tables.parsing.positions import is_timed, longest_run, restore_repeated_headers
 from skfda_glht._tables.parsing.times.moments import find_moment
 from skfda_glht._tables.parsing.vocabulary import find_electrode, marks_a_position
 
-Runs = dict[Pattern, Run]
+Runs = dict[HeaderPattern, Run]
 
 
 def as_headers(names: Sequence[Any]) -> pd.Index:
