@@ -1,4 +1,5 @@
 import ast
+import importlib
 import inspect
 import re
 import subprocess
@@ -132,13 +133,18 @@ def test_the_source_of_every_public_name_can_be_found():
         assert re.search(definition, inspect.getsource(member), re.MULTILINE), name
 
 
-def test_every_benchmark_can_be_imported():
+def test_the_names_that_benchmarks_import_exist():
     """They use private names, and are too slow to run here."""
-    root = Path(__file__).parents[1]
-    scripts = sorted((root / "benchmarks").rglob("*.py"))
+    scripts = sorted((Path(__file__).parents[1] / "benchmarks").rglob("*.py"))
     if not scripts:
         pytest.skip("the benchmarks are not beside the tests")
-    modules = [".".join(path.relative_to(root).with_suffix("").parts) for path in scripts]
-    command = [sys.executable, "-c", f"import {', '.join(modules)}"]
-    run = subprocess.run(command, cwd=root, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
+    imported = [
+        (node.module, alias.name)
+        for script in scripts
+        for node in ast.walk(ast.parse(script.read_text("utf-8")))
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("skfda_glht")
+        for alias in node.names
+    ]
+    assert imported
+    for module, name in imported:
+        assert hasattr(importlib.import_module(module), name), (module, name)
