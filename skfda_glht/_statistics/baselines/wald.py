@@ -78,7 +78,7 @@ class _DepartureCovariance:
         mixing = problem.mixing
         sizes = problem.sizes
         n_rows = len(mixing)
-        n_channels = len(problem.whitener)
+        n_channels = problem.n_channels
         self._dimension = n_rows * n_channels
         weights_by_row_pair = mixing[:, np.newaxis] * mixing / (sizes * (sizes - 1))
         self._group_weights = weights_by_row_pair.reshape(-1, len(sizes))  # (block, group)
@@ -134,7 +134,7 @@ def _is_singular(
     It does with fewer degrees of freedom than channels, or if it lacks more directions than those
     that the whitening dropped from every row.
     """
-    n_channels = len(problem.whitener)
+    n_channels = problem.n_channels
     if pooled_df(problem) < n_channels:
         return True
     residuals = curves.residuals.swapaxes(1, 2)
