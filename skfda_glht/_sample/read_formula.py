@@ -15,6 +15,7 @@ from .alignment import align
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, check_finite, read_curves
 from .design import formula as formulas
+from .design.coding import code
 from .design.covariates import Variable, describe_adjustment, missing_rows, read_table
 from .design.factors import Placement, read_design
 from .design.matrix import Columns, build_model
@@ -84,7 +85,7 @@ def read_regression(
     if missing != "drop":
         usage = _with_missing_visits(usage, curves, placement)
 
-    coding = formulas.code(list(map(formulas.factors_of, terms)), variables, placement.owners)
+    coding = code(list(map(formulas.factors_of, terms)), variables, placement.owners)
     each_cell_has_a_mean = not coding.numeric.any() and len(coding.names) == len(design.classes)
     strata = _strata(factors, subjects, shape, 2 if each_cell_has_a_mean else _FEWEST_IN_A_STRATUM)
     levels = _number_levels(factors, len(curves.values))

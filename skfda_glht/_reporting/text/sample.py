@@ -5,12 +5,8 @@ from skfda_glht._sample.design.cells import factor_names
 from skfda_glht._sample.design.factors import Design
 from skfda_glht._sample.layout import Layout
 
-from .missing_and_covariates import (
-    covariate_facts,
-    covariate_sentence,
-    missing_data_facts,
-    missing_data_sentences,
-)
+from .covariates import covariate_facts, covariate_sentence
+from .missing_data import missing_data_facts, missing_data_sentences
 from .paragraphs import paragraph
 from .positions import grid_text
 
