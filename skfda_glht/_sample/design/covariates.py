@@ -44,6 +44,8 @@ class Variable:
     name: str
     values: np.ndarray
     levels: tuple[Hashable, ...] | None = None
+    sources: tuple[str, ...] = ()  # the columns that it is computed from; its own name if it is one
+    label: str | None = None  # the column's name, if a call only marks it as a factor: C(dose)
 
     @property
     def columns(self) -> Floats:
@@ -119,13 +121,13 @@ def read_variable(name: str, column: pd.Series, noun: str, in_call: bool = False
 
     levels, codes = encode(as_vector(column, name), f"the {noun} {name!r}")
     if in_call:
-        return Variable(name, codes, levels)
+        return Variable(name, codes, levels, sources=(name,))
     is_declared_factor = isinstance(column.dtype, pd.CategoricalDtype)
     if not is_declared_factor and len(levels) > _MOST_UNCHECKED_LEVELS:
         _check_not_numbers_as_text(name, levels, noun)
     if len(levels) == 1:
         raise _constant_error(name, repr(levels[0]), noun)
-    return Variable(name, codes, levels)
+    return Variable(name, codes, levels, sources=(name,))
 
 
 def numeric_variable(name: str, values: Floats, noun: str) -> Variable:
@@ -140,7 +142,7 @@ def numeric_variable(name: str, values: Floats, noun: str) -> Variable:
     is_constant = np.ptp(values, axis=0) <= VALUE_ROUNDING * np.abs(values).max(axis=0)
     if is_constant.all():
         raise _constant_error(name, f"{values[0, 0]:g}", noun)
-    return Variable(name, values)
+    return Variable(name, values, sources=(name,))
 
 
 def subject_average(values: Floats, owners: Indices) -> Floats:

@@ -9,6 +9,7 @@ import builtins
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -84,10 +85,22 @@ def evaluate_call(call: str, table: pd.DataFrame) -> Variable:
 
     kind, encoder_state = matrix.model_spec.encoder_state[code]
     are_indicators = np.isin(values, (0, 1)).all() and (values.sum(axis=1) == 1).all()
-    if kind.value == "categorical" and are_indicators:
-        labels = _labels_of_indicators(values, encoder_state)
-        return read_variable(call, pd.Series(labels), "predictor")
-    return numeric_variable(call, values, "predictor")
+    sources = tuple(alias_of_column)
+    if kind.value != "categorical" or not are_indicators:
+        return replace(numeric_variable(call, values, "predictor"), sources=sources)
+    labels = _labels_of_indicators(values, encoder_state)
+    keeps_levels = values.shape[1] == len(encoder_state["categories"])
+    label = _marked_column(code, alias_of_column) if keeps_levels else None
+    factor = read_variable(call, pd.Series(labels), "predictor")
+    return replace(factor, sources=sources, label=label)
+
+
+def _marked_column(code: str, alias_of_column: Mapping[str, str]) -> str | None:
+    """Return the column that the code only marks as a factor, as C(dose, Treatment(10)) does."""
+    match ast.parse(code, mode="eval").body:
+        case ast.Call(func=ast.Name(id="C"), args=[ast.Name(id=marked), *_]):
+            return next((name for name, alias in alias_of_column.items() if alias == marked), None)
+    return None
 
 
 def _labels_of_indicators(indicators: Floats, encoder_state: Mapping[str, Any]) -> pd.Categorical:
