@@ -14,6 +14,7 @@ from skfda_glht._arguments.parameters import (
     check_choice,
 )
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._reporting.cautions.caution import Caution, texts
 from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._storage.stored import Stored
@@ -90,13 +91,13 @@ class CurveEstimator(Stored, BaseEstimator, ABC):
         """Summarise the result."""
 
     @abstractmethod
-    def _cautions(self) -> list[str]:
+    def _cautions(self) -> list[Caution]:
         """Return the summary's cautions, without the cost of its bands."""
 
     @property
     def cautions_(self) -> tuple[str, ...]:
         """What to know before quoting the p-values: the cautions of `summary`, for scripts."""
-        return tuple(self._cautions())
+        return texts(self._cautions())
 
     @property
     def n_features_in_(self) -> int:

@@ -14,6 +14,7 @@ from sklearn.utils.metadata_routing import UNUSED
 
 from skfda_glht._arguments.parameters import check_probability
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._reporting.cautions.caution import Caution, texts
 from skfda_glht._reporting.cautions.faulty_curves import screening_cautions
 from skfda_glht._reporting.cautions.normative_band import infinite_band_cautions
 from skfda_glht._reporting.facts.excursions import JudgedCurves, excursion_table
@@ -54,7 +55,7 @@ class _Norm:
         margin = self.margin
         return self.controls.mean - margin, self.controls.mean + margin
 
-    def infinite_band_cautions(self) -> list[str]:
+    def infinite_band_cautions(self) -> list[Caution]:
         """Say why the band is infinite, if it is."""
         return infinite_band_cautions(self.controls, self.screening.names, self.template.grid)
 
@@ -160,7 +161,7 @@ class NormativeBand(Stored, BaseEstimator):
         screening = screen(curves.values, one_group, curves.names)
         self._norm = _Norm(template_of(X, curves), controls, screening, level)
         for caution in self._norm.infinite_band_cautions():
-            warnings.warn(caution, UserWarning, stacklevel=2)
+            warnings.warn(caution.text, UserWarning, stacklevel=2)
         return self
 
     def p_values(self, X_new: Any) -> Floats:
@@ -290,7 +291,7 @@ class NormativeBand(Stored, BaseEstimator):
         """Faults among the controls, such as failed measurements, which distort the band."""
         norm = self._fitted
         faults = screening_cautions(norm.screening, norm.template.grid)
-        return (*norm.infinite_band_cautions(), *faults)
+        return texts([*norm.infinite_band_cautions(), *faults])
 
     @property
     def n_controls_(self) -> int:

@@ -20,6 +20,7 @@ from skfda_glht._arguments.parameters import (
 from skfda_glht._hypotheses.binding import Hypothesis, bind_all
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement, read_statement
+from skfda_glht._reporting.cautions.caution import Caution
 from skfda_glht._reporting.facts.settings import Settings, installed_version
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.findings import Findings
@@ -135,7 +136,7 @@ class HypothesisTest(CurveEstimator):
         """Return the means to say where these hypotheses fail; None if this test cannot."""
         return None
 
-    def _adjustment_cautions(self, outcomes: Sequence[Outcome]) -> list[str]:
+    def _adjustment_cautions(self, outcomes: Sequence[Outcome]) -> list[Caution]:
         """Return the cautions that come with adjusting for the number of these hypotheses."""
         return []
 
@@ -162,7 +163,7 @@ class HypothesisTest(CurveEstimator):
         """
         return summarize(self._fitted, self._describe(self._fitted), self._settings)
 
-    def _cautions(self) -> list[str]:
+    def _cautions(self) -> list[Caution]:
         return single_cautions(self._fitted, self._describe(self._fitted))
 
     @property

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.design.meaning import Coefficient
 from skfda_glht._sample.layout import Layout
 from skfda_glht._statistics.locating.domain import Domain
 from skfda_glht._storage.records import record
@@ -24,6 +25,7 @@ class Outcome:
     alpha: float
     involved: int | None = None  # subjects in the hypothesis; None in format 1
     dominant: tuple[Hashable, float] | None = None  # a subject, and its part of the leverage
+    least_value: float | None = None  # in the channels tested, if the test looked for it
 
     @property
     def grid(self) -> Grid:
@@ -44,6 +46,14 @@ class Outcome:
     def row_names(self) -> list[str]:
         """The names of the contrast's rows."""
         return self.statement.contrast.row_names(self.layout.names)
+
+    @property
+    def coefficients(self) -> list[Coefficient]:
+        """In a regression, the coefficient that each row picks; otherwise there are none."""
+        if self.layout.weighs_cells:
+            return []
+        columns = self.statement.contrast.weights.argmax(axis=1)
+        return [self.layout.coefficient_facts[column] for column in columns]
 
     @property
     def n_subjects(self) -> int:

@@ -8,8 +8,9 @@ from skfda_glht._arrays import Floats
 from skfda_glht._storage.records import record
 
 from .curves.grid import Grid
-from .design.covariates import Adjustment
+from .design.adjustment import Adjustment
 from .design.factors import Design
+from .design.meaning import Coefficient
 from .missing.drop_or_available import Usage
 from .screening.probe import Screening
 
@@ -29,6 +30,7 @@ class Layout:
     coefficients: tuple[str, ...] | None = None  # of a regression, whose contrasts weigh these
     rows: Floats | None = None  # each of those as weights on its model's own
     formula: str | None = None
+    coefficient_facts: tuple[Coefficient, ...] = ()
 
     @property
     def weighs_cells(self) -> bool:

@@ -15,8 +15,9 @@ from .alignment import align
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, check_finite, read_curves
 from .design import formula as formulas
+from .design.adjustment import describe_adjustment
 from .design.coding import code
-from .design.covariates import Variable, describe_adjustment, missing_rows, read_table
+from .design.covariates import Variable, missing_rows, read_table
 from .design.factors import Placement, read_design
 from .design.matrix import Columns, build_model
 from .layout import Layout
@@ -106,10 +107,11 @@ def read_regression(
         variances=model.variances(),
         screening=screen(given.values, given_cells, given.names),
         usage=usage,
-        adjustment=describe_adjustment(slopes, design, placement) if slopes else None,
+        adjustment=describe_adjustment(slopes, design, placement, is_centred=coding.is_centred),
         coefficients=tuple(coding.names),
         rows=model.rows(np.eye(len(coding.names))),
         formula=formula.strip(),
+        coefficient_facts=coding.coefficients,
     )
     return RegressionSample(
         layout,
@@ -150,7 +152,7 @@ def _factors(variables: Mapping[str, Variable]) -> dict[str, pd.Categorical]:
     for name, variable in variables.items():
         if variable.levels is not None:
             factors[name] = pd.Categorical.from_codes(variable.values, as_index(variable.levels))
-        elif variable.values.shape[1] == 1 and len(np.unique(variable.values)) == 2:
+        elif variable.forms_groups:
             factors[name] = pd.Categorical(variable.values[:, 0])
     return factors
 

@@ -13,9 +13,9 @@ from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curv
 from .alignment import align
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, read_curves
+from .design.adjustment import describe_adjustment
 from .design.covariates import (
     Variable,
-    describe_adjustment,
     missing_rows,
     read_table,
     read_variable,
@@ -141,7 +141,7 @@ def _with_linear_model(data: _Data, variables: list[Variable], root_weights: Flo
     model = build_model(
         curves, columns, placement, placement.groups, cells, root_weights, "covariate"
     )
-    adjustment = describe_adjustment(variables, design, placement) if variables else None
+    adjustment = describe_adjustment(variables, design, placement)
     layout = Layout(
         grid=curves.grid,
         design=replace(design, trials=model.trials),

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self, SupportsIndex, TypeVar
 
-from . import format_1
+from . import format_1, format_2
 from .records import from_plain, to_plain
 
-FORMAT = 2
+FORMAT = 3
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -71,6 +71,8 @@ class Stored:
             )
         if found == 1:
             state = format_1.upgrade(state)
+        if found <= 2:
+            state = format_2.upgrade(state)
         private = [name for name in state if name.startswith("_")]
         restored = from_plain([state[name] for name in private])
         state.update(zip(private, restored, strict=True))

@@ -139,6 +139,7 @@ def test_ctrl_c_stops_the_run(n_jobs, monkeypatch, ctrl_c):
 def test_a_small_group_that_holds_the_error_is_pointed_out(sizes, scale, cautioned):
     y = np.repeat([0, 1], sizes)
     X = np.random.default_rng(0).normal(size=(len(y), 20, 2)) * np.where(y, 1, scale)[:, None, None]
+    X[y == 0] += 9
     assert any("Most of the error" in text for text in fit(X, y).summary().cautions) == cautioned
 
 

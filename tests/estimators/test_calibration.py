@@ -245,6 +245,6 @@ def test_every_summary_names_failed_measurements(estimator):
 
 
 def test_a_caution_that_advises_the_bootstrap_gives_the_line_to_type():
-    X, y = draw((5, 6, 5))
+    X, y = draw((5, 6, 5), shift=9)
     assert "Use BootstrapGLHT()." in text(FunctionalGLHT().fit(X, y))
     assert "Use test=BootstrapGLHT()." in text(PostHocGLHT().fit(X, y))

@@ -1,6 +1,4 @@
-import ast
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +9,6 @@ from skfda import FDataGrid
 
 import skfda_glht as glht
 from skfda_glht._estimators.bootstrap import bands
-from skfda_glht._reporting.cautions.limitations import without_advice
 from skfda_glht._reporting.text.numbers import format_estimate, format_on_axis
 
 LABELS = np.repeat(["old", "young"], 15)
@@ -158,7 +155,7 @@ def test_cautions_need_no_band(monkeypatch):
 
 
 def test_cautions_become_limitations():
-    X, y = draw((4, 20))
+    X, y = draw((4, 20), shift=9)
     X[5] = 0
     summary = glht.FunctionalGLHT().fit(X, y).summary()
     assert "Use BootstrapGLHT()" in summary.cautions[-1]
@@ -166,18 +163,6 @@ def test_cautions_become_limitations():
         assert "is 0 throughout" in text
         assert text.endswith("at worst many times over.")
         assert not re.search("Check|Use |Caution", text)
-
-
-def test_no_advice_in_the_reporting_code_survives():
-    """What follows a full stop and holds something to type must be recognised as advice."""
-    folder, seen = Path(glht.__file__).parent / "_reporting", 0
-    for path in (folder / "cautions").glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            text = getattr(node, "value", None)
-            if isinstance(text, str) and re.search(r"\. [A-Z].*(\w='|skfda_glht\.|numpy\.)", text):
-                seen += 1
-                assert not re.search(r"\w='|skfda_glht\.|numpy\.", without_advice(text))
-    assert seen > 2
 
 
 def test_numbers_have_the_precision_of_their_grid_or_their_limits():

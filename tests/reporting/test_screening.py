@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import skfda_glht as glht
+from skfda_glht._reporting.cautions.caution import texts
 from skfda_glht._reporting.cautions.faulty_curves import screening_cautions
 from skfda_glht._sample.curves.reader import read_curves
 from skfda_glht._sample.screening.faults import find_faults
@@ -29,7 +30,7 @@ def found(X, y=Y):
 
 
 def cautions(X, y=Y, names=None, **options):
-    return screening_cautions(screened(X, y, names), read_curves(X).grid, **options)
+    return texts(screening_cautions(screened(X, y, names), read_curves(X).grid, **options))
 
 
 def test_zero_curves_are_named_once_and_not_as_copies():
@@ -124,4 +125,4 @@ def test_the_record_holds_no_view_and_survives_storage():
     screening, before = screened(X), cautions(X)
     X[:] = 1
     restored = from_plain(pickle.loads(pickle.dumps(to_plain(screening))))
-    assert screening_cautions(restored, read_curves(X).grid) == before != []
+    assert texts(screening_cautions(restored, read_curves(X).grid)) == before != ()

@@ -52,7 +52,8 @@ def test_labels_stay_text():
 )
 def test_the_summary_points_to_the_bootstrap_where_f_is_unsafe(sizes, variances, channels, unsafe):
     data = make_curves(sizes, variances=variances, n_channels=channels, random_state=0)
-    summary = FunctionalGLHT().fit(data.data, data.target).summary()
+    shifted = data.data.data_matrix + 9 * (data.target == 0)[:, None, None]
+    summary = FunctionalGLHT().fit(shifted, data.target).summary()
     assert ("BootstrapGLHT" in str(summary)) == unsafe
     assert ("reject too often" in summary.report()) == unsafe
 

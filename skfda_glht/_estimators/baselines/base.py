@@ -12,6 +12,7 @@ from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement
+from skfda_glht._reporting.cautions.caution import Caution
 from skfda_glht._reporting.summaries.baselines import describe_baseline
 from skfda_glht._reporting.summaries.findings import Findings
 from skfda_glht._sample.sample import Sample
@@ -33,7 +34,7 @@ class Baseline(HypothesisTest):
     assumes_equal_covariances: ClassVar[bool]
     _compute: ClassVar[Callable[..., BaselineResult]]
     _title: ClassVar[str]
-    _caveat: ClassVar[str] = ""
+    _caveat: ClassVar[Caution | None] = None
     _not_resampled: ClassVar[tuple[str, ...]] = ()
     _inverts_each_point: ClassVar[bool] = False
 

@@ -12,6 +12,7 @@ from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.cautions.calibration import few_pattern_cautions
+from skfda_glht._reporting.cautions.caution import Caution
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.equivalence import Equivalence
 from skfda_glht._reporting.results.summary import Summary
@@ -163,7 +164,7 @@ class BootstrapGLHT(ResamplingTest):
     def _locations_of(self, outcomes: Sequence[Outcome], *, joint: bool) -> Locations:
         return Locations(self, outcomes, joint)
 
-    def _adjustment_cautions(self, outcomes: Sequence[Outcome]) -> list[str]:
+    def _adjustment_cautions(self, outcomes: Sequence[Outcome]) -> list[Caution]:
         return few_pattern_cautions(outcomes)
 
     def _test(self, hypotheses: Sequence[Hypothesis]) -> list[Bootstrap]:

@@ -42,7 +42,7 @@ def run_bootstrap(
                     bootstrap(prepare_once(problem), source, member.skew, plan, chosen, block_map)
                 )
     if not chosen.is_valid_under(plan.weights.scheme):
-        warn(invalid_under_skew(chosen))
+        warn(invalid_under_skew(chosen).text)
     return results
 
 

@@ -16,7 +16,7 @@ from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.cautions.calibration import unreachable_level
 from skfda_glht._reporting.facts.directions import null_value
-from skfda_glht._reporting.facts.effects import Departure, Effect, effect_table
+from skfda_glht._reporting.facts.effects import Departure, Effect
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.regions import (
     Region,
@@ -26,6 +26,8 @@ from skfda_glht._reporting.facts.regions import (
     significant_regions,
 )
 from skfda_glht._reporting.results.band import ConfidenceBand
+from skfda_glht._reporting.results.effect_table import effect_table
+from skfda_glht._reporting.text.directions import carrier_direction
 from skfda_glht._reporting.text.hypothesis import hypothesis_text
 from skfda_glht._statistics.locating.bands import estimates
 from skfda_glht._statistics.locating.clusters import Clusters, find_clusters
@@ -277,7 +279,7 @@ def _leading_directions(outcome: Outcome, regions: Sequence[Region]) -> list[str
     if not regions:
         return []
     departure = Departure(outcome, *estimates(outcome.result.source))
-    return [departure.direction(departure.carriers(region)[0]) for region in regions]
+    return [carrier_direction(departure, departure.carriers(region)[0]) for region in regions]
 
 
 class _ClusterRequest(NamedTuple):

@@ -2,7 +2,9 @@
 
 import copy
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -18,13 +20,10 @@ from skfda_glht._estimators.functional import FunctionalGLHT
 from skfda_glht._estimators.single import HypothesisTest, statistic_index
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement
+from skfda_glht._reporting.cautions.caution import Caution, Claims
 from skfda_glht._reporting.results.summary import Summary
-from skfda_glht._reporting.summaries.family import (
-    Analysis,
-    Members,
-    family_cautions,
-    summarize_family,
-)
+from skfda_glht._reporting.summaries.family import Analysis, summarize_family
+from skfda_glht._reporting.summaries.family_remarks import Members, family_cautions
 from skfda_glht._sample.layout import Layout
 from skfda_glht._sample.read_groups import read_sample
 from skfda_glht._sample.sample import Sample
@@ -156,22 +155,35 @@ class HypothesisFamily(CurveEstimator):
         located = []
         asks_for_clusters = clusters not in ("auto", False)
         if self._fitted.locations is not None or asks_for_clusters:
-            rejected = (self.p_value_ <= self._members[0].alpha).tolist()
-            located = self._locate("clusters").locate(rejected, clusters)
+            located = self._locate("clusters").locate(self._rejected, clusters)
         columns = columns.assign(p_value=self.p_value_, effect_size=self.effect_size_)
-        cautions = family_cautions(described, self._own_cautions())
+        cautions = self._family_cautions(described, [each.has_regions for each in located])
         return summarize_family(analysis, described, columns, cautions, self._settings, located)
 
     def _described(self) -> Members:
         return [(member, self._fitted.test._describe(member)) for member in self._members]
 
-    def _own_cautions(self) -> list[str]:
-        """Return the cautions that concern the family as such."""
-        family = self._fitted
-        return family.test._adjustment_cautions(family.members) if family.is_adjusted else []
+    def _cautions(self) -> list[Caution]:
+        locations = self._fitted.locations
+        regions = [] if locations is None else locations.regions
+        return self._family_cautions(self._described(), list(map(bool, regions)))
 
-    def _cautions(self) -> list[str]:
-        return family_cautions(self._described(), self._own_cautions())
+    def _family_cautions(self, described: Members, has_regions: Sequence[bool]) -> list[Caution]:
+        """Return the cautions; `has_regions` has no entries for a test that locates nothing."""
+        family = self._fitted
+        statistic = family.members[0].statistic
+        claims = [
+            Claims({statistic: is_rejected}, bool(is_located))
+            for is_rejected, is_located in zip_longest(self._rejected, has_regions)
+        ]
+        about_family = []
+        if family.is_adjusted and not all(self._rejected):
+            about_family = family.test._adjustment_cautions(family.members)
+        return family_cautions(described, claims, about_family)
+
+    @property
+    def _rejected(self) -> list[bool]:
+        return (self.p_value_ <= self._members[0].alpha).tolist()
 
     @property
     def _hypotheses(self) -> pd.Index:

@@ -16,6 +16,7 @@ from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.family import Analysis
+from skfda_glht._reporting.text.methods import regression_sentences
 from skfda_glht._sample.read_formula import RegressionSample, read_regression
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.locating.coefficient_band import coefficient_source
@@ -126,12 +127,7 @@ class RegressionGLHT(HypothesisFamily):
         Summary
             One row a term, for the test's chosen statistic.
         """
-        model = (
-            f"A linear model with the formula {self._fitted.layout.formula} was fitted at each "
-            "grid point, with errors estimated by a sandwich that is robust to unequal variances "
-            "and clustered by subject. Factors were coded to sum to zero, so a term is adjusted "
-            "for all others and gives their levels equal weights (Type III)."
-        )
+        model = regression_sentences(self._fitted.layout)
         analysis = Analysis("Linear model for functional data", "term", model)
         return self._summarize(analysis, pd.DataFrame(), clusters)
 

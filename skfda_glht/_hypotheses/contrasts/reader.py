@@ -29,6 +29,7 @@ class Contrast:
     weights: Floats
     names: Sequence[str] | None = None  # of the rows; an empty one is made from the weights
     constants: Floats | None = None  # right-hand sides written in text, unless all are zero
+    names_are_equations: bool = False  # as in "a = b + c", which names no quantity
 
     def row_names(self, columns: Sequence[str]) -> list[str]:
         """Return the name of each row; one that has none is written as a sum of the `columns`."""

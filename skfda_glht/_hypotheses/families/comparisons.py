@@ -6,6 +6,7 @@ one combination of the levels of the factors in `by`, and averaged over any rema
 
 import itertools
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,6 @@ import numpy as np
 from skfda_glht._arguments.labels import label_text
 from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.contrasts.level_names import Factors
-from skfda_glht._hypotheses.contrasts.reader import Contrast
 from skfda_glht._hypotheses.null_values.reader import read_null_value
 from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._phrases import quoted_list
@@ -25,6 +25,7 @@ from .family_contrasts import read_family
 
 _SHORT_NAMES = {"control": "versus_control", "mean": "versus_mean"}
 _SEPARATOR = " | "  # in a name such as "a - b | sex = f | knee"
+_Words = tuple[str, ...]  # the parts of such a name, as in ("sex = f", "knee")
 
 
 class _ComparedLevels(NamedTuple):
@@ -32,9 +33,9 @@ class _ComparedLevels(NamedTuple):
 
     labels: Sequence[Hashable]
     factors: Factors
-    # For each stratum, by the suffix that names it: the weights, of shape (levels, cells), that
+    # For each stratum, by the words that name it: the weights, of shape (levels, cells), that
     # average cells into levels. None if the levels are the cells themselves.
-    averages: Mapping[str, Floats | None]
+    averages: Mapping[_Words, Floats | None]
 
 
 def read_comparisons(
@@ -52,7 +53,7 @@ def read_comparisons(
         raise ValueError("control is only for family='versus_control'. Set that, or drop control.")
 
     levels = _read_compared_levels(sample.layout.design, family, factor, by)
-    channels = _channels_by_suffix(sample.layout.grid.channels, per_variable=per_variable)
+    channels = _channels_by_name(sample.layout.grid.channels, per_variable=per_variable)
     n_repeats = len(levels.averages) * len(channels)
     contrasts = read_family(family, levels.labels, levels.factors, control, n_repeats)
 
@@ -64,17 +65,20 @@ def read_comparisons(
     statements = []
     for name, contrast in contrasts.items():
         null_value = read_null_value(None, contrast, sample)  # from constants in the text
-        for stratum_suffix, average in levels.averages.items():
+        for stratum, average in levels.averages.items():
             cell_weights = contrast.weights if average is None else contrast.weights @ average
-            for channel_suffix, channel in channels.items():
-                suffix = stratum_suffix + channel_suffix
+            for channel_name, channel in channels.items():
+                setting = (*stratum, *channel_name)
+                suffix = "".join(_SEPARATOR + part for part in setting)
                 row_names = [row_name + suffix for row_name in contrast.names or ()]
                 statement = Statement(
-                    contrast=Contrast(cell_weights, row_names),
+                    contrast=replace(
+                        contrast, weights=cell_weights, names=row_names, constants=None
+                    ),
                     null_value=null_value,
                     channel=channel,
                     name=name + suffix,
-                    place=_place_in_matrix(name, suffix, pair_of_name.get(name)),
+                    place=_place_in_matrix(name, setting, pair_of_name.get(name)),
                 )
                 statements.append(statement)
     return statements
@@ -86,7 +90,7 @@ def _read_compared_levels(design: Design, family: Any, factor: Any, by: Any) -> 
     compared = _compared_factor(design, family, factor, by_factors)
     names = [design_factor.name for design_factor in design.factors]
     if compared is None or len(design.factors) == 1:
-        return _ComparedLevels(design.classes, Factors(names), averages={"": None})
+        return _ComparedLevels(design.classes, Factors(names), averages={(): None})
     check_complete(design)
     other_names = names[:compared] + names[compared + 1 :]
     return _ComparedLevels(
@@ -126,10 +130,12 @@ def _compared_factor(design: Design, family: Any, factor: Any, by_factors: list[
     return None
 
 
-def _averages_by_stratum(design: Design, compared: int, by_factors: list[int]) -> dict[str, Floats]:
+def _averages_by_stratum(
+    design: Design, compared: int, by_factors: list[int]
+) -> dict[_Words, Floats]:
     """Return the equal weights that average each stratum's cells into the compared levels.
 
-    They have the shape (levels, cells), and are keyed by a suffix such as " | sex = f".
+    They have the shape (levels, cells), and are keyed by words such as ("sex = f",).
     """
     names = factor_names(design)
     level_codes = np.arange(len(design.factors[compared].levels))
@@ -138,30 +144,32 @@ def _averages_by_stratum(design: Design, compared: int, by_factors: list[int]) -
 
     averages = {}
     for stratum_codes in np.ndindex(*level_counts):
-        suffix = ""
+        words = []
         for place, code in zip(by_factors, stratum_codes, strict=True):
             level = design.factors[place].levels[code]
-            suffix += f"{_SEPARATOR}{names[place]} = {label_text(level)}"
+            words.append(f"{names[place]} = {label_text(level)}")
         in_stratum = (design.cells[:, by_factors] == stratum_codes).all(axis=1)
         is_averaged = has_level & in_stratum
-        averages[suffix] = is_averaged / is_averaged.sum(axis=1, keepdims=True)
+        averages[tuple(words)] = is_averaged / is_averaged.sum(axis=1, keepdims=True)
     return averages
 
 
-def _channels_by_suffix(names: Sequence[str], *, per_variable: bool) -> dict[str, int | None]:
-    """Return each channel to test, by the suffix that names it; None stands for all jointly."""
+def _channels_by_name(names: Sequence[str], *, per_variable: bool) -> dict[_Words, int | None]:
+    """Return each channel to test, by its name; None stands for all jointly."""
     if not per_variable:
-        return {"": None}
-    return {f"{_SEPARATOR}{name}": channel for channel, name in enumerate(names)}
+        return {(): None}
+    return {(name,): channel for channel, name in enumerate(names)}
 
 
-def _place_in_matrix(name: str, suffix: str, pair: tuple[str, str] | None) -> tuple[str, str, str]:
+def _place_in_matrix(
+    name: str, setting: _Words, pair: tuple[str, str] | None
+) -> tuple[str, str, str]:
     """Return the panel, row and column of a comparison in the post hoc matrix.
 
     Pairs of levels fill a lower triangle, with one panel for each stratum and channel. Any other
     family has one panel, with a row for each comparison and a column for each stratum and channel.
     """
-    stratum_and_channel = suffix.removeprefix(_SEPARATOR)
+    stratum_and_channel = _SEPARATOR.join(setting)
     if pair is None:
         return "", name, stratum_and_channel
     earlier_level, later_level = pair

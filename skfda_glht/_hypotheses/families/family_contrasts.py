@@ -14,6 +14,7 @@ from skfda_glht._hypotheses.contrasts import standard_rows
 from skfda_glht._hypotheses.contrasts.level_names import Factors
 from skfda_glht._hypotheses.contrasts.order_warnings import check_level_order
 from skfda_glht._hypotheses.contrasts.reader import Contrast, as_labelled, read_contrast
+from skfda_glht._hypotheses.contrasts.tokens import has_equals, split_equations
 from skfda_glht._phrases import quoted_list
 
 _STANDARD_FAMILIES = ("pairwise", "versus_control", "consecutive", "versus_mean")
@@ -105,17 +106,20 @@ def _custom_comparisons(
             )
         contrast = read_contrast(spec, levels, factors)
         row_names = contrast.row_names(level_names)
+        is_equation = False
         if key is not None:
             name = label_text(key)
         elif isinstance(spec, str):
             name = spec.strip()
+            is_equation = any(map(has_equals, split_equations(spec, level_names)))
         else:
             name = ", ".join(row_names)
         if len(row_names) == 1:
             full_row_names = [name]
         else:
             full_row_names = [f"{name}: {row_name}" for row_name in row_names]
-        comparisons.append((name, Contrast(contrast.weights, full_row_names, contrast.constants)))
+        named = Contrast(contrast.weights, full_row_names, contrast.constants, is_equation)
+        comparisons.append((name, named))
     return comparisons
 
 

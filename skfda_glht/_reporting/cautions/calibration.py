@@ -3,29 +3,33 @@
 import math
 from collections.abc import Sequence
 
+from skfda_glht._arguments.limits import MAX_RESAMPLES
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._reporting.facts.transformation import helpful_transformation
 from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS
 from skfda_glht._reporting.text.numbers import format_confidence, format_p
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.source import Source
 from skfda_glht._statistics.resampling.statistics.named import Statistic
 
+from .caution import Caution
+
 _SAFE_GROUP = 5  # subjects from which the error rate holds, even in the noisiest group
 _FEW_TO_SHOW_SKEW = 15  # subjects below which skew often goes unseen
-_VERY_FEW_TO_SHOW_SKEW = 8
 _AMPLE_IN_THE_TAIL = 4  # patterns beyond alpha for each hypothesis, which should give a band
 _ADVISED_IN_THE_TAIL = 20
 
 
-def calibration_cautions(outcome: Outcome, smallest: float) -> list[str]:
+def calibration_cautions(outcome: Outcome, smallest: float) -> list[Caution]:
     """Say where the calibration falls short; no p-value can be below `smallest`."""
     result: Bootstrap = outcome.result
     alpha = outcome.alpha
     if smallest > alpha:
-        return [
+        fact = (
             f"No p-value can fall below {format_p(smallest, alpha)}, so this test cannot reject at "
-            f"alpha = {alpha:g}. That takes {_remedy([result.source], alpha)}."
-        ]
+            f"alpha = {alpha:g}."
+        )
+        return [Caution(fact, f"That takes {_remedy([result.source], alpha)}.")]
     if not result.scheme.assumes_symmetry:
         return [
             invalid_under_skew(statistic)
@@ -33,66 +37,93 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[str]:
             if not math.isnan(value) and not statistic.is_valid_under(result.scheme)
         ]
     if result.skew_matters and result.skew is not None and result.skew.is_hinted():
-        return [
-            f"The errors are skewed, and {result.scheme.name} can take skew for an effect: "
-            "maximum, ridge and adaptive can reject several times too often. Use "
-            "calibration='auto'."
-        ]
+        fact = (
+            f"The errors are skewed, and {result.scheme.name} can take skew for an effect, so the "
+            "test can reject several times too often."
+        )
+        return [Caution(fact, "Use calibration='auto'.", doubts_rejection=True)]
     if SCHEME_WORDS[result.scheme].assumption is not None:
         return []
-    return _unseen_shape_cautions(result)
+    return _unseen_shape_cautions(outcome)
 
 
-def invalid_under_skew(statistic: Statistic) -> str:
+def invalid_under_skew(statistic: Statistic) -> Caution:
     """Warn against a statistic that needs symmetric errors, whatever the scheme."""
-    return (
+    return Caution(
         f"The p-value of {statistic.name} is not valid for skewed errors, even under resampling: "
-        f"it can be far too small. Quote adaptive, which leaves {statistic.name} out, or integral "
-        "or maximum."
+        "it can be far too small.",
+        f"Quote adaptive, which leaves {statistic.name} out, or integral or maximum.",
+        doubts_rejection=True,
+        statistic=statistic.name,
     )
 
 
-def _unseen_shape_cautions(result: Bootstrap) -> list[str]:
+def _unseen_shape_cautions(outcome: Outcome) -> list[Caution]:
     """Give the weightiest reason to doubt that the errors are as symmetric as they look."""
-    if result.smallest_group < _SAFE_GROUP:
-        return [
-            f"A group has only {result.smallest_group} subjects. If it is also the noisiest, "
-            f"the test can reject too often; its error rate holds from groups of {_SAFE_GROUP}."
-        ]
-    if result.skew is not None and result.skew.is_hinted(result.family_size):
-        return [
+    result: Bootstrap = outcome.result
+    smallest_group = _smallest_group(outcome)
+    advice = ""
+    if smallest_group is not None and smallest_group < _SAFE_GROUP:
+        fact = (
+            f"A group has only {smallest_group} subjects. If it is also the noisiest, the test can "
+            f"reject too often; its error rate holds from groups of {_SAFE_GROUP}."
+        )
+    elif result.skew is not None and result.skew.is_hinted(result.family_size):
+        fact = (
             "The errors look lopsided, though a few outlying curves could explain it. If that is "
-            "skew, the test can reject about twice as often as it should. Check that the result "
-            "stands with calibration='resampling'."
-        ]
-    if 0 < result.dominant_size < _FEW_TO_SHOW_SKEW:
-        shape = "are skewed" if result.dominant_size < _VERY_FEW_TO_SHOW_SKEW else "have skew"
-        return [
-            f"Most of the error comes from one group of {result.dominant_size}, too few to show "
-            f"their shape. If its curves {shape}, the test can reject two or three times as often "
-            "as it should. A transformation that makes them symmetric, such as a logarithm, helps."
-        ]
-    return []
+            "skew, the test can reject about twice as often as it should."
+        )
+        advice = "Check that the result stands with calibration='resampling'."
+    elif 0 < result.dominant_size < _FEW_TO_SHOW_SKEW:
+        is_everybody = result.dominant_size == outcome.n_subjects
+        opening = "The test rests on" if is_everybody else "Most of the error comes from"
+        fact = (
+            f"{opening} {result.dominant_size} subjects, too few to show skew. If their errors "
+            "have any, the test can reject two or three times as often as it should."
+        )
+        transformation = helpful_transformation(outcome)
+        if transformation is not None:
+            advice = (
+                f"If such data tend to have a long upper tail, test their {transformation} too."
+            )
+    else:
+        return []
+    return [Caution(fact, advice, doubts_rejection=True)]
 
 
-def few_pattern_cautions(comparisons: Sequence[Outcome]) -> list[str]:
+def _smallest_group(outcome: Outcome) -> int | None:
+    """Count the subjects of the smallest group that the hypothesis compares, if it compares any.
+
+    A regression resamples within the cells of all its factors, which it need not fit.
+    """
+    if outcome.layout.weighs_cells:
+        return outcome.result.smallest_group
+    sizes = [coefficient.fewest for coefficient in outcome.coefficients]
+    return min((size for size in sizes if size is not None), default=None)
+
+
+def few_pattern_cautions(comparisons: Sequence[Outcome]) -> list[Caution]:
     """Say so if there are too few patterns to adjust for so many comparisons."""
     alpha = comparisons[0].alpha
     smallest_adjusted = sum(1 / outcome.result.n_distinct for outcome in comparisons)
-    if smallest_adjusted <= alpha / 2:
+    if len(comparisons) == 1 or smallest_adjusted <= alpha / 2:
         return []
-    weights = comparisons[0].result.weights
-    if weights.enumerated or smallest_adjusted > 2 * len(comparisons) / weights.count:
-        remedy = (
+    source = comparisons[0].result.source
+    weights = source.weights
+    if not weights.enumerated and smallest_adjusted <= 2 * len(comparisons) / weights.count:
+        advice = "Raise n_resamples."
+    elif source.curves.is_complete_groups:
+        advice = (
             "Compare fewer, add subjects or, if the errors can be taken as normal, use "
             "test=BootstrapGLHT(calibration='rotations')."
         )
     else:
-        remedy = "Raise n_resamples."
-    return [
+        advice = "Compare fewer, or add subjects."
+    fact = (
         f"With {len(comparisons):,} comparisons, so few patterns can keep adjusted p-values as "
-        f"high as {format_p(min(smallest_adjusted, 1), alpha)} for any effect. {remedy}"
-    ]
+        f"high as {format_p(min(smallest_adjusted, 1), alpha)} for any effect."
+    )
+    return [Caution(fact, advice)]
 
 
 def unreachable_level(family: Sequence[Source], level: float) -> str:
@@ -120,7 +151,9 @@ def _remedy(family: Sequence[Source], alpha: float) -> str:
     enough_are_unused = not first.is_enumerated and first.n_patterns * alpha >= len(family)
     if enough_exist or enough_are_unused:
         advised = math.ceil(_ADVISED_IN_THE_TAIL * len(family) / alpha)
-        return f"a larger n_resamples, such as {advised:,}"
+        if len(family) / alpha >= MAX_RESAMPLES:
+            return f"more than the {MAX_RESAMPLES:,} resamples that are the limit"
+        return f"a larger n_resamples, such as {min(advised, MAX_RESAMPLES):,}"
     if first.curves.is_complete_groups:
         return "more subjects, or calibration='rotations', which assumes normal errors"
     return "more subjects"

@@ -1,4 +1,4 @@
-"""Notes on results that seem to contradict one another: first the facts, then any advice."""
+"""Notes on results that seem to contradict one another."""
 
 import math
 

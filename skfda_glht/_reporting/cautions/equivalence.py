@@ -8,6 +8,7 @@ from skfda_glht._reporting.text.positions import list_points
 from skfda_glht._statistics.locating.equivalence import needs_resamples
 from skfda_glht._statistics.resampling.result import Bootstrap
 
+from .caution import Caution, Claims
 from .hypothesis import hypothesis_cautions
 from .sample import sample_cautions
 
@@ -20,39 +21,40 @@ def equivalence_notes(outcome: Outcome) -> list[str]:
     return notes
 
 
-def equivalence_cautions(tests: PointwiseEquivalence) -> list[str]:
+def equivalence_cautions(tests: PointwiseEquivalence, *, is_shown: bool) -> list[Caution]:
     """Return the cautions about the sample, the hypothesis and the one-sided tests."""
     outcome = tests.outcome
-    return [
-        *sample_cautions(outcome.layout, outcome.statement.channel),
+    cautions = [
+        *sample_cautions([outcome]),
         *hypothesis_cautions(outcome),
         *_unestimated_point_cautions(tests),
         *_one_sided_test_cautions(outcome),
     ]
+    return Claims({"equivalence": is_shown}).select(cautions)
 
 
-def _unestimated_point_cautions(tests: PointwiseEquivalence) -> list[str]:
+def _unestimated_point_cautions(tests: PointwiseEquivalence) -> list[Caution]:
     """Name the points at which some difference could not be estimated."""
     is_unknown = np.asarray(np.isnan(tests.difference).any(axis=(0, 2)))
     if not is_unknown.any():
         return []
-    return [
+    fact = (
         f"Too few subjects have values at {list_points(tests.outcome.grid, is_unknown)}, so "
-        "equivalence cannot be shown there. Leave those points out of the curves."
-    ]
+        "equivalence cannot be shown there."
+    )
+    return [Caution(fact, "Leave those points out of the curves.")]
 
 
-def _one_sided_test_cautions(outcome: Outcome) -> list[str]:
+def _one_sided_test_cautions(outcome: Outcome) -> list[Caution]:
     """Say so if the resamples are too few, or if t tests alone are used on skewed errors."""
     result: Bootstrap = outcome.result
     alpha = outcome.alpha
     if needs_resamples(result.source):
         if result.weights.count * alpha < 1:
-            return [f"So few resamples cannot give a p-value of {alpha:g}. Raise n_resamples."]
+            fact = f"So few resamples cannot give a p-value of {alpha:g}."
+            return [Caution(fact, "Raise n_resamples.")]
         return []
     if result.skew is not None and (result.skew_matters or result.skew.is_hinted()):
-        return [
-            "The errors look skewed, and one-sided t tests can then show equivalence too often. "
-            "Use calibration='resampling'."
-        ]
+        fact = "The errors look skewed, and one-sided t tests can then show equivalence too often."
+        return [Caution(fact, "Use calibration='resampling'.", doubts_rejection=True)]
     return []

@@ -1,10 +1,11 @@
-"""Cautions that name faulty curves: a fact, what it does to the result, and then the advice."""
+"""Cautions that name faulty curves, and say what they do to the result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Mask
 from skfda_glht._phrases import and_list
 from skfda_glht._reporting.text.curve_names import MOST_CHANNELS, list_curves, name_faulty_curves
 from skfda_glht._reporting.text.numbers import format_ratio, range_text
@@ -12,24 +13,41 @@ from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.screening.faults import Fault, find_faults
 from skfda_glht._sample.screening.probe import Screening
 
+from .caution import Caution
+
 FULL_TURN_IN_DEGREES = 360
 _MOST_SETS_OF_COPIES = 5  # that are named
 _ALIKE_RATIOS = 2  # ratios of size within this factor of each other are given as one
 
 
 def screening_cautions(
-    screening: Screening | None, grid: Grid, channel: int | None = None
-) -> list[str]:
-    """Return one caution for each kind of fault, in all the channels of `grid` or in one."""
+    screening: Screening | None, grid: Grid, channel: int | None = None, used: Mask | None = None
+) -> list[Caution]:
+    """Return one caution for each kind of fault, in all the channels of `grid` or in one.
+
+    `used` marks the curves that matter, unless all do.
+    """
     if screening is None:
         return []
     faults = find_faults(screening)
     if channel is not None:
         faults = [fault for fault in faults if fault.channel in (None, channel)]
+    if used is not None:
+        faults = [_among_used(fault, used) for fault in faults]
+        faults = [fault for fault in faults if len(fault.curves)]
     return fault_cautions(faults, screening, grid)
 
 
-def fault_cautions(faults: Sequence[Fault], screening: Screening, grid: Grid) -> list[str]:
+def _among_used(fault: Fault, used: Mask) -> Fault:
+    """Keep a fault's curves that are used. A copy counts only if its twin is used too."""
+    kept = used[fault.curves]
+    if fault.kind == "copy":
+        _, set_of_curve = np.unique(fault.amounts, return_inverse=True)
+        kept &= np.bincount(set_of_curve, weights=kept)[set_of_curve] > 1
+    return replace(fault, curves=fault.curves[kept], amounts=fault.amounts[kept])
+
+
+def fault_cautions(faults: Sequence[Fault], screening: Screening, grid: Grid) -> list[Caution]:
     """Return one caution for each kind among these faults."""
     cautions = []
     for kind, word_caution in _CAUTION_BY_KIND.items():
@@ -44,20 +62,20 @@ def all_amounts(faults: Sequence[Fault]) -> Floats:
     return np.concatenate([fault.amounts for fault in faults])
 
 
-def _flat_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> str:
+def _flat_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
     curves = name_faulty_curves(faults, screening.names, grid)
     levels = np.unique(all_amounts(faults))
     # Adding 0.0 turns -0.0 into 0.0.
     state = "constant" if len(levels) > 1 else f"{levels[0] + 0.0:g}"
-    return (
+    return Caution(
         f"{curves.opening} {curves.agree('is', 'are')} {state} throughout, unlike the rest. A "
         "failed measurement that is counted as data shifts its group's mean and inflates the "
-        "error, which can make or hide a difference. Check "
-        f"{curves.agree('this curve', 'these curves')}, and drop any that failed."
+        "error, which can make or hide a difference.",
+        f"Check {curves.agree('this curve', 'these curves')}, and drop any that failed.",
     )
 
 
-def _copy_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> str:
+def _copy_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
     channels_by_set = _sets_of_copies(faults, grid)
     named_sets = []
     for curves, channels in list(channels_by_set.items())[:_MOST_SETS_OF_COPIES]:
@@ -73,12 +91,12 @@ def _copy_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> 
     crosses_cells = [np.ptp(screening.labels[list(curves)]) > 0 for curves in channels_by_set]
     harms = []
     if not all(crosses_cells):
-        harms.append("within a group counts one measurement twice, so p-values can be too small")
+        harms.append("within a group counts one measurement twice, and understates the error")
     if any(crosses_cells):
         harms.append("in another group or condition draws the two together, hiding differences")
-    return (
-        f"Counting from 0, {'; '.join(clauses)}. A copy {'; one '.join(harms)}. Check how the "
-        "data were put together, and keep each measurement once."
+    return Caution(
+        f"Counting from 0, {'; '.join(clauses)}. A copy {'; one '.join(harms)}.",
+        "Check how the data were put together, and keep each measurement once.",
     )
 
 
@@ -95,43 +113,45 @@ def _sets_of_copies(faults: Sequence[Fault], grid: Grid) -> dict[tuple[int, ...]
     return channels_by_set
 
 
-def _wrapping_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> str:
+def _wrapping_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
     curves = name_faulty_curves(faults, screening.names, grid)
     is_in_degrees = faults[0].amounts[0] == FULL_TURN_IN_DEGREES
     period = "360" if is_in_degrees else "2 pi"
     arguments = "values, period=360" if is_in_degrees else "values"
-    return (
+    return Caution(
         f"{curves.opening} {curves.agree('passes', 'pass')} to the other end of a scale that spans "
         f"{period}, as angles do when they wrap. Angles that are neighbours on the circle then "
-        "count as a full turn apart, so the means and p-values are wrong. If these are angles, "
-        "move the cut to where no curve passes, or unwrap each curve with "
-        f"numpy.unwrap({arguments}, axis=1) and start all of them in the same turn."
+        "count as a full turn apart, so the means and p-values are wrong.",
+        "If these are angles, move the cut to where no curve passes, or unwrap each curve with "
+        f"numpy.unwrap({arguments}, axis=1) and start all of them in the same turn.",
     )
 
 
-def _units_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> str:
+def _units_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
     curves = name_faulty_curves(faults, screening.names, grid)
     ratios = all_amounts(faults)
     if ratios.max() < _ALIKE_RATIOS * ratios.min():
         size = f"about {format_ratio(float(np.median(ratios)))}"
     else:
         size = f"between {format_ratio(ratios.min())} and {format_ratio(ratios.max())}"
-    return (
+    return Caution(
         f"{curves.opening} {curves.agree('is', 'are')} {size} the usual size in "
         f"{curves.agree('its', 'their')} group, as if in other units. Such a curve distorts the "
-        "mean and the error, which can make or hide a difference. Check the units, and convert "
-        "any that differ."
+        "mean and the error, which can make or hide a difference.",
+        "Check the units, and convert any that differ.",
     )
 
 
-def _far_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> str:
+def _far_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
     curves = name_faulty_curves(faults, screening.names, grid)
     share = _error_share_text(faults, screening)
-    return (
+    them = curves.agree("it", "them")
+    return Caution(
         f"{curves.opening} {curves.agree('lies', 'lie')} far from the rest of "
         f"{curves.agree('its', 'their')} group, and {curves.agree('holds', 'hold')} {share} of the "
-        "group's error. The result depends heavily on so few curves, which can hide a difference. "
-        "Look at them with skfda_glht.diagnose, and report the test with and without them."
+        "group's error. The result depends heavily on so few curves, which can hide a difference.",
+        f"Look at {them} in skfda_glht.diagnose(X, y).plot(), and report the test with and without "
+        f"{them}.",
     )
 
 

@@ -1,34 +1,78 @@
 """Cautions about grid points that the bootstrap cannot test in the usual way."""
 
+import numpy as np
+
+from skfda_glht._arrays import Mask
+from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import count
 from skfda_glht._reporting.text.positions import list_points
-from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._statistics.resampling.statistics.maximum import PointwiseTest
+from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE
+
+from .caution import Caution
 
 
-def point_cautions(points: PointwiseTest, grid: Grid) -> list[str]:
+def point_cautions(outcome: Outcome) -> list[Caution]:
     """Name the points that are left out, or that hold a difference which cannot be weighed."""
+    points: PointwiseTest = outcome.result.pointwise
     cautions = []
     if not points.usable:
-        cautions.append(
-            f"The error at one grid point has {count(points.error_df, 'degree')} of freedom, too "
-            f"few for {count(len(grid.channel_names), 'channel')}, so maximum is left out of "
-            "adaptive. It and the pointwise results use a ratio of traces, which needs no inverse."
-        )
+        cautions.append(_no_inverse_caution(outcome))
     if points.left_out is not None and points.left_out.any():
-        cautions.append(
-            f"Too few subjects have values at {count(int(points.left_out.sum()), 'grid point')} "
-            f"({list_points(grid, points.left_out)}), which are left out of every statistic."
+        where = _counted_points(outcome, points.left_out)
+        fact = f"Too few subjects have values at {where}; all values there were left out."
+        cautions.append(Caution(fact))
+    is_blank = points.constant & ~points.unexplained
+    if is_blank.any():
+        where = _counted_points(outcome, is_blank)
+        fact = (
+            f"Nothing varies at {where} {_beyond_the_model(outcome)}, so nothing is tested there."
         )
-    if points.constant.any():
-        cautions.append(
-            f"Nothing varies at {count(int(points.constant.sum()), 'grid point')} "
-            f"({list_points(grid, points.constant)}), left out of maximum and the intervals."
-        )
+        cautions.append(Caution(fact))
     if points.unexplained.any():
-        cautions.append(
-            f"The means differ from the hypothesis at {list_points(grid, points.unexplained)}, "
-            "where the curves, or a combination of their channels, do not vary within groups. "
-            "The pointwise test cannot weigh this difference; check the preprocessing."
-        )
+        cautions.append(_unexplained_caution(outcome))
     return cautions
+
+
+def _no_inverse_caution(outcome: Outcome) -> Caution:
+    degrees = count(outcome.result.pointwise.error_df, "degree")
+    channels = count(len(outcome.grid.channels), "channel")
+    fact = (
+        f"The error at each grid point has {degrees} of freedom, too few for {channels}, so the "
+        "pointwise statistic is a ratio of traces, which needs no inverse"
+    )
+    if outcome.statistic == ADAPTIVE.name:
+        fact += ", and its maximum is left out of adaptive"
+    return Caution(f"{fact}.")
+
+
+def _unexplained_caution(outcome: Outcome) -> Caution:
+    where = list_points(outcome.grid, outcome.result.pointwise.unexplained)
+    what = "the curves do"
+    if len(outcome.grid.channels) > 1:
+        what = "a channel, or a combination of channels, does"
+    return Caution(
+        f"The means differ from the hypothesis at {where}, where {what} not vary "
+        f"{_beyond_the_model(outcome)}. The pointwise test cannot weigh this difference.",
+        "Check the preprocessing.",
+    )
+
+
+def _counted_points(outcome: Outcome, marked: Mask) -> str:
+    """Return "3 grid points (0 to 0.1, 1)"."""
+    n_points = int(np.count_nonzero(marked))
+    return f"{count(n_points, 'grid point')} ({list_points(outcome.grid, marked)})"
+
+
+def _beyond_the_model(outcome: Outcome) -> str:
+    """Say what was taken out of the curves before their variation was measured."""
+    layout = outcome.layout
+    if not layout.weighs_cells:
+        return "after adjustment for the predictors"
+    if layout.adjustment is not None:
+        return "after adjustment for the covariates"
+    if any(factor.within for factor in layout.design.factors):
+        return "between the subjects' values of the contrast"
+    if layout.design.n_curves > layout.design.n_subjects:
+        return "between the averages of a group's subjects"
+    return "within the groups of the hypothesis" if len(layout.names) > 1 else "between the curves"

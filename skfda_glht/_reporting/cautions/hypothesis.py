@@ -1,20 +1,27 @@
-"""Cautions about one hypothesis, whatever the test: rounded weights and a dominant subject."""
+"""Cautions about one hypothesis, whatever the test: its weights, terms and leverage."""
 
 import numpy as np
 
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._phrases import and_list
 from skfda_glht._tolerances import SUM_ROUNDING, TINY
+
+from .caution import Caution
 
 # Weights whose sum is below this share of their sizes look as if they were meant to cancel.
 _NEARLY_CANCELLED = 0.01
 
 
-def hypothesis_cautions(outcome: Outcome) -> list[str]:
+def hypothesis_cautions(outcome: Outcome) -> list[Caution]:
     """Return the cautions that follow from the hypothesis on this sample."""
-    return [*_rounded_weight_cautions(outcome), *_leverage_cautions(outcome)]
+    return [
+        *_rounded_weight_cautions(outcome),
+        *_shared_column_cautions(outcome),
+        *_leverage_cautions(outcome),
+    ]
 
 
-def _rounded_weight_cautions(outcome: Outcome) -> list[str]:
+def _rounded_weight_cautions(outcome: Outcome) -> list[Caution]:
     """Name the first row whose weights look like rounded fractions, such as 0.33 for a third."""
     weights = outcome.statement.contrast.weights
     totals = weights.sum(axis=1)
@@ -24,22 +31,37 @@ def _rounded_weight_cautions(outcome: Outcome) -> list[str]:
     if not looks_rounded.any():
         return []
     row = np.flatnonzero(looks_rounded)[0]
-    return [
+    fact = (
         f"The weights of {outcome.row_names[row]} sum to {totals[row]:.2g}, not to 0, so a level "
-        "that all groups share counts as an effect. If they are rounded fractions, give them "
-        "exactly."
-    ]
+        "that all groups share counts as an effect."
+    )
+    return [Caution(fact, "If they are rounded fractions, give them exactly.")]
 
 
-def _leverage_cautions(outcome: Outcome) -> list[str]:
+def _shared_column_cautions(outcome: Outcome) -> list[Caution]:
+    """Say that a plain slope is no trend where a call, such as I(age**2), uses its column too."""
+    for name, coefficient in zip(outcome.row_names, outcome.coefficients, strict=False):
+        if coefficient.also_in:
+            fact = (
+                f"The model also holds {name} in {and_list(coefficient.also_in)}, so the term "
+                f"{name} is only a part of its effect, and does not show which way the mean goes."
+            )
+            quoted = name if name.isidentifier() else f"`{name}`"
+            advice = f"To test a curved effect as a whole, use one term, such as poly({quoted}, 2)."
+            return [Caution(fact, advice)]
+    return []
+
+
+def _leverage_cautions(outcome: Outcome) -> list[Caution]:
     """Name a subject on whom the test mostly rests."""
     if outcome.dominant is None:
         return []
     name, share = outcome.dominant
     design = outcome.layout.design
     noun = "Curve" if design.n_subjects == design.n_curves else "Subject"
-    return [
+    fact = (
         f"{noun} {name!r} has extreme predictor values and holds {share:.0%} of this test's "
-        "leverage, so the band can be too narrow and the test can reject too often. Transform the "
-        "predictor, or report the test with and without this subject."
-    ]
+        "leverage, so the result rests largely on it, and the band can be too narrow."
+    )
+    advice = "Report the test with and without this subject."
+    return [Caution(fact, advice)]

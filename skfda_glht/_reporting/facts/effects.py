@@ -6,30 +6,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._tolerances import VALUE_ROUNDING
 
 from .directions import Direction, channel_names, null_value, read_directions
-from .regions import Region, axis_suffixes, region_columns
+from .regions import Region
+from .widest import Departures, Gap
 
 # Where no band leaves the null value, a carrier needs this share of the leading sum of t squared,
 # and only so many are named.
 _LEAST_SHARE = 0.5
 _MOST_UNCONFIRMED = 3
-
-_CARRIER_COLUMNS = {
-    "p_value": float,
-    "contrast": str,
-    "channel": str,
-    "direction": str,
-    "difference": float,
-    "lower": float,
-    "upper": float,
-    "excludes_null": bool,
-}
 
 
 class Carrier(NamedTuple):
@@ -41,6 +30,7 @@ class Carrier(NamedTuple):
     difference: float  # the estimate less the null value
     lower: float  # the limits of that difference
     upper: float
+    is_throughout: bool  # whether the estimate is on this side at every point of the region
 
     @property
     def rises(self) -> bool:
@@ -72,15 +62,15 @@ class Departure:
         """The names of the channels, for sentences."""
         return channel_names(self.outcome)
 
+    @cached_property
+    def departures(self) -> Departures:
+        """The estimates less the null value."""
+        return Departures(self.directions, self.estimate - null_value(self.outcome))
+
     @property
     def is_scalar(self) -> bool:
         """Whether there is one row and one channel."""
         return len(self.estimate) == len(self.channels) == 1
-
-    def direction(self, carrier: Carrier) -> str:
-        """Return a carrier's direction, with its channel if there are several."""
-        channel = self.channels[carrier.channel] if len(self.channels) > 1 else None
-        return self.directions[carrier.row].short(carrier.rises, channel)
 
     def carriers(self, region: Region) -> list[Carrier]:
         """Return what carries the difference in a region, the strongest first.
@@ -115,6 +105,7 @@ class Departure:
                     difference=float(difference[row, clearest, channel]),
                     lower=float(lower[row, clearest, channel]),
                     upper=float(upper[row, clearest, channel]),
+                    is_throughout=bool(t_by_side[side, row, :, channel].all()),
                 )
             )
         return carriers
@@ -144,6 +135,15 @@ class Effect(NamedTuple):
         """Whether the limits of the strongest carrier exclude the null value."""
         return self.carriers[0].is_confirmed
 
+    @property
+    def wider_gap(self) -> Gap | None:
+        """Two levels that no row compares, if they differ more than any row does here.
+
+        It is sought in the channel of the strongest carrier.
+        """
+        gap = self.departure.departures.widest(self.carriers[0].channel, self.region.points)
+        return None if gap.is_a_row else gap
+
 
 def strongest_effects(effects: Sequence[Effect], most: int) -> list[int]:
     """Return the ascending indices of the strongest few: by p-value, and among ties by mass."""
@@ -154,63 +154,3 @@ def strongest_effects(effects: Sequence[Effect], most: int) -> list[int]:
 
     strongest_first = sorted(range(len(effects)), key=weakness)
     return sorted(strongest_first[:most])
-
-
-def effect_table(outcome: Outcome, effects: Sequence[Effect]) -> pd.DataFrame:
-    """List each region's carriers, one a row, each at its own peak."""
-    grid = outcome.grid
-    row_names = outcome.row_names
-    channels = grid.channels
-    regions = []
-    peaks = []
-    rows = []
-    for region, carriers, departure in effects:
-        for carrier in carriers:
-            regions.append(region)
-            peaks.append(carrier.point)
-            rows.append(
-                {
-                    "p_value": region.p_value,
-                    "contrast": row_names[carrier.row],
-                    "channel": channels[carrier.channel],
-                    "direction": departure.directions[carrier.row].short(carrier.rises),
-                    "difference": carrier.difference,
-                    "lower": carrier.lower,
-                    "upper": carrier.upper,
-                    "excludes_null": carrier.is_confirmed,
-                }
-            )
-    columns = region_columns(grid, regions)
-    peaks_by_axis = np.unravel_index(np.array(peaks, dtype=np.intp), grid.shape)
-    for suffix, axis, places in zip(axis_suffixes(grid), grid.points, peaks_by_axis, strict=True):
-        columns["peak" + suffix] = axis[places].astype(float)
-    carrier_table = pd.DataFrame(rows, columns=list(_CARRIER_COLUMNS)).astype(_CARRIER_COLUMNS)
-    return pd.DataFrame(columns).join(carrier_table)
-
-
-def widest_departure(outcome: Outcome, error_variances: Floats | None) -> Effect:
-    """Return the whole grid as an effect, whose first carrier is where the means depart most.
-
-    This describes the sample for a test that locates nothing, so it has no limits or p-value.
-    `error_variances` has a number for each tested channel. It makes the channels comparable if
-    the layout has no variances; without either, they are compared in their own units.
-    """
-    layout = outcome.layout
-    weights = outcome.statement.contrast.weights
-    channel = outcome.statement.channel
-    tested = slice(None) if channel is None else slice(channel, channel + 1)
-    estimate = np.tensordot(weights, layout.means[:, :, tested], axes=1)
-
-    # One scale for each row and channel, so that the point is that of the largest difference.
-    if layout.variances is not None:
-        of_means = layout.variances[:, :, tested] / layout.design.sizes.reshape(-1, 1, 1)
-        of_estimate = np.tensordot(weights**2, np.nan_to_num(of_means), axes=1)
-        scale = of_estimate.mean(axis=1) ** 0.5
-    elif error_variances is not None:
-        scale = np.sqrt(error_variances[np.newaxis])
-    else:
-        scale = np.ones((1, 1))
-
-    departure = Departure(outcome, estimate, np.broadcast_to(scale[:, np.newaxis], estimate.shape))
-    whole_grid = Region(np.arange(outcome.grid.size), peak=0, p_value=np.nan, mass=np.nan)
-    return Effect(whole_grid, departure.carriers(whole_grid), departure)

@@ -10,6 +10,7 @@ from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.facts.directions import null_value, read_directions
 from skfda_glht._reporting.facts.regions import Region
+from skfda_glht._reporting.text.directions import short_direction
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._statistics.locating.bands import estimates
@@ -107,7 +108,7 @@ def _statistic_to_show(outcome: Outcome, clusters: Clusters) -> _ShownStatistic:
     estimate, _ = estimates(outcome.result.source)
     signs = np.sign(np.nan_to_num(estimate - null_value(outcome)))
     t_values = signs.ravel() * np.sqrt(statistic)
-    direction = read_directions(outcome)[0].short(rises=True)
+    direction = short_direction(read_directions(outcome)[0], rises=True)
     label = "t value"
     if len(direction) <= _LONGEST_DIRECTION:
         label += f" (+ for {direction})"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from skfda_glht._reporting.cautions.limitations import limitations_text, without_advice
+from skfda_glht._reporting.cautions.caution import Caution, texts
 from skfda_glht._reporting.text.methods import ZHU, software_sentence
 from skfda_glht._reporting.text.paragraphs import (
     html_fragment,
@@ -47,7 +47,6 @@ class Summary(Stored):
     # Older pickles have none of these.
     _alpha: float | None = None
     _methods: str | None = None
-    _drivers: list[str] | None = None  # of each row's adaptive statistic, in a family
     notes: tuple[str, ...] = ()
 
     def __init__(
@@ -56,13 +55,14 @@ class Summary(Stored):
         facts: Mapping[str, str],
         table: pd.DataFrame,
         sentence: str,
-        cautions: Sequence[str] = (),
+        cautions: Sequence[Caution] = (),
         details: Mapping[str, pd.DataFrame] | None = None,
         *,
         alpha: float | None = None,
         notes: Sequence[str] = (),
         methods: str | None = None,
-        drivers: list[str] | None = None,
+        shown_table: pd.DataFrame | None = None,
+        limitations: Sequence[Caution] = (),
     ) -> None:
         self._title = title
         self._facts = dict(facts)  # the lines above the table, by heading
@@ -71,9 +71,11 @@ class Summary(Stored):
         self._details = dict(details or {})  # tables of intervals and clusters, by heading
         self._alpha = alpha
         self._methods = methods
-        self._drivers = drivers
+        self._shown_table = table if shown_table is None else shown_table
+        self._caution_facts = [caution.fact for caution in cautions]
+        self._limitations = [caution.fact for caution in limitations]  # that bear on the paragraphs
         self.notes = tuple(notes)
-        self.cautions = tuple(cautions)
+        self.cautions = texts(cautions)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the table at full precision.
@@ -94,7 +96,7 @@ class Summary(Stored):
             The decision; where, in which channels, which way and by how much the curves differ;
             and any cautions, as limitations.
         """
-        return paragraph(self._sentence, limitations_text(self.cautions))
+        return paragraph(self._sentence, self._limitations_text())
 
     def methods(self) -> str:
         """Return a methods paragraph for a paper.
@@ -109,7 +111,7 @@ class Summary(Stored):
         if text is None:  # an older pickle
             citation = software_sentence(settings=None, credit=f"; see {ZHU}")
             text = paragraph(*self._facts_as_sentences(), citation)
-        return paragraph(text, limitations_text(self.cautions))
+        return paragraph(text, self._limitations_text())
 
     def to_latex(self, *, details: bool = False) -> str:
         """Return the table as LaTeX, with the hypothesis and cautions as its caption.
@@ -126,9 +128,9 @@ class Summary(Stored):
             accents and common signs compile with pdflatex. Labels in other scripts, such as
             Cyrillic or Chinese, need XeLaTeX or LuaLaTeX and a font that has them.
         """
-        cautions = [f"Caution: {without_advice(caution)}" for caution in self.cautions]
+        cautions = [f"Caution: {fact}" for fact in self._caution_facts]
         caption = paragraph(*self._facts_as_sentences(), *cautions)
-        environments = [latex_table(caption, self._shown_table(), self._alpha)]
+        environments = [latex_table(caption, self._shown_table, self._alpha)]
         if details:
             for heading, table in self._shown_details():
                 environments.append(latex_table(f"{heading}.", table, self._alpha))
@@ -145,7 +147,7 @@ class Summary(Stored):
         elements = [
             html_heading(self._title),
             html_facts(self._facts),
-            html_table(self._shown_table(), self._alpha),
+            html_table(self._shown_table, self._alpha),
         ]
         for heading, table in self._shown_details():
             elements += [html_heading(heading), html_table(table, self._alpha)]
@@ -161,12 +163,20 @@ class Summary(Stored):
         indent = max(len(f"{heading}: ") for heading in self._facts)
         for heading, text in self._facts.items():
             lines.append(wrap(f"{heading}:".ljust(indent), text))
-        lines += ["", *text_table(self._shown_table(), self._alpha)]
+        lines += ["", *text_table(self._shown_table, self._alpha)]
         for heading, table in self._shown_details():
             lines += ["", heading, *text_table(table, self._alpha)]
         for label, text in self._remarks():
             lines += ["", wrap(f"{label}: ", text)]
         return "\n".join(lines)
+
+    def _limitations_text(self) -> str:
+        """Return the limitations as the last sentences of a paragraph."""
+        if not self._limitations:
+            return ""
+        is_one = len(self._limitations) == 1
+        opening = "One limitation applies." if is_one else "These limitations apply."
+        return paragraph(opening, *self._limitations)
 
     def _facts_as_sentences(self) -> list[str]:
         """Return the title and each line above the table, each with a full stop."""
@@ -179,20 +189,6 @@ class Summary(Stored):
         cautions = [("Caution", caution) for caution in self.cautions]
         return notes + cautions
 
-    def _shown_table(self) -> pd.DataFrame:
-        """Leave out the adaptive statistic, whose size only reflects the number of resamples."""
-        table = self._table
-        # Only a family has a line "Test". Its rows are hypotheses; a single test's are statistics.
-        is_family = "Test" in self._facts
-        if is_family and self._facts["Test"].startswith("the adaptive "):
-            table = table.drop(columns="statistic")
-            if self._drivers is not None:
-                table["driven_by"] = [_shorten_drivers(drivers) for drivers in self._drivers]
-        elif not is_family and "adaptive" in table.index:
-            table = table.astype({"statistic": object})
-            table.loc["adaptive", "statistic"] = ""
-        return table
-
     def _shown_details(self) -> list[tuple[str, pd.DataFrame]]:
         """Return the tables of intervals and clusters that have rows, each after its heading."""
         shown = []
@@ -204,8 +200,3 @@ class Summary(Stored):
             elif n_rows > 0:
                 shown.append((heading, table))
         return shown
-
-
-def _shorten_drivers(drivers: str) -> str:
-    """Return "all three" for "integral, maximum and ridge", the only list that has a comma."""
-    return "all three" if "," in drivers else drivers

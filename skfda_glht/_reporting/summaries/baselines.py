@@ -2,6 +2,7 @@
 
 from skfda_glht._phrases import count
 from skfda_glht._reporting.cautions.baselines import baseline_cautions
+from skfda_glht._reporting.cautions.caution import Caution
 from skfda_glht._statistics.baselines.whitened import BaselineResult
 
 from .findings import Findings
@@ -12,12 +13,12 @@ def describe_baseline(
     statistic: str,
     title: str,
     pools_covariances: bool,
-    caveat: str,
+    caveat: Caution | None,
     not_resampled: tuple[str, ...],
 ) -> Findings:
     """Describe the related tests of one baseline, with `statistic` as the chosen one.
 
-    `caveat` is the baseline's own caution, or empty. `not_resampled` names the statistics whose
+    `caveat` is the baseline's own caution, if any. `not_resampled` names the statistics whose
     p-values come from a chi-squared approximation, though the others are resampled.
     """
     rows = {
@@ -43,7 +44,7 @@ def describe_baseline(
         cautions=baseline_cautions(
             pools_covariances=pools_covariances, uses_chi_squared=uses_chi_squared, caveat=caveat
         ),
-        procedure=f"It is one of the published tests ({title}); its p-value came from {source}.",
+        procedure=[f"It is one of the published tests ({title}); its p-value came from {source}."],
         facts=facts,
         n_resamples=result.n_resamples,
         not_resampled=not_resampled,

@@ -2,17 +2,14 @@
 
 import math
 
-import numpy as np
-
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count, plural
 from skfda_glht._reporting.cautions.calibration import calibration_cautions
 from skfda_glht._reporting.cautions.grid_points import point_cautions
+from skfda_glht._reporting.facts.transformation import helpful_transformation
 from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS, STATISTIC_WORDS
 from skfda_glht._reporting.text.methods import ZHU
 from skfda_glht._reporting.text.numbers import format_p, quote_p
-from skfda_glht._reporting.text.paragraphs import paragraph
-from skfda_glht._sample.layout import Layout
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, STATISTICS, Statistic
 
@@ -37,7 +34,7 @@ def describe_bootstrap(outcome: Outcome) -> Findings:
     smallest_text = format_p(smallest, outcome.alpha)
     drivers = _drivers(result)
     cautions = calibration_cautions(outcome, smallest)
-    cautions += point_cautions(result.pointwise, outcome.grid)
+    cautions += point_cautions(outcome)
     return Findings(
         title=f"{words.test.capitalize()} for functional data",
         method=f"the {outcome.statistic} {words.test} test",
@@ -51,7 +48,8 @@ def describe_bootstrap(outcome: Outcome) -> Findings:
         is_exact=result.is_exact,
         procedure_covers_seed=True,
         shared_facts={"Calibration": _calibration_fact(outcome)},
-        drivers=and_list([statistic.name for statistic in drivers]),
+        combined=ADAPTIVE.name,
+        drivers=[statistic.name for statistic in drivers],
         driven=_driven_sentence(outcome, drivers),
     )
 
@@ -64,23 +62,15 @@ def _calibration_fact(outcome: Outcome) -> str:
         return f"{words.name}, as asked; they assume {words.assumption}"
     if result.skew is None:  # a pickle from before skew was looked for
         return words.name
-    if result.scheme.assumes_symmetry and not result.skew_matters:
+    if result.scheme_was_asked or result.skew_matters == result.scheme.assumes_symmetry:
+        return f"{words.name}, as asked"
+    if not result.skew_matters:
         return f"{words.name}, as no skew that matters was found"
-    if result.skew_matters and not result.scheme.assumes_symmetry:
-        return f"{words.name}, as the errors are skewed{_transformation_hint(outcome.layout)}"
-    return f"{words.name}, as asked"
-
-
-def _transformation_hint(layout: Layout) -> str:
-    """Suggest a transformation if the values allow one."""
-    if layout.screening is None:
-        return ""
-    least = np.fmin.reduce(layout.screening.probe, axis=None)
-    if least > 0:
-        return "; for positive data such as these, a logarithm often gives more power"
-    if least == 0:
-        return "; a square root, or a logarithm of 1 + x, may give more power"
-    return ""
+    reason = f"{words.name}, as the errors are skewed"
+    transformation = helpful_transformation(outcome)
+    if transformation is None:
+        return reason
+    return f"{reason}; if their upper tail is the long one, {transformation} may give more power"
 
 
 def _calibration_sentence(result: Bootstrap) -> str:
@@ -89,7 +79,7 @@ def _calibration_sentence(result: Bootstrap) -> str:
         return ""
     if not result.scheme.assumes_symmetry:
         reason = "This calibration was used because the errors were found to be skewed."
-        return reason if result.skew_matters else ""
+        return reason if result.skew_matters and not result.scheme_was_asked else ""
     sentence = "This calibration assumes symmetric errors"
     if result.skew is not None and not result.skew_matters:
         sentence += "; a check of the residuals found no skew that would matter"
@@ -104,6 +94,9 @@ def _drivers(result: Bootstrap) -> list[Statistic]:
 
 
 def _driven_sentence(outcome: Outcome, drivers: list[Statistic]) -> str:
+    """Name the parts that drove `adaptive`, unless all did so equally."""
+    if len(drivers) == len(outcome.result.adaptive_parts):
+        return ""
     names = and_list([statistic.name for statistic in drivers])
     quoted = quote_p(outcome.result.p_value(drivers[0]), outcome.alpha)
     if len(drivers) > 1:
@@ -112,7 +105,7 @@ def _driven_sentence(outcome: Outcome, drivers: list[Statistic]) -> str:
     return f"This was driven by its {names} statistic, which responds to {differences} ({quoted})."
 
 
-def _procedure(outcome: Outcome, patterns: str) -> str:
+def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     """Say for the methods paragraph how the p-value comes about."""
     result: Bootstrap = outcome.result
     statistic = STATISTICS[outcome.statistic]
@@ -123,11 +116,11 @@ def _procedure(outcome: Outcome, patterns: str) -> str:
     else:
         what = f"uses {STATISTIC_WORDS[statistic].definition}"
     seed = "" if result.weights.enumerated else f" (seed {result.weights.seed})"
-    return paragraph(
+    return [
         f"The test {what}, and does not assume equal covariances.",
         f"P-values came from {patterns}{seed}: {SCHEME_WORDS[result.scheme].procedure}.",
         _calibration_sentence(result),
-    )
+    ]
 
 
 def _defined(statistic: Statistic) -> str:

@@ -6,9 +6,11 @@ import pandas as pd
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count
 from skfda_glht._reporting.cautions.equivalence import equivalence_cautions, equivalence_notes
+from skfda_glht._reporting.facts.directions import read_directions
 from skfda_glht._reporting.facts.equivalence import Entry, PointwiseEquivalence
 from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.results.summary import Summary
+from skfda_glht._reporting.text.covariates import adjusted_sentence
 from skfda_glht._reporting.text.hypothesis import tested_text
 from skfda_glht._reporting.text.methods import software_sentence
 from skfda_glht._reporting.text.numbers import format_confidence, format_estimate, quote_p
@@ -32,6 +34,7 @@ def summarize_equivalence(
     verdict = "shown" if p_value <= alpha else "not shown"
     evidence = quote_p(p_value, alpha)
     notes = equivalence_notes(outcome)
+    cautions = equivalence_cautions(tests, is_shown=p_value <= alpha)
 
     facts = {
         "Equivalence": f"{hypothesis}, to within {margin}, everywhere",
@@ -44,6 +47,7 @@ def summarize_equivalence(
         f"{claim} was {verdict} at the {100 * alpha:g}% level by two one-sided tests at each grid "
         f"point ({evidence}, N = {outcome.n_subjects})."
     ]
+    sentences.append(adjusted_sentence(outcome.layout))
     failed = np.asarray(tests.is_unshown.any(axis=(0, 2)))
     if failed.any():
         share = f"{failed.sum():,} of {count(failed.size, 'grid point')}"
@@ -63,7 +67,8 @@ def summarize_equivalence(
         facts=facts,
         table=_weakest_points_table(tests),
         sentence=paragraph(*sentences, *notes),
-        cautions=equivalence_cautions(tests),
+        cautions=cautions,
+        limitations=cautions,
         alpha=alpha,
         notes=notes,
         methods=methods,
@@ -144,7 +149,7 @@ def _weakest_sentence(tests: PointwiseEquivalence) -> str:
 def _difference_names(outcome: Outcome) -> list[list[str]]:
     """Name the difference in each row and channel: "a - b", or "a - b in knee" among several."""
     channels = outcome.grid.channels
-    rows = ["mean" if row == "all" else row for row in outcome.row_names]  # "all" is one sample
+    rows = [direction.name for direction in read_directions(outcome)]
     if len(channels) == 1:
         return [[row] for row in rows]
     return [[f"{row} in {channel}" for channel in channels] for row in rows]

@@ -30,9 +30,12 @@ def describe_modified_tests(outcome: Outcome) -> Findings:
         evidence=f"F({chosen['df1']:.1f}, {chosen['df2']:.1f}) = {chosen['F']:.2f}",
         rows=rows,
         cautions=f_approximation_cautions(outcome),
-        procedure="The test compares the integrated variation due to the hypothesis with that due "
-        "to error, and does not assume equal covariances. P-values came from an F approximation "
-        "whose degrees of freedom were estimated from the curves, with no resampling.",
+        procedure=[
+            "The test compares the integrated variation due to the hypothesis with that due to "
+            "error, and does not assume equal covariances.",
+            "P-values came from an F approximation whose degrees of freedom were estimated from "
+            "the curves, with no resampling.",
+        ],
         credit=f", which implements the tests of {ZHU}",
         facts={"Estimated df": estimated_df},
         error_variances=result.error_variation.diagonal(),

@@ -1,42 +1,31 @@
 """The summary of a family of hypotheses: the terms of a model, or comparisons."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
 
 import pandas as pd
 
-from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count, list_with_last, were
-from skfda_glht._reporting.cautions.conflicts import CLUSTER_CLAIM, conflict_notes
-from skfda_glht._reporting.cautions.hypothesis import hypothesis_cautions
-from skfda_glht._reporting.cautions.limitations import without_advice
-from skfda_glht._reporting.cautions.sample import sample_cautions
+from skfda_glht._reporting.cautions.caution import Caution
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings
+from skfda_glht._reporting.facts.widest import widest_gap
 from skfda_glht._reporting.results.summary import Summary
+from skfda_glht._reporting.text.covariates import adjusted_sentence
 from skfda_glht._reporting.text.methods import extent_text
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.sample import sample_facts
-from skfda_glht._reporting.text.where import (
-    sizes_sentence,
-    where_facts,
-    where_sentences,
-    widest_gap,
-)
+from skfda_glht._reporting.text.where import gap_text, sizes_sentence, where_facts, where_sentences
 from skfda_glht._reporting.text.where_tables import where_tables
 
-from .findings import Findings
+from .family_remarks import Members, family_notes, family_procedure
 from .single import methods_paragraph
-
-# The hypotheses of a family. They share the sample, the kind of test, its statistic and alpha.
-Members = Sequence[tuple[Outcome, Findings]]
 
 _MOST_LOCATED = 12  # hypotheses whose regions a summary shows
 _MOST_IN_FULL = 2  # regions of each that the results paragraph gives with their sizes
 _MOST_QUOTED = 24  # hypotheses that it quotes as significant, and again as not significant
-_MOST_ADDRESSED = 6  # hypotheses that are named before a caution or note
 
 
 @dataclass(frozen=True)
@@ -55,7 +44,7 @@ def summarize_family(
     analysis: Analysis,
     members: Members,
     columns: pd.DataFrame,
-    cautions: Sequence[str],
+    cautions: Sequence[Caution],
     settings: Settings | None,
     locations: Sequence[Located],
 ) -> Summary:
@@ -68,11 +57,11 @@ def summarize_family(
     table = _hypothesis_table(analysis, members, columns)
     rejected = (table["p_value"] <= outcome.alpha).tolist()
     facts = _facts(analysis, members, list(table.index[rejected]), locations)
-    sentences = [_decision_sentences(analysis, members, table)]
+    sentences = [_decision_sentences(analysis, members, table), adjusted_sentence(outcome.layout)]
 
     shown = [located for located in locations if located.intervals or located.clusters is not None]
     if len(shown) > _MOST_LOCATED:
-        facts["Where"] += f"; shown for {_MOST_LOCATED} of {len(shown):,} {analysis.unit}s"
+        facts["Shown"] = f"the regions of {_MOST_LOCATED} of {len(shown):,} {analysis.unit}s"
         sentences.append(f"Locations follow for the {_MOST_LOCATED} with the smallest p-values.")
         shown = _with_smallest_p_values(shown, table["p_value"])
     for located in shown:
@@ -81,40 +70,33 @@ def summarize_family(
 
     notes = []
     if locations:
-        notes = _family_notes(locations, rejected)
-        sentences += map(without_advice, notes)
+        notes = family_notes(locations, rejected)
+        sentences += notes
     elif any(rejected):
         sentences.append(_widest_gaps_sentences(members, rejected))
 
-    tested = (
-        f"{analysis.hypotheses} Each {analysis.unit} was tested {extent_text(outcome)}, at the "
-        f"{100 * outcome.alpha:g}% level, by {findings.method}."
+    tested = paragraph(
+        analysis.hypotheses,
+        f"{'Each' if len(members) > 1 else 'The'} {analysis.unit} was tested{extent_text(outcome)} "
+        f"at the {100 * outcome.alpha:g}% level by {findings.method}.",
+        *family_procedure(members),
     )
+    correction = analysis.adjustment if len(members) > 1 else ""
     return Summary(
         title=analysis.title,
         facts=facts,
         table=table,
+        shown_table=_shown_table(table, members),
         sentence=paragraph(*sentences),
         cautions=cautions,
+        limitations=cautions,
         details=where_tables(shown),
         alpha=outcome.alpha,
         notes=notes,
         methods=methods_paragraph(
-            outcome, findings, settings, locations, tested=tested, correction=analysis.adjustment
+            outcome, findings, settings, locations, tested=tested, correction=correction
         ),
-        drivers=_drivers(members),
     )
-
-
-def family_cautions(members: Members, about_family: Sequence[str]) -> list[str]:
-    """Return the cautions about the sample, then `about_family`, then those of the hypotheses."""
-    first_outcome, _ = members[0]
-    by_hypothesis = [
-        (outcome, [*hypothesis_cautions(outcome), *findings.cautions])
-        for outcome, findings in members
-    ]
-    about_hypotheses = _merge_remarks(by_hypothesis, _address_caution)
-    return [*sample_cautions(first_outcome.layout), *about_family, *about_hypotheses]
 
 
 def _facts(
@@ -133,7 +115,7 @@ def _facts(
     if analysis.correction is not None:
         facts["Correction"] = f"{analysis.correction}, over {count(len(members), 'comparison')}"
     facts.update(where_facts(locations))
-    facts["Effect size"] = "omega squared"
+    facts["Effect size"] = "partial omega squared"
     rejected = list_with_last(rejected_names, "; ") or "none"
     facts["Rejected"] = f"{rejected}, at alpha = {outcome.alpha:g}"
     return facts
@@ -158,12 +140,14 @@ def _hypothesis_table(analysis: Analysis, members: Members, columns: pd.DataFram
     return table
 
 
-def _drivers(members: Members) -> list[str] | None:
-    """Return what drove each hypothesis's `adaptive`; None for a test that has no such thing."""
-    _, first_findings = members[0]
-    if not first_findings.drivers:
-        return None
-    return [findings.drivers or "" for _, findings in members]
+def _shown_table(table: pd.DataFrame, members: Members) -> pd.DataFrame:
+    """Replace a combined statistic, whose value says nothing about the data, by what drove it."""
+    first_outcome, first_findings = members[0]
+    if first_outcome.statistic != first_findings.combined:
+        return table
+    drivers = [findings.drivers for _, findings in members]
+    driven_by = ["all three" if len(names) == 3 else and_list(names) for names in drivers]
+    return table.drop(columns="statistic").assign(driven_by=driven_by)
 
 
 def _decision_sentences(analysis: Analysis, members: Members, table: pd.DataFrame) -> str:
@@ -175,9 +159,9 @@ def _decision_sentences(analysis: Analysis, members: Members, table: pd.DataFram
         is_rejected = row["p_value"] <= alpha
         evidence = [] if findings.is_resampled else [findings.evidence]
         evidence.append(quote_p(row["p_value"], alpha))
-        evidence.append(f"omega squared = {row['effect_size']:.3f}")
-        if is_rejected and outcome.statistic == "adaptive":
-            evidence.append(f"driven by {findings.drivers}")
+        evidence.append(f"partial omega squared = {row['effect_size']:.3f}")
+        if is_rejected and outcome.statistic == findings.combined and findings.driven:
+            evidence.append(f"driven by {and_list(findings.drivers)}")
         verdict = "significant" if is_rejected else "not significant"
         quotes_by_verdict[verdict].append(f"{name} ({', '.join(evidence)})")
     clauses = [
@@ -215,44 +199,11 @@ def _with_smallest_p_values(locations: Sequence[Located], p_values: pd.Series) -
 
 def _widest_gaps_sentences(members: Members, rejected: Sequence[bool]) -> str:
     """Say where the sample departs most from the first few rejected hypotheses."""
-    gaps = [
-        f"for {outcome.statement.name}, {widest_gap(outcome, findings.error_variances)}"
-        for outcome, findings in list(compress(members, rejected))[:_MOST_LOCATED]
-    ]
-    return (
-        "The test does not locate an effect. Descriptively, the largest departures in the "
-        f"sample were these: {'; '.join(gaps)}."
+    gaps = []
+    for outcome, findings in list(compress(members, rejected))[:_MOST_LOCATED]:
+        gap = gap_text(outcome, widest_gap(outcome, findings.error_variances))
+        gaps.append(f"for {outcome.statement.name}, {gap}")
+    return paragraph(
+        "The test does not locate an effect." if members[0][0].grid.size > 1 else "",
+        f"Descriptively, the largest departures in the sample were these: {'; '.join(gaps)}.",
     )
-
-
-def _family_notes(locations: Sequence[Located], rejected: Sequence[bool]) -> list[str]:
-    """Return the notes on all the hypotheses, each note once."""
-    by_hypothesis = [
-        (located.outcome, conflict_notes(located, rejected=is_rejected))
-        for located, is_rejected in zip(locations, rejected, strict=True)
-    ]
-    return _merge_remarks(by_hypothesis, _address_note)
-
-
-def _merge_remarks(
-    by_hypothesis: Sequence[tuple[Outcome, Iterable[str]]],
-    address: Callable[[list[str], str], str],
-) -> list[str]:
-    """List each caution or note once. Unless it holds for all, `address` adds whom it concerns."""
-    names_by_remark: dict[str, list[str]] = {}
-    for outcome, remarks in by_hypothesis:
-        for remark in remarks:
-            names_by_remark.setdefault(remark, []).append(str(outcome.statement.name))
-    merged = []
-    for remark, names in names_by_remark.items():
-        holds_for_all = len(names) == len(by_hypothesis) or remark == CLUSTER_CLAIM
-        merged.append(remark if holds_for_all else address(names, remark))
-    return merged
-
-
-def _address_caution(names: list[str], caution: str) -> str:
-    return f"For {list_with_last(names, '; ', most=_MOST_ADDRESSED)}: {caution}"
-
-
-def _address_note(names: list[str], note: str) -> str:
-    return f"For {and_list(names, _MOST_ADDRESSED)}, {note[0].lower()}{note[1:]}"

@@ -1,11 +1,12 @@
 """What a kind of test says about one hypothesis, so that no summary needs to ask for the kind."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from skfda_glht._arrays import Floats
+from skfda_glht._reporting.cautions.caution import Caution
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,8 +17,8 @@ class Findings:
     method: str  # the chosen test, as a sentence names it
     evidence: str  # its statistic, as a sentence quotes it
     rows: Mapping[str, Mapping[str, float]]  # of the table: by statistic, then by column
-    cautions: list[str]
-    procedure: str  # how the p-value comes about, for the methods paragraph
+    cautions: list[Caution]
+    procedure: Sequence[str]  # how the p-value comes about, in sentences for a methods paragraph
     credit: str = ""  # follows the package's name there
     facts: Mapping[str, str] = field(default_factory=dict)  # lines of the summary, by heading
     shared_facts: Mapping[str, str] = field(default_factory=dict)  # that hold for a whole family
@@ -29,8 +30,10 @@ class Findings:
     is_exact: bool = False  # whether these p-values come from all the patterns of their own
     procedure_covers_seed: bool = False  # whether `procedure` gives the seed, where there is one
 
-    drivers: str | None = None  # the parts of `adaptive` with the smallest p-value
-    driven: str = ""  # the same as a sentence
+    # The statistic whose value only reflects the number of resamples, and is not shown.
+    combined: str | None = None
+    drivers: Sequence[str] = ()  # the parts of `adaptive` with the smallest p-value
+    driven: str = ""  # the same as a sentence, unless they are all the parts
 
     @property
     def is_resampled(self) -> bool:

@@ -103,7 +103,7 @@ def _fault_paragraph(
         case "gaps":
             return _gaps_paragraph(curves, faults, screening, grid, cell_names)
     (caution,) = fault_cautions(faults, screening, grid)
-    return caution.replace("with skfda_glht.diagnose", "in the plot")
+    return caution.text
 
 
 def _infinite_paragraph(curves: NamedCurves) -> str:

@@ -5,24 +5,27 @@ from collections.abc import Sequence
 import pandas as pd
 
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._phrases import and_list
+from skfda_glht._reporting.cautions.caution import Caution, Claims
 from skfda_glht._reporting.cautions.conflicts import conflict_notes
 from skfda_glht._reporting.cautions.hypothesis import hypothesis_cautions
-from skfda_glht._reporting.cautions.limitations import without_advice
 from skfda_glht._reporting.cautions.sample import sample_cautions
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings
+from skfda_glht._reporting.facts.widest import widest_gap
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.text import methods
+from skfda_glht._reporting.text.covariates import adjusted_sentence
 from skfda_glht._reporting.text.hypothesis import tested_text
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
 from skfda_glht._reporting.text.where import (
+    gap_text,
     interval_noun,
     sizes_sentence,
     where_facts,
     where_sentences,
-    widest_gap,
 )
 from skfda_glht._reporting.text.where_tables import where_tables
 
@@ -43,27 +46,39 @@ def summarize(
     hypothesis = tested_text(outcome, in_prose=True)
     report = paragraph(
         _decision_sentences(outcome, findings, hypothesis),
+        adjusted_sentence(outcome.layout),
         _location_sentences(outcome, findings, located),
-        *map(without_advice, notes),
+        *notes,
     )
     tested = methods.hypothesis_sentences(outcome, hypothesis, findings.method)
+    has_regions = located is not None and located.has_regions
+    cautions = single_cautions(outcome, findings, has_regions=has_regions)
+    in_paragraphs = Claims({outcome.statistic: _is_rejected(outcome)}, has_regions)
+    table = _statistics_table(findings)
     return Summary(
         title=findings.title,
         facts=_facts(outcome, findings, locations),
-        table=_statistics_table(findings),
+        table=table,
+        shown_table=_without_combined_value(table, findings),
         sentence=report,
-        cautions=single_cautions(outcome, findings),
+        cautions=cautions,
+        limitations=in_paragraphs.select(cautions),
         details=where_tables(locations),
         alpha=outcome.alpha,
         notes=notes,
-        methods=methods_paragraph(outcome, findings, settings, locations, tested=tested),
+        methods=methods_paragraph(
+            outcome, findings, settings, locations, tested=paragraph(tested, *findings.procedure)
+        ),
     )
 
 
-def single_cautions(outcome: Outcome, findings: Findings) -> list[str]:
-    """Return all the cautions of a test of one hypothesis."""
-    about_sample = sample_cautions(outcome.layout, outcome.statement.channel)
-    return [*about_sample, *hypothesis_cautions(outcome), *findings.cautions]
+def single_cautions(
+    outcome: Outcome, findings: Findings, *, has_regions: bool = False
+) -> list[Caution]:
+    """Return the cautions that bear on the table of all the statistics, and on any regions."""
+    is_significant = {name: row["p_value"] <= outcome.alpha for name, row in findings.rows.items()}
+    cautions = [*sample_cautions([outcome]), *hypothesis_cautions(outcome), *findings.cautions]
+    return Claims(is_significant, has_regions).select(cautions)
 
 
 def methods_paragraph(
@@ -77,19 +92,18 @@ def methods_paragraph(
 ) -> str:
     """Put a methods paragraph together.
 
-    The sentences `tested` say what the hypotheses were, and `correction` how the p-values of a
-    family were adjusted. For a family, `outcome` and `findings` are those of its first member.
+    The sentences `tested` say how the hypotheses were tested, and `correction` how the p-values of
+    a family were adjusted. For a family, `outcome` and `findings` are those of its first member.
     """
     needs_seed = findings.is_resampled and not findings.procedure_covers_seed
     return paragraph(
         sample_sentences(outcome.layout),
         tested,
-        findings.procedure,
         methods.seed_sentence(settings) if needs_seed else "",
-        methods.quadrature_sentence(settings),
+        methods.quadrature_sentence(outcome, settings),
         correction,
         methods.location_sentences(locations),
-        "The effect size is omega squared, the share of the variation that is due to the effect.",
+        methods.EFFECT_SIZE,
         methods.software_sentence(settings, findings.credit),
     )
 
@@ -110,11 +124,11 @@ def _facts(outcome: Outcome, findings: Findings, locations: Sequence[Located]) -
         **findings.shared_facts,
         **findings.facts,
         **where_facts(locations),
-        "Effect size": f"omega squared = {outcome.result.effect_size:.3f}",
+        "Effect size": f"partial omega squared = {outcome.result.effect_size:.3f}",
         "Decision": f"{_verdict(outcome)} at alpha = {outcome.alpha:g}, by {outcome.statistic}",
     }
-    if findings.drivers is not None:
-        facts["Adaptive"] = f"driven by {findings.drivers}"
+    if findings.drivers:
+        facts["Adaptive"] = f"driven by {and_list(findings.drivers)}"
     return facts
 
 
@@ -131,15 +145,24 @@ def _statistics_table(findings: Findings) -> pd.DataFrame:
     return table
 
 
+def _without_combined_value(table: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Blank the statistic whose value says nothing about the data."""
+    if findings.combined is None:
+        return table
+    shown = table.astype({"statistic": object})
+    shown.loc[findings.combined, "statistic"] = ""
+    return shown
+
+
 def _decision_sentences(outcome: Outcome, findings: Findings, hypothesis: str) -> str:
     """Give the decision with its evidence, and what drove a rejection by `adaptive`."""
     decision = (
         f"The hypothesis {hypothesis} was {_verdict(outcome)} at the {100 * outcome.alpha:g}% "
         f"level by {findings.method} ({findings.evidence}, "
-        f"{quote_p(outcome.p_value, outcome.alpha)}, omega squared = "
+        f"{quote_p(outcome.p_value, outcome.alpha)}, partial omega squared = "
         f"{outcome.result.effect_size:.3f}, N = {outcome.n_subjects})."
     )
-    if _is_rejected(outcome) and outcome.statistic == "adaptive":
+    if _is_rejected(outcome) and outcome.statistic == findings.combined:
         return paragraph(decision, findings.driven)
     return decision
 
@@ -149,12 +172,13 @@ def _location_sentences(outcome: Outcome, findings: Findings, located: Located |
     if located is None:
         if not _is_rejected(outcome):
             return ""
-        return (
-            "The test does not locate the effect. Descriptively, where the sample departed most "
-            f"from the hypothesis, {widest_gap(outcome, findings.error_variances)}."
+        gap = gap_text(outcome, widest_gap(outcome, findings.error_variances))
+        return paragraph(
+            "The test does not locate the effect." if outcome.grid.size > 1 else "",
+            f"Descriptively, where the sample departed most from the hypothesis, {gap}.",
         )
     sentences = []
-    if not _is_rejected(outcome) and not located.intervals:
+    if outcome.grid.size > 1 and not _is_rejected(outcome) and not located.intervals:
         noun = interval_noun(located)
         sentences.append(f"No {noun} was significant after adjustment over the grid.")
     sentences += where_sentences(located, _MOST_IN_FULL)

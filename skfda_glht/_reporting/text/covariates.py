@@ -1,7 +1,10 @@
-"""Covariates and numeric predictors in words."""
+"""Covariates and numeric predictors in words: which got a slope, and which how many levels."""
 
-from skfda_glht._phrases import and_list
+from skfda_glht._phrases import and_list, count, plural, were
+from skfda_glht._sample.design.adjustment import Adjustment
 from skfda_glht._sample.layout import Layout
+
+from .paragraphs import paragraph
 
 _MOST_COVARIATES = 30  # that a sentence names
 
@@ -11,33 +14,75 @@ def covariate_facts(layout: Layout) -> dict[str, str]:
     adjustment = layout.adjustment
     if adjustment is None:
         return {}
-    covariates = []
-    for name, centre, is_within in zip(
-        adjustment.names, adjustment.centres, adjustment.within, strict=True
-    ):
-        remarks = []
-        if centre is not None:
-            remarks.append(f"at {centre:.4g}")
-        if is_within:
-            remarks.append("varies within subjects")
-        covariates.append(f"{name} ({'; '.join(remarks)})" if remarks else name)
-    heading = "Adjusted for" if layout.formula is None else "Centred"
-    return {heading: ", ".join(covariates)}
+    if layout.formula is None:
+        return {"Adjusted for": "; ".join(_slopes_and_offsets(adjustment, in_summary=True))}
+    described = _described(adjustment, in_summary=True)
+    listed = ", ".join(described)
+    return {"Slopes": f"{listed}; centred" if adjustment.is_centred else f"{listed}; not centred"}
 
 
 def covariate_sentence(layout: Layout) -> str:
-    """Say for a paper what the means were adjusted for, if anything."""
+    """Say for a methods paragraph what the means were adjusted for, if anything."""
     adjustment = layout.adjustment
     if adjustment is None:
         return ""
-    covariates = [
-        name if centre is None else f"{name} (at {centre:.4g})"
-        for name, centre in zip(adjustment.names, adjustment.centres, strict=True)
-    ]
-    listed = and_list(covariates, _MOST_COVARIATES)
     if layout.formula is not None:
-        return f"Numeric predictors were centred at their averages: {listed}."
-    return (
-        f"The means were adjusted for {listed} by a linear model at each grid point, with the "
-        "same coefficients in all groups."
+        return _predictor_sentences(adjustment)
+    parts = " and ".join(_slopes_and_offsets(adjustment, in_summary=False))
+    common = ", the same in all groups" if len(layout.design.table) > 1 else ""
+    return f"The means were adjusted by a linear model at each grid point, with {parts}{common}."
+
+
+def adjusted_sentence(layout: Layout) -> str:
+    """Say for a results paragraph that its means are not the raw ones, if so."""
+    if layout.formula is not None or layout.adjustment is None:
+        return ""
+    return f"The means were adjusted for {and_list(layout.adjustment.names, _MOST_COVARIATES)}."
+
+
+def _predictor_sentences(adjustment: Adjustment) -> str:
+    if not adjustment.is_centred:
+        return "The model had no constant, and took its numeric predictors as they were given."
+    listed = and_list(_described(adjustment, in_summary=False), _MOST_COVARIATES)
+    centred = f"Numeric predictors were centred at their averages: {listed}."
+    if not adjustment.calls:
+        return centred
+    calls = and_list(adjustment.calls, _MOST_COVARIATES)
+    return paragraph(
+        centred, f"Before that, {calls} {were(adjustment.calls)} computed from the raw values."
     )
+
+
+def _slopes_and_offsets(adjustment: Adjustment, *, in_summary: bool) -> list[str]:
+    """Return "a slope for age (at 45)" and "offsets for sex (2 levels)", as far as they apply."""
+    described = zip(_described(adjustment, in_summary=in_summary), adjustment.centres, strict=True)
+    slopes: list[str] = []
+    factors: list[str] = []
+    for text, centre in described:
+        (factors if centre is None else slopes).append(text)
+    parts = []
+    if slopes:
+        noun = plural("slope", len(slopes))
+        article = "a " if len(slopes) == 1 else ""
+        parts.append(f"{article}{noun} for {and_list(slopes, _MOST_COVARIATES)}")
+    if factors:
+        parts.append(f"offsets for {and_list(factors, _MOST_COVARIATES)}")
+    return parts
+
+
+def _described(adjustment: Adjustment, *, in_summary: bool) -> list[str]:
+    """Return each variable's name, with its centre or its number of levels."""
+    all_n_levels = adjustment.n_levels or (None,) * len(adjustment.names)
+    texts = []
+    for name, centre, n_levels, is_within in zip(
+        adjustment.names, adjustment.centres, all_n_levels, adjustment.within, strict=True
+    ):
+        remarks = []
+        if centre is not None and adjustment.is_centred:
+            remarks.append(f"at {centre:.4g}")
+        if n_levels is not None:
+            remarks.append(count(n_levels, "level"))
+        if is_within and in_summary:
+            remarks.append("varies within subjects")
+        texts.append(f"{name} ({'; '.join(remarks)})" if remarks else name)
+    return texts

@@ -9,8 +9,10 @@ from skfda_glht._hypotheses.contrasts.standard_rows import against_last, describ
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._phrases import list_with_last
-from skfda_glht._reporting.facts.directions import level_text
 from skfda_glht._sample.layout import Layout
+
+from .directions import null_text
+from .levels import level_in_prose
 
 _MOST_EQUATIONS = 8
 
@@ -24,7 +26,10 @@ def tested_text(outcome: Outcome, *, in_prose: bool = False) -> str:
     design = layout.design
     names = []
     if in_prose and len(design.factors) == 1 and layout.weighs_cells:
-        names = [level_text(design, 0, code) for code in design.cells[:, 0]]
+        (factor,) = design.factors
+        names = [
+            level_in_prose(level, factor.name, within=factor.within) for level in design.classes
+        ]
     text = hypothesis_text(outcome.statement, layout, names)
     channel = outcome.statement.channel
     return text if channel is None else f"{text}, in {layout.grid.channels[channel]}"
@@ -32,7 +37,7 @@ def tested_text(outcome: Outcome, *, in_prose: bool = False) -> str:
 
 def hypothesis_text(statement: Statement, layout: Layout, names: Sequence[str] = ()) -> str:
     """State the null hypothesis in the user's labels, or in other `names` for them."""
-    if layout.names == ["all"]:  # one sample
+    if layout.weighs_cells and len(layout.names) == 1:  # one sample
         names = ["mean"]
     elif not names:
         names = layout.names
@@ -56,5 +61,5 @@ def _equation(weights: Floats, null: Floats, names: Sequence[str]) -> str:
         added = describe_row(weights.clip(min=0), names)
         subtracted = describe_row((-weights).clip(min=0), names)
         return f"{added} = {subtracted}"
-    value = f"{null.flat[0]:g}" if np.ptp(null) == 0 else "the given null value"
+    value = null_text(float(null.flat[0]) + 0.0) if np.ptp(null) == 0 else "the given null value"
     return f"{describe_row(weights, names)} = {value}"

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings, installed_version
+from skfda_glht._sample.layout import Layout
 
 from .numbers import format_confidence
 from .paragraphs import paragraph
@@ -15,6 +18,10 @@ ZHU = (
     "T. Zhu, Modified Tests of Linear Hypotheses Under Heteroscedasticity for Multivariate "
     "Functional Data with Finite Sample Sizes"
 )
+EFFECT_SIZE = (
+    "The effect size is partial omega squared: the effect's variation as a share of that plus the "
+    "error's, leaving all other effects aside."
+)
 _MARIS = "Maris and Oostenveld 2007, Journal of Neuroscience Methods 164, 177-190"
 _QUADRATURES = {"trapezoid": "the trapezoid rule", "uniform": "equal weights for all points"}
 
@@ -22,11 +29,11 @@ _QUADRATURES = {"trapezoid": "the trapezoid rule", "uniform": "equal weights for
 def hypothesis_sentences(outcome: Outcome, hypothesis: str, method: str) -> str:
     """Say that one hypothesis was tested by this method, and how the cells were weighted."""
     tested = (
-        f"The hypothesis {hypothesis}, {extent_text(outcome)}, was tested at the "
+        f"The hypothesis {hypothesis} was tested{extent_text(outcome)} at the "
         f"{100 * outcome.alpha:g}% level by {method}."
     )
-    layout = outcome.layout
-    if len(layout.names) > 1 and layout.formula is None:
+    pools_cells = np.count_nonzero(outcome.statement.contrast.weights, axis=1).max() > 2
+    if pools_cells:
         return paragraph(
             tested,
             "Each cell's mean had the weight that the hypothesis gives it, whatever the cell's "
@@ -35,11 +42,32 @@ def hypothesis_sentences(outcome: Outcome, hypothesis: str, method: str) -> str:
     return tested
 
 
+def regression_sentences(layout: Layout) -> str:
+    """Say how a formula was fitted, and how its factors were coded."""
+    design = layout.design
+    where = " at each grid point" if layout.grid.size > 1 else ""
+    clustered = " and clustered by subject" if design.n_curves > design.n_subjects else ""
+    fitted = (
+        f"A linear model with the formula {layout.formula} was fitted{where}, with errors "
+        f"estimated by a sandwich that is robust to unequal variances{clustered}."
+    )
+    if len(design.classes) == 1:
+        return fitted
+    return paragraph(
+        fitted,
+        "Factors were coded to sum to zero, so a term is adjusted for all others and gives their "
+        "levels equal weights (Type III).",
+    )
+
+
 def extent_text(outcome: Outcome) -> str:
-    """Say what a hypothesis ranges over."""
+    """Say what a hypothesis ranges over, as in " at all grid points,", if over anything."""
+    extents = []
+    if outcome.grid.size > 1:
+        extents.append("at all grid points")
     if len(outcome.grid.channels) > 1:
-        return "at all grid points and in all channels jointly"
-    return "at all grid points"
+        extents.append("in all channels")
+    return f" {and_list(extents)} jointly," if extents else ""
 
 
 def seed_sentence(settings: Settings | None) -> str:
@@ -49,9 +77,9 @@ def seed_sentence(settings: Settings | None) -> str:
     return f"The seed was {settings.seed}."
 
 
-def quadrature_sentence(settings: Settings | None) -> str:
-    """Name the weights of the grid points, if they are known."""
-    if settings is None:
+def quadrature_sentence(outcome: Outcome, settings: Settings | None) -> str:
+    """Name the weights of the grid points, if there are several and their weights are known."""
+    if settings is None or outcome.grid.size == 1:
         return ""
     return f"Integrals over the grid used {_QUADRATURES[settings.quadrature]}."
 
@@ -61,30 +89,34 @@ def location_sentences(locations: Sequence[Located]) -> str:
     if not locations:
         return ""
     first = locations[0]
-    sentences = [
-        f"Significant {interval_noun(first)}s are connected sets of points whose statistic passed "
-        "the resampled maximum's critical value, which holds the family-wise error rate over "
-        f"{adjusted_over(first)}."
-    ]
+    has_grid = first.outcome.grid.size > 1
+    sentences = []
+    if has_grid:
+        sentences.append(
+            f"Significant {interval_noun(first)}s are connected sets of points whose statistic "
+            "passed the resampled maximum's critical value, which holds the family-wise error rate "
+            f"over {adjusted_over(first)}; each has the p-value of its peak."
+        )
     if any(located.has_regions for located in locations):
         sentences.append(_limits_sentence(locations))
-    if any(located.clusters is not None for located in locations):
+    if has_grid and any(located.clusters is not None for located in locations):
         sentences.append(_clusters_sentence(first))
     return paragraph(*sentences)
 
 
 def _limits_sentence(locations: Sequence[Located]) -> str:
     first = locations[0]
-    covered = ["grid points"]
+    covered = ["grid points"] if first.outcome.grid.size > 1 else []
     if len(first.outcome.grid.channels) > 1:
         covered.append("channels")
-    if first.joint:
+    if first.joint and len(locations) > 1:
         covered.append("comparisons")
     elif any(len(located.outcome.row_names) > 1 for located in locations):
         covered.append("contrasts of a hypothesis")
+    at_once = f" for all {and_list(covered)} at once" if covered else ""
     return (
         "Confidence limits come from the resampled largest studentised error, and hold at the "
-        f"{format_confidence(first.confidence_level)} level for all {and_list(covered)} at once."
+        f"{format_confidence(first.confidence_level)} level{at_once}."
     )
 
 

@@ -159,7 +159,7 @@ def format_cell(column: str, value: Any, alpha: float | None = None, step: float
     """Show an entry of a table; `step` is that of the grid, for a column of positions."""
     if not isinstance(value, float):
         return str(value)
-    if column.endswith("p_value"):
+    if column in ("p_value", "raw_p_value"):
         return format_p(value, alpha)
     if is_position(column):
         return format_position(value, step)

@@ -37,12 +37,18 @@ def grid_text(grid: Grid) -> str:
     channels = count(len(grid.channel_names), "channel")
     if any(name is not None for name in grid.channel_names):
         channels += f" ({list_with_last(grid.channels, most=_MOST_CHANNELS)})"
+    if grid.size == 1:
+        return (
+            f"one value in {channels}"
+            if len(grid.channels) == 1
+            else f"one value in each of {channels}"
+        )
     ranges = []
     for name, axis in zip(axis_names(grid), grid.points, strict=True):
         step = finest_step(axis)
         first = format_position(axis[0], step)
         last = format_position(axis[-1], step)
-        ranges.append(f"{name} from {first} to {last}")
+        ranges.append(f"{name} = {first}" if len(axis) == 1 else f"{name} from {first} to {last}")
     shape = " x ".join(map(str, grid.shape))
     return f"{channels} at {shape} points, {' and '.join(ranges)}"
 

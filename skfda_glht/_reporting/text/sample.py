@@ -1,5 +1,6 @@
 """The sample in words: as lines of a summary, and as sentences of a methods paragraph."""
 
+from skfda_glht._arguments.labels import label_text
 from skfda_glht._phrases import and_list, count, list_with_last, plural, were
 from skfda_glht._sample.design.cells import factor_names
 from skfda_glht._sample.design.factors import Design
@@ -34,6 +35,8 @@ def sample_sentences(layout: Layout) -> str:
     """Describe the curves, the design, the covariates and the missing data for a paper."""
     design = layout.design
     noun = "curve" if len(layout.grid.shape) == 1 else "surface"
+    if layout.grid.size == 1:
+        noun = "observation"
     data = count(design.n_curves, noun)
     _, most_trials = design.trials
     on_subjects = ""
@@ -45,7 +48,7 @@ def sample_sentences(layout: Layout) -> str:
             on_subjects = "A subject's repeated trials under the same conditions were averaged."
     return paragraph(
         f"The data were {data}, with {grid_text(layout.grid)}.",
-        _cells_sentence(design),
+        _cells_sentence(layout),
         _within_sentence(design),
         on_subjects,
         covariate_sentence(layout),
@@ -78,25 +81,39 @@ def _design_text(design: Design) -> str:
     return "; ".join(clauses)
 
 
-def _cells_sentence(design: Design) -> str:
+def _cells_sentence(layout: Layout) -> str:
     """Name the groups or cells with their sizes, if there are several."""
+    design = layout.design
     if len(design.classes) <= 1:
         return ""
-    has_conditions = any(factor.within for factor in design.factors)
-    cells = "cells" if has_conditions or len(design.factors) > 1 else "groups"
+    if layout.formula is not None and len(design.factors) > 1:
+        return _factors_sentence(design)
+    if len(design.factors) > 1:
+        cells = "cells"
+    else:
+        cells = "conditions" if design.factors[0].within else "groups"
     crossed = " by ".join(str(factor.name) for factor in design.factors if factor.name is not None)
     if crossed:
         cells += f" of {crossed}"
     return f"The {cells} were {and_list(_cell_sizes(design), _MOST_CELLS)}."
 
 
+def _factors_sentence(design: Design) -> str:
+    """Name the levels of each factor of a formula, which need not fit their cells."""
+    factors = [
+        f"{name} ({and_list(list(map(label_text, factor.levels)), _MOST_CELLS)})"
+        for name, factor in zip(factor_names(design), design.factors, strict=True)
+    ]
+    return f"The factors were {and_list(factors, _MOST_CELLS)}."
+
+
 def _within_sentence(design: Design) -> str:
     """Name the factors that were measured within subjects, if there are any."""
-    named_factors = zip(factor_names(design), design.factors, strict=True)
-    names = [name for name, factor in named_factors if factor.within]
+    names = [factor.name for factor in design.factors if factor.within]
     if not names:
         return ""
-    return (
-        f"The {plural('factor', len(names))} {and_list(names)} {were(names)} measured within "
-        "subjects, and sphericity was not assumed."
-    )
+    if names == [None]:
+        what = "These were"
+    else:
+        what = f"The {plural('factor', len(names))} {and_list(list(map(str, names)))} {were(names)}"
+    return f"{what} measured within subjects, and sphericity was not assumed."

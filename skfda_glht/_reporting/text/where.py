@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 
-from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count, were
-from skfda_glht._reporting.facts.effects import (
-    Carrier,
-    Departure,
-    Effect,
-    strongest_effects,
-    widest_departure,
-)
+from skfda_glht._reporting.facts.directions import Direction, channel_names
+from skfda_glht._reporting.facts.effects import Carrier, Departure, Effect, strongest_effects
 from skfda_glht._reporting.facts.located import Located
+from skfda_glht._reporting.facts.widest import Gap
 
+from .directions import (
+    carrier_direction,
+    direction_clause,
+    setting_text,
+    short_direction,
+    size_name,
+)
 from .numbers import format_confidence, format_estimate, quote_p
 from .positions import named_point_text, of_axes, point_text, span_text
 
@@ -35,7 +37,7 @@ def adjusted_over(located: Located) -> str:
 
 def where_facts(locations: Sequence[Located]) -> dict[str, str]:
     """Return a summary's lines that count the intervals and clusters of these hypotheses."""
-    if not locations:
+    if not locations or locations[0].outcome.grid.size == 1:
         return {}
     first = locations[0]
     noun = interval_noun(first)
@@ -56,6 +58,8 @@ def where_facts(locations: Sequence[Located]) -> dict[str, str]:
 
 def where_sentences(located: Located, most_in_full: int) -> list[str]:
     """Describe one hypothesis's intervals and clusters, the strongest few of each in full."""
+    if located.outcome.grid.size == 1:
+        return [_lone_point_sentence(located, effect) for effect in located.intervals]
     sentences = []
     if located.intervals:
         in_full, weaker = _split_by_strength(located.intervals, most_in_full)
@@ -74,25 +78,56 @@ def sizes_sentence(locations: Sequence[Located]) -> str:
     """Say what the sizes in a paragraph are, if it has any."""
     if not any(located.has_regions for located in locations):
         return ""
-    level = format_confidence(locations[0].confidence_level)
-    return (
-        "Sizes are in the data's units, at the point of the strongest evidence, with "
-        f"{level} simultaneous confidence intervals (CI)."
-    )
+    first = locations[0]
+    parts = ["Sizes are in the data's units"]
+    if not first.outcome.layout.weighs_cells and first.outcome.layout.adjustment is not None:
+        parts[0] += " (slopes per unit of their predictor)"
+    if first.outcome.grid.size > 1:
+        parts.append("at the point of the strongest evidence")
+    level = format_confidence(first.confidence_level)
+    parts.append(f"with {level} simultaneous confidence intervals (CI).")
+    return ", ".join(parts)
 
 
-def widest_gap(outcome: Outcome, error_variances: Floats | None) -> str:
-    """Return a clause on where the sample's means depart most, for a test that locates nothing.
+def gap_text(outcome: Outcome, gap: Gap, *, stands_alone: bool = True) -> str:
+    """Return "knee was higher for a than for b (difference 2.1 at t = 0.4)".
 
-    The arguments are those of `widest_departure`.
+    Unless it `stands_alone`, its sentence has already given the axis and the other variables.
     """
-    _, carriers, departure = widest_departure(outcome, error_variances)
-    carrier = carriers[0]
-    direction = departure.directions[carrier.row]
-    clause = direction.clause(carrier.rises, departure.channels[carrier.channel])
-    (size,) = format_estimate(carrier.difference)
-    point = named_point_text(outcome.grid, carrier.point)
-    return f"{clause} ({direction.size_name} {size} at {point})"
+    channel = channel_names(outcome)[gap.channel]
+    clause = _clause(gap.direction, gap.difference > 0, channel, with_setting=stands_alone)
+    (size,) = format_estimate(gap.difference)
+    if outcome.grid.size > 1:
+        place = named_point_text if stands_alone else point_text
+        size += f" at {place(outcome.grid, gap.point)}"
+    return f"{clause} ({size_name(gap.direction)} {size})"
+
+
+def _clause(direction: Direction, rises: bool, channel: str | None, *, with_setting: bool) -> str:
+    clause = direction_clause(direction, rises, channel)
+    setting = setting_text(direction) if with_setting else ""
+    return f"{clause}, {setting}" if setting else clause
+
+
+def _shared_setting(departure: Departure) -> str:
+    """Say where the other variables stand, if that is the same in all rows."""
+    settings = {setting_text(direction) for direction in departure.directions}
+    return settings.pop() if len(settings) == 1 else ""
+
+
+def _hypothesis_opening(located: Located, effects: Sequence[Effect]) -> str:
+    """Return "For diet, averaged over sex", or as much of it as applies."""
+    name = located.outcome.statement.name
+    setting = _shared_setting(effects[0].departure) if effects else ""
+    if name:
+        return f"For {name}, {setting}" if setting else f"For {name}"
+    return f"With the means taken {setting}" if setting else ""
+
+
+def _lone_point_sentence(located: Located, effect: Effect) -> str:
+    """Describe a difference in data that have one value a curve, and so no place to name."""
+    opening = _hypothesis_opening(located, [effect]) or "In the sample"
+    return f"{opening}, {_carriers_text(effect)}."
 
 
 def _split_by_strength(
@@ -108,16 +143,15 @@ def _split_by_strength(
 
 
 def _interval_count_sentence(located: Located) -> str:
-    name = located.outcome.statement.name
-    opening = f"For {name}" if name else "After adjustment over the grid"
+    opening = _hypothesis_opening(located, located.intervals) or "After adjustment over the grid"
     intervals = count(len(located.intervals), interval_noun(located))
     axes = of_axes(located.outcome.grid)
     return f"{opening}, {intervals}{axes} {were(located.intervals)} significant."
 
 
 def _cluster_count_sentence(located: Located) -> str:
-    name = located.outcome.statement.name
-    opening = f"For {name}, a" if name else "A"
+    hypothesis = _hypothesis_opening(located, located.clusters or ())
+    opening = f"{hypothesis}, a" if hypothesis else "A"
     clusters = "no significant cluster"
     if located.clusters:
         clusters = count(len(located.clusters), "significant cluster")
@@ -148,7 +182,7 @@ def _weaker_sentences(effects: Sequence[Effect], noun: str) -> list[str]:
         return []
     spans_by_direction: dict[str, list[str]] = {}
     for region, carriers, departure in effects:
-        spans = spans_by_direction.setdefault(departure.direction(carriers[0]), [])
+        spans = spans_by_direction.setdefault(carrier_direction(departure, carriers[0]), [])
         spans.append(span_text(departure.outcome.grid, region))
 
     opening = f"The {len(effects):,} weaker {noun}s"
@@ -157,7 +191,7 @@ def _weaker_sentences(effects: Sequence[Effect], noun: str) -> list[str]:
             f"{direction} {and_list(spans, _MOST_WEAKER_REGIONS)}"
             for direction, spans in spans_by_direction.items()
         ]
-        return [f"{opening} had {'; '.join(named)}."]
+        return [f"{opening} were led by {'; '.join(named)}."]
     tally = {direction: len(spans) for direction, spans in spans_by_direction.items()}
     commonest_first = sorted(tally, key=lambda direction: -tally[direction])
     counted = [f"{direction} ({tally[direction]:,})" for direction in commonest_first]
@@ -166,24 +200,28 @@ def _weaker_sentences(effects: Sequence[Effect], noun: str) -> list[str]:
 
 def _carriers_text(effect: Effect) -> str:
     """Say what carries a region: the strongest with their sizes, and the rest by direction."""
-    if not effect.is_confirmed:
-        clause = _sized_clause(effect, effect.carriers[0])
-        if effect.departure.is_scalar:
-            return clause
-        return f"the clearest departure was that {clause}"
-    sized = effect.carriers[:MOST_SIZED_CARRIERS]
-    further = effect.carriers[MOST_SIZED_CARRIERS:]
-    text = and_list([_sized_clause(effect, carrier) for carrier in sized])
-    if further:
-        text += f"; the limits also showed {_directions_text(further, effect.departure)}"
-    return text
+    departure = effect.departure
+    if effect.is_confirmed:
+        sized = effect.carriers[:MOST_SIZED_CARRIERS]
+        clauses = [and_list([_sized_clause(effect, carrier) for carrier in sized])]
+        further = effect.carriers[MOST_SIZED_CARRIERS:]
+        if further:
+            clauses.append(f"the limits also showed {_directions_text(further, departure)}")
+    else:
+        opening = "" if departure.is_scalar else "the clearest departure tested was that "
+        clauses = [opening + _sized_clause(effect, effect.carriers[0])]
+    gap = effect.wider_gap
+    if gap is not None:
+        widest = gap_text(departure.outcome, gap, stands_alone=False)
+        clauses.append(f"where two means were furthest apart, {widest}")
+    return "; ".join(clauses)
 
 
 def _directions_text(carriers: Sequence[Carrier], departure: Departure) -> str:
     """List each direction once, with its channels if several were tested: "a > b in x and y"."""
     channels_by_direction: dict[str, list[str]] = {}
     for carrier in carriers:
-        direction = departure.directions[carrier.row].short(carrier.rises)
+        direction = short_direction(departure.directions[carrier.row], carrier.rises)
         channel = str(departure.channels[carrier.channel])
         channels_by_direction.setdefault(direction, []).append(channel)
     if len(departure.channels) == 1:
@@ -199,10 +237,13 @@ def _sized_clause(effect: Effect, carrier: Carrier) -> str:
     """Return "knee was higher for a than for b (difference 2.1 at 0.4, CI 1.0 to 3.2)"."""
     departure = effect.departure
     direction = departure.directions[carrier.row]
-    clause = direction.clause(carrier.rises, departure.channels[carrier.channel])
+    channel = departure.channels[carrier.channel]
+    clause = _clause(direction, carrier.rises, channel, with_setting=not _shared_setting(departure))
+    if not carrier.is_throughout:
+        clause = f"in part of it {clause}"
     size, lower, upper = format_estimate(carrier.difference, carrier.lower, carrier.upper)
     if len(effect.region.points) > 1:
         size += f" at {point_text(departure.outcome.grid, carrier.point)}"
     is_unbounded = lower == "-inf" and upper == "inf"
     limits = "unbounded" if is_unbounded else f"{lower} to {upper}"
-    return f"{clause} ({direction.size_name} {size}, CI {limits})"
+    return f"{clause} ({size_name(direction)} {size}, CI {limits})"

@@ -7,7 +7,9 @@ import pandas as pd
 from skfda_glht._reporting.facts.effects import Carrier, Effect, strongest_effects
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.regions import axis_suffixes, bounding_box
+from skfda_glht._reporting.facts.widest import Gap
 
+from .directions import carrier_direction, short_direction
 from .numbers import format_confidence, format_estimate, format_on_axis, format_p
 from .positions import of_axes
 from .where import MOST_SIZED_CARRIERS
@@ -47,31 +49,56 @@ def _region_table(effects: Sequence[Effect], located: Located) -> pd.DataFrame:
 
 def _region_lines(effect: Effect, located: Located) -> list[dict[str, str]]:
     """Return the lines of one region. Only the first gives its ends and its p-value."""
-    first, *later = effect.carriers[:MOST_SIZED_CARRIERS]
-    lines = [_carrier_line(effect, first, located)]
-    for carrier in later:
-        line = _carrier_line(effect, carrier, located)
-        for column in line:
-            if column.startswith(("start", "end", "p_value")):
-                line[column] = ""
-        lines.append(line)
+    lines = [
+        _carrier_line(effect, carrier, located, is_first=number == 0)
+        for number, carrier in enumerate(effect.carriers[:MOST_SIZED_CARRIERS])
+    ]
     n_further = len(effect.carriers) - MOST_SIZED_CARRIERS
     if n_further > 0:
         lines.append({"direction": f"and {n_further:,} more"})
+    gap = effect.wider_gap
+    if gap is not None:
+        lines.append(_gap_line(effect, gap, located))
     return lines
 
 
-def _carrier_line(effect: Effect, carrier: Carrier, located: Located) -> dict[str, str]:
-    """Return every cell of one carrier's line, by column; the peak is the carrier's own."""
-    grid = located.outcome.grid
-    box = bounding_box(grid, effect.region.points, carrier.point)
-    line = {}
-    for suffix, axis, span in zip(axis_suffixes(grid), grid.points, box, strict=True):
-        for name, place in span._asdict().items():
-            line[name + suffix] = format_on_axis(axis, place)
+def _carrier_line(
+    effect: Effect, carrier: Carrier, located: Located, *, is_first: bool
+) -> dict[str, str]:
+    """Return the cells of one carrier's line, by column; the peak is the carrier's own."""
+    line = _position_cells(effect, carrier.point, located, with_ends=is_first)
+    if is_first:
+        line["p_value"] = format_p(effect.region.p_value, located.outcome.alpha)
     size, lower, upper = format_estimate(carrier.difference, carrier.lower, carrier.upper)
-    line["p_value"] = format_p(effect.region.p_value, located.outcome.alpha)
-    line["direction"] = effect.departure.direction(carrier)
+    line["direction"] = carrier_direction(effect.departure, carrier)
     line["size"] = size
-    line[f"{format_confidence(located.confidence_level)} limits"] = f"{lower} to {upper}"
+    line[_limits_heading(located)] = f"{lower} to {upper}"
     return line
+
+
+def _gap_line(effect: Effect, gap: Gap, located: Located) -> dict[str, str]:
+    """Return the line of the two levels that differ most, which has no limits."""
+    channels = effect.departure.channels
+    channel = channels[gap.channel] if len(channels) > 1 else None
+    line = _position_cells(effect, gap.point, located, with_ends=False)
+    line["direction"] = short_direction(gap.direction, gap.difference > 0, channel)
+    (line["size"],) = format_estimate(gap.difference)
+    line[_limits_heading(located)] = "(widest gap)"
+    return line
+
+
+def _position_cells(
+    effect: Effect, peak: int, located: Located, *, with_ends: bool
+) -> dict[str, str]:
+    grid = located.outcome.grid
+    box = bounding_box(grid, effect.region.points, peak)
+    cells = {}
+    for suffix, axis, span in zip(axis_suffixes(grid), grid.points, box, strict=True):
+        places = span._asdict() if with_ends else {"peak": span.peak}
+        for name, place in places.items():
+            cells[name + suffix] = format_on_axis(axis, place)
+    return cells
+
+
+def _limits_heading(located: Located) -> str:
+    return f"{format_confidence(located.confidence_level)} limits"

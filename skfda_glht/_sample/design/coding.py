@@ -16,9 +16,11 @@ from skfda_glht._arguments.labels import label_text
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._tolerances import CANCELLED_COLUMNS
 
+from .coefficients import describe_coefficients
 from .covariates import Variable, subject_average
 from .formula import term_name
 from .matrix import check_width
+from .meaning import Coefficient
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class Coding:
     names: list[str]  # of the columns
     terms: list[tuple[str, ...]]  # the factors of each column's term
     numeric: np.ndarray  # marks the columns that are zero at the numeric factors' averages
+    coefficients: tuple[Coefficient, ...]
+    is_centred: bool
 
 
 class _Block(NamedTuple):
@@ -58,6 +62,8 @@ def code(
     column_names = []
     column_terms = []
     is_numeric = []
+    coefficients: list[Coefficient] = []
+    products = [block.factors for block in blocks]
     for block in blocks:
         has_numeric_factor = any(variables[name].levels is None for name in block.factors)
         choices = [columns_of_factor[name].items() for name in block.factors]
@@ -67,6 +73,8 @@ def code(
             column_names.append(term_name([name for name, _ in one_of_each]))
             column_terms.append(block.term)
             is_numeric.append(has_numeric_factor)
+        widths = [len(choice) for choice in choices]
+        coefficients += describe_coefficients(block.factors, widths, products, variables, owners)
     _check_distinct(column_names)
     _check_distinct([term_name(term) for term in dict.fromkeys(column_terms)])
     return Coding(
@@ -74,6 +82,8 @@ def code(
         names=column_names,
         terms=column_terms,
         numeric=np.array(is_numeric),
+        coefficients=tuple(coefficients),
+        is_centred=has_constant,
     )
 
 

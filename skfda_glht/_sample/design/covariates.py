@@ -13,28 +13,14 @@ import pandas as pd
 from skfda_glht._arguments.labels import as_vector, clean, encode, label_text
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
-from skfda_glht._storage.records import record
 from skfda_glht._tolerances import SUM_ROUNDING, VALUE_ROUNDING
 
-from .factors import Design, Placement
-from .overlap import levels_apart
+from .factors import Placement
 
 # Text with more levels than this is looked at for numbers, and refused if over this share are.
 _MOST_UNCHECKED_LEVELS = 5
 _MOST_SHARE_OF_NUMBERS = 0.5
 _MOST_OTHER_TEXTS_SHOWN = 3
-
-
-@record("adjustment")
-@dataclass(frozen=True, eq=False)
-class Adjustment:
-    """The variables that the means are adjusted for."""
-
-    names: tuple[str, ...]
-    centres: tuple[float | None, ...]  # the value at which the means stand; None for a factor
-    within: tuple[bool, ...]  # whether each varies inside subjects
-    # A covariate, and two groups whose values of it do not overlap, the lower first.
-    apart: tuple[tuple[str, Hashable, Hashable], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +32,13 @@ class Variable:
     levels: tuple[Hashable, ...] | None = None
     sources: tuple[str, ...] = ()  # the columns that it is computed from; its own name if it is one
     label: str | None = None  # the column's name, if a call only marks it as a factor: C(dose)
+
+    @property
+    def forms_groups(self) -> bool:
+        """Whether it is a factor, or one column of numbers with two values, however coded."""
+        if self.levels is not None:
+            return True
+        return self.values.shape[1] == 1 and len(np.unique(self.values)) == 2
 
     @property
     def columns(self) -> Floats:
@@ -159,30 +152,6 @@ def varies_within(variable: Variable, placement: Placement) -> bool:
     last_of_subject[owners] = values
     differences = np.abs(last_of_subject[owners] - values)
     return bool((differences > SUM_ROUNDING * np.ptp(values, axis=0)).any())
-
-
-def describe_adjustment(
-    variables: Sequence[Variable], design: Design, placement: Placement
-) -> Adjustment:
-    """Note the variables' centres, and the groups that have no values of one in common."""
-    centres: list[float | None] = []
-    apart = []
-    for variable in variables:
-        is_single_number = variable.levels is None and variable.values.shape[1] == 1
-        if not is_single_number:
-            centres.append(None)
-            continue
-        centres.append(float(subject_average(variable.values, placement.owners)[0]))
-        levels = levels_apart(variable.values[:, 0], design, placement)
-        if levels is not None:
-            lower, higher = levels
-            apart.append((variable.name, lower, higher))
-    return Adjustment(
-        names=tuple(variable.name for variable in variables),
-        centres=tuple(centres),
-        within=tuple(varies_within(variable, placement) for variable in variables),
-        apart=tuple(apart),
-    )
 
 
 def _names_and_columns(given: Any, n_curves: int, what: str) -> tuple[list[Any], list[Any]]:

@@ -16,12 +16,12 @@ _MOST_SUBJECTS_COUNTED = 20  # of the smaller level; with so many, the chance is
 
 def levels_apart(
     values: Floats, design: Design, placement: Placement
-) -> tuple[Hashable, Hashable] | None:
-    """Return two levels of a factor whose ranges do not overlap, where chance would hardly do it.
+) -> list[tuple[Hashable, Hashable]]:
+    """Return the pairs of levels whose ranges do not overlap, where chance would hardly do it.
 
     `values` has a covariate's value for each curve. The level with the lower values comes first.
-    Returns the first such pair, or None.
     """
+    pairs = []
     n_subjects = len(placement.groups)
     level_codes = design.cells[placement.cells].T
     for factor, codes in zip(design.factors, level_codes, strict=True):
@@ -36,8 +36,8 @@ def levels_apart(
         np.maximum.at(maxima, codes, values)
         for lower, higher in np.argwhere(maxima[:, np.newaxis] < minima).tolist():
             if _is_beyond_chance(subjects_in_level[lower], subjects_in_level[higher], n_levels):
-                return factor.levels[lower], factor.levels[higher]
-    return None
+                pairs.append((factor.levels[lower], factor.levels[higher]))
+    return pairs
 
 
 def _is_beyond_chance(n_lower: int, n_higher: int, n_levels: int) -> bool:

@@ -70,6 +70,7 @@ def bootstrap(
         skew_matters=plan.skew_matters,
         family_size=len(plan.members),
         fewest=int(problem.sizes.min()),
+        scheme_was_asked=plan.scheme_was_asked,
     )
 
 

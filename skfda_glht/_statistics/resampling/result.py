@@ -34,6 +34,7 @@ class Bootstrap:
     skew_matters: bool = False  # in this hypothesis or another of its family
     family_size: int = 1
     fewest: int | None = None  # subjects in a stratum of the hypothesis
+    scheme_was_asked: bool = False  # and not chosen by "auto"
     names: tuple[str, ...] = ("integral", "maximum", "ridge", "adaptive")
 
     @property

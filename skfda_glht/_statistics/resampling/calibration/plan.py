@@ -45,6 +45,7 @@ class Plan(NamedTuple):
     weights: Weights
     members: list[Member]
     skew_matters: bool  # in any of them
+    scheme_was_asked: bool
 
 
 def prepare(problem: Problem) -> Prepared:
@@ -82,7 +83,7 @@ def plan_resamples(
         Member(subjects, columns[subjects], skew)
         for subjects, skew in zip(positions, skews, strict=True)
     ]
-    return Plan(weights, members, skew_matters)
+    return Plan(weights, members, skew_matters, scheme_was_asked=calibration != "auto")
 
 
 def choose_scheme(calibration: str, skew_matters: bool) -> Scheme:
