@@ -1,0 +1,1 @@
+"""The property test of the prose."""

@@ -1,0 +1,149 @@
+"""Checks of the notes and limitations, which the summary and the paragraphs share."""
+
+import re
+
+import numpy as np
+
+from .reading import Rules
+
+REMARKS = Rules()
+
+
+def _concerned(reader, names):
+    """Turn to each hypothesis that a remark is addressed to; to all, if it names none."""
+    if names is None:
+        chosen = list(reader.tests)
+    else:
+        chosen = re.split("; |, | and ", names)
+        chosen = [name for name in chosen if not re.fullmatch(r"\d+ more|\.\.\..*", name)]
+    for name in chosen:
+        reader.turn_to(name)
+        yield reader.p_values[name] <= reader.alpha
+
+
+def _for(pattern):
+    """Let a remark be addressed to hypotheses, whose names may hold brackets."""
+    return REMARKS(r"(?:For ((?:[^.]|\.\.\.)+?)[:,] )?" + pattern)
+
+
+@REMARKS(r"(One limitation applies|These limitations apply)\.")
+def _opening(reader, opening):
+    assert reader.study.summary(reader.fitted).cautions
+
+
+@_for(r"[Tt]here is a significant interval but no rejection\. [^.]+\. Each holds its own [^.]+\.")
+def _interval_alone(reader, names):
+    for is_rejected in _concerned(reader, names):
+        assert not is_rejected
+        assert len(reader.regions("interval"))
+
+
+@_for(r"[Tt]here is a rejection but no significant interval\. [^.]+\.")
+def _rejection_alone(reader, names):
+    for is_rejected in _concerned(reader, names):
+        assert is_rejected
+        assert not len(reader.regions("interval"))
+
+
+@_for(r"[Tt]here is a significant cluster but no rejection and no interval\. [^.]+\.")
+def _cluster_alone(reader, names):
+    for is_rejected in _concerned(reader, names):
+        assert not is_rejected
+        assert len(reader.regions("cluster"))
+        assert not len(reader.regions("interval"))
+
+
+@_for(r"[Ii]n at least one significant interval, the [^.]+ (?:zero|value)\. [^.]+\.")
+@_for(r"[Tt]he resamples could not give finite limits at the [\d.]+% level\.")
+def _unconfirmed(reader, names):
+    effects = reader.once("effects", reader.fitted.effects)
+    for _ in _concerned(reader, names):
+        own = effects[effects["hypothesis"] == reader.name] if reader.is_family else effects
+        assert not own["excludes_null"].all()
+
+
+@_for(r"[Aa] cluster can be significant though the limits [^.]+\.")
+@_for(r"A significant cluster shows that there is an effect somewhere in it[^.]+\.")
+def _has_clusters(reader, names):
+    assert len(reader.regions("cluster", of_all=True))
+
+
+@_for(r"A group is small, or the error rests on few subjects [^.]+\. The F [^.]+\.")
+@_for(r"The errors look lopsided, [^.]+\. If that is skew, [^.]+\.")
+@_for(r"The errors are skewed, and signs can take skew for an effect[^.]+\.")
+def _doubts_a_rejection(reader, names):
+    assert reader.finds_anything
+
+
+@_for(r"(The test rests on|Most of the error comes from) <N> subjects, too few [^.]+\. If [^.]+\.")
+def _few_subjects(reader, names, opening, number):
+    assert reader.finds_anything
+    for _ in _concerned(reader, names):
+        table = reader.truth.table
+        cells = [table[factor] for factor in reader.study.factors] or np.zeros(len(table))
+        sizes = table.groupby(cells)["subject"].nunique().tolist()
+        is_everybody = opening == "The test rests on"
+        assert int(number) in ([reader.truth.n_subjects] if is_everybody else sizes)
+
+
+@_for(r"The p-value of ridge is not valid for skewed errors[^.]+\.")
+def _ridge(reader, names):
+    assert reader.in_summary
+    assert reader.fitted.p_values_["ridge"] <= reader.alpha
+
+
+@_for(r"The model also holds Age in I\(Age \*\* 2\), so the term Age is only a part[^.]+\.")
+def _curved(reader, names):
+    assert names == "Age"
+    assert "I(Age ** 2)" in reader.study.family["formula"]
+
+
+@REMARKS(r"With <N> comparisons, so few patterns can keep adjusted p-values as high as <N> [^.]+\.")
+def _few_patterns(reader, number, p_value):
+    assert int(number) == len(reader.tests)
+    assert max(reader.p_values.values()) > reader.alpha
+    assert float(p_value) >= 0.995 * min(len(reader.tests) / (reader.options["n_resamples"] + 1), 1)
+
+
+@REMARKS(
+    r"Counting from 0, ([^.]+?) lies? far from the rest of (?:its|their) group, and [^.]+\. [^.]+\."
+)
+def _far(reader, named):
+    """Each curve that is named must be used, and among the farthest from its cell's median."""
+    study = reader.study
+    for part in named.removesuffix(" and others").split("; "):
+        channels = re.findall("C[abc]", part) or study.channels
+        for curve in map(int, re.findall(r"\b\d+\b", part)):
+            assert reader.whole.kept[curve]
+            peers = (study.table[study.factors] == study.table.loc[curve, study.factors]).all(
+                axis=1
+            )
+            values = study.values[:, :, study.channels.index(channels[0])]
+            distances = np.nansum((values - np.nanmedian(values[peers], axis=0)) ** 2, axis=1)
+            assert distances[curve] >= np.quantile(distances[peers], 0.7)
+
+
+@_for(r"(?:Curve|Subject) <N> has extreme predictor values and holds <N>% [^.]+\.")
+def _leverage(reader, names, subject, share):
+    assert reader.study.covariates
+
+
+@REMARKS(
+    r"The ranges of 'Age' do not overlap: all its values in '<L>' are below those in '<L>'\. [^.]+\."
+)
+def _apart(reader, lower, higher):
+    table = reader.whole.table
+    ages = table.groupby(reader.whole.factor_of(lower))["Age"]
+    assert ages.max()[lower] < ages.min()[higher]
+
+
+@_for(r"A variance behind the degrees of freedom was estimated as not positive[^.]+\. [^.]+\.")
+def _bounded(reader, names):
+    assert not reader.study.is_bootstrap
+
+
+@_for(r"Pillai's trace reached its nominal maximum[^.]+\. [^.]+\.")
+def _pillai(reader, names):
+    assert reader.in_summary or reader.options["statistic"] == "pillai"
+    for _ in _concerned(reader, names):
+        assert reader.test.p_values_["pillai"] == 0
