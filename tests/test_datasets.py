@@ -76,7 +76,16 @@ def test_gait_loses_later_visits_and_stretches():
     assert gait.covariates is None
 
 
-@pytest.mark.parametrize("bad", [{"group_sizes": (5,)}, {"gaps": 10}, {"deficit": np.nan}])
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"group_sizes": (5,)},
+        {"gaps": 10},
+        {"deficit": np.nan},
+        {"covariates": None},
+        {"covariates": 2},
+    ],
+)
 def test_gait_names_a_bad_argument(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         datasets.make_gait(**bad)

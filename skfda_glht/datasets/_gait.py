@@ -119,6 +119,8 @@ def make_gait(
     check_count("n_trials", n_trials)
     _check_chance("missing_visits", missing_visits)
     _check_chance("gaps", gaps)
+    if not isinstance(covariates, Real | np.bool_) or covariates not in (True, False):
+        raise ValueError(f"covariates must be True or False; got {covariates!r}.")
     if not (isinstance(deficit, Real) and np.isfinite(deficit)):
         raise ValueError(f"deficit must be a number of degrees; got {deficit!r}.")
 
