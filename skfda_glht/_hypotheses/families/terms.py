@@ -1,6 +1,5 @@
 """Read `terms`: the main effects and interactions of a factorial design, or a formula's."""
 
-import itertools
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any, TypeAlias
 
@@ -126,10 +125,14 @@ def _term_of_factors(names: Iterable[Any], design: Design) -> _DesignTerm:
 
 
 def _with_interactions(terms: Sequence[_DesignTerm]) -> list[_DesignTerm]:
-    """Return what ``a * b * c`` stands for: each term, then each pair crossed, and so on."""
-    expanded = []
-    for n_crossed in range(1, len(terms) + 1):
-        for crossed in itertools.combinations(terms, n_crossed):
-            factors = set(itertools.chain(*crossed))
-            expanded.append(tuple(sorted(factors)))
-    return expanded
+    """Return what ``a * b * c`` stands for: each term, then each pair crossed, and so on.
+
+    Only new terms are crossed further, so the work is bounded by the terms that the design has.
+    """
+    expanded = dict.fromkeys(terms)
+    newest = list(expanded)
+    while newest:
+        crossed = (tuple(sorted({*left, *right})) for left in newest for right in terms)
+        newest = [term for term in dict.fromkeys(crossed) if term not in expanded]
+        expanded.update(dict.fromkeys(newest))
+    return list(expanded)
