@@ -2,13 +2,32 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 _PACKAGE = __name__.partition(".")[0]
+_GIVEN: ContextVar[set[str] | None] = ContextVar("given warnings", default=None)
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Keep `warn` from repeating itself inside the block, where one input may be read twice."""
+    token = _GIVEN.set(set())
+    try:
+        yield
+    finally:
+        _GIVEN.reset(token)
 
 
 def warn(message: str) -> None:
     """Issue a UserWarning that points at the nearest caller outside the package."""
+    given = _GIVEN.get()
+    if given is not None:
+        if message in given:
+            return
+        given.add(message)
     frame = inspect.currentframe()
     stack_level = 1
     while frame is not None and _is_in_package(frame):

@@ -118,11 +118,11 @@ def as_vector(labels: Any, name: str) -> Any:
     return np.fromiter(labels, dtype=object)
 
 
-def encode(vector: Any, name: str) -> tuple[tuple[Hashable, ...], Indices]:
+def encode(vector: Any, name: str, *, warns: bool = True) -> tuple[tuple[Hashable, ...], Indices]:
     """Return the levels of a vector from `as_vector`, and the code of each of its labels.
 
     The levels are cleaned, and sorted or in a Categorical's order. Missing labels are refused, and
-    levels that read alike draw a warning. `name` is the argument's name in these messages.
+    levels that read alike draw a warning if it `warns`. `name` is the argument's name in messages.
     """
     if vector.dtype.kind in "mM":  # NumPy would list dates and durations as integers
         vector = pd.Index(vector)
@@ -141,7 +141,8 @@ def encode(vector: Any, name: str) -> tuple[tuple[Hashable, ...], Indices]:
         )
 
     levels = _ordered_levels(vector, level_of_label)
-    _warn_of_lookalikes(levels, name)
+    if warns:
+        _warn_of_lookalikes(levels, name)
     code_of_level = {level: code for code, level in enumerate(levels)}
     code_of_label = {label: code_of_level[level] for label, level in level_of_label.items()}
     codes = np.fromiter(map(code_of_label.__getitem__, labels), dtype=np.intp, count=len(labels))

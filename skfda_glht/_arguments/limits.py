@@ -3,6 +3,7 @@
 MAX_BASELINE_CURVES = 5_000
 MAX_CHANNELS = 256
 MAX_COLUMNS = 200  # of a linear model
+MAX_EXPANDED_TERMS = 1_000  # in one step of expanding a formula, before any are taken out
 MAX_GROUPS = 1_000
 MAX_HYPOTHESES = 10_000
 MAX_RESAMPLES = 1_000_000

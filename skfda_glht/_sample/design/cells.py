@@ -1,4 +1,4 @@
-"""Factors by name, and the check that their cells are all filled."""
+"""Factors by name, and how their cells and levels are filled."""
 
 import itertools
 import math
@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from skfda_glht._arguments.labels import clean
+from skfda_glht._arguments.limits import MAX_GROUPS
 from skfda_glht._arrays import Indices
 from skfda_glht._phrases import quoted_list
 
 from .factors import Design
+from .matrix import LabelledModel
 
 _MOST_EMPTY_CELLS_SHOWN = 12
 _FEWEST_LEVELS = 2  # that leave a factor something to compare
@@ -35,12 +37,35 @@ def factor_place(name: Any, design: Design, where: str) -> int:
     return names.index(wanted)
 
 
+def lone_levels(design: Design, model: LabelledModel) -> list[str]:
+    """Name the levels that only one subject has, as in "'male' of 'sex' (subject 4)"."""
+    named = []
+    codes_of_rows = design.cells[model.cells].T
+    for name, factor, codes in zip(
+        factor_names(design), design.factors, codes_of_rows, strict=True
+    ):
+        for code, level in enumerate(factor.levels):
+            subjects = np.unique(model.linear.subjects[codes == code])
+            if len(subjects) == 1:
+                named.append(
+                    f"{level!r} of {name!r} (subject {model.subject_names[subjects[0]]!r})"
+                )
+    return named
+
+
 def check_complete(design: Design) -> None:
     """Refuse a design with empty cells: name them, and say what can be tested without them."""
     n_cells = math.prod(len(factor.levels) for factor in design.factors)
     n_filled = len(design.classes)
     if n_filled == n_cells:
         return
+    n_crossed = sum(len(factor.levels) >= _FEWEST_LEVELS for factor in design.factors)
+    if _FEWEST_LEVELS**n_crossed > MAX_GROUPS:
+        raise ValueError(
+            f"y has {len(design.factors):,} factors, whose crossing leaves empty cells: it is past "
+            f"the limit of {MAX_GROUPS:,} cells. Keep the columns of the design only, or fit main "
+            "effects with RegressionGLHT and a formula such as 'a + b'."
+        )
     ways_out = [
         f"test the {n_filled} filled cells as groups, or a contrast among them, with "
         "FunctionalGLHT or BootstrapGLHT",

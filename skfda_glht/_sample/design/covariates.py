@@ -1,10 +1,9 @@
 """Read `covariates`, or the predictors of a regression: numbers and factors, one value a curve."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -16,11 +15,10 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._tolerances import SUM_ROUNDING, VALUE_ROUNDING
 
 from .factors import Placement
-
-# Text with more levels than this is looked at for numbers, and refused if over this share are.
-_MOST_UNCHECKED_LEVELS = 5
-_MOST_SHARE_OF_NUMBERS = 0.5
-_MOST_OTHER_TEXTS_SHOWN = 3
+from .stray_labels import warn_of_strays
+from .text_column import TextColumn, is_number
+from .typed_numbers import holds_quantities, measurements_in, read_quantities
+from .widths import check_level_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +30,12 @@ class Variable:
     levels: tuple[Hashable, ...] | None = None
     sources: tuple[str, ...] = ()  # the columns that it is computed from; its own name if it is one
     label: str | None = None  # the column's name, if a call only marks it as a factor: C(dose)
+    text: TextColumn | None = None  # its cells, if it is a factor that was not declared as one
+
+    @property
+    def width(self) -> int:
+        """The number of its `columns`."""
+        return self.values.shape[1] if self.levels is None else len(self.levels) - 1
 
     @property
     def forms_groups(self) -> bool:
@@ -101,33 +105,63 @@ def missing_rows(table: pd.DataFrame, missing: str, noun: str) -> Mask:
     return is_incomplete
 
 
-def read_variable(name: str, column: pd.Series, noun: str, in_call: bool = False) -> Variable:
-    """Read a column without missing values: numbers get a slope, and all else is a factor.
+def read_variable(name: str, column: pd.Series, noun: str) -> Variable:
+    """Read a column without missing values: numbers get a slope, and labels are a factor.
 
-    `noun` is what errors call it: "covariate" or "predictor". A column `in_call`, such as the site
-    of C(site), is not the variable itself, and so may be constant, or hold numbers as text.
+    `noun` is what errors call it: "covariate" or "predictor". They name a cell by the column's
+    index, which holds the rows of the table as given.
     """
-    _check_not_dates_or_complex(name, column, noun, in_call=in_call)
+    _check_not_complex(name, column, noun)
+    _check_not_dates(name, column, noun)
+    rows = column.index.to_numpy()
     if _holds_numbers(column):
-        values = column.to_numpy(dtype=np.float64)[:, np.newaxis]
-        return Variable(name, values) if in_call else numeric_variable(name, values, noun)
+        return numeric_variable(name, column.to_numpy(dtype=np.float64)[:, np.newaxis], noun, rows)
 
-    levels, codes = encode(as_vector(column, name), f"the {noun} {name!r}")
-    if in_call:
-        return Variable(name, codes, levels, sources=(name,))
-    is_declared_factor = isinstance(column.dtype, pd.CategoricalDtype)
-    if not is_declared_factor and len(levels) > _MOST_UNCHECKED_LEVELS:
-        _check_not_numbers_as_text(name, levels, noun)
+    text = _as_text_column(name, column, noun)
+    if _is_declared_factor(column):
+        return factor_variable(name, text.levels, text.codes, noun)
+    numbers = measurements_in(text)
+    if numbers is not None:
+        return numeric_variable(name, numbers[:, np.newaxis], noun, rows)
+    factor = factor_variable(name, text.levels, text.codes, noun)
+    warn_of_strays(text)
+    return replace(factor, text=text)
+
+
+def read_call_column(name: str, column: pd.Series, *, as_amount: bool) -> Variable:
+    """Read a column inside a call, such as the site of C(site); it may be constant.
+
+    The call tells what text is: numbers if it is used `as_amount`, as in log(dose), or else labels.
+    """
+    _check_not_complex(name, column, "predictor")
+    if _holds_numbers(column):
+        return Variable(name, column.to_numpy(dtype=np.float64)[:, np.newaxis])
+    text = _as_text_column(name, column, "predictor")
+    if not _is_declared_factor(column):
+        if as_amount and holds_quantities(text):
+            return Variable(name, read_quantities(text)[:, np.newaxis])
+        # Where most labels occur once, as ids do, the call is there to make something of them.
+        if np.median(text.counts) > 1:
+            warn_of_strays(text)
+    return Variable(name, text.codes, text.levels)
+
+
+def factor_variable(name: str, levels: tuple[Hashable, ...], codes: Indices, noun: str) -> Variable:
+    """Return the variable of a factor, which must have two levels and fit into a model."""
     if len(levels) == 1:
         raise _constant_error(name, repr(levels[0]), noun)
+    check_level_count(len(levels), f"the {noun} {name!r}")
     return Variable(name, codes, levels, sources=(name,))
 
 
-def numeric_variable(name: str, values: Floats, noun: str) -> Variable:
-    """Return the variable of values of shape (n, columns), which must be finite and vary."""
+def numeric_variable(name: str, values: Floats, noun: str, rows: Indices) -> Variable:
+    """Return the variable of values of shape (n, columns), which must be finite and vary.
+
+    `rows` has the number of each in the table as given.
+    """
     is_finite = np.isfinite(values).all(axis=1)
     if not is_finite.all():
-        curves = quoted_list(np.flatnonzero(~is_finite).tolist())
+        curves = quoted_list(rows[~is_finite].tolist())
         raise ValueError(
             f"The {noun} {name!r} is infinite or NaN at curve {curves}, counting from 0. Correct "
             "those values."
@@ -146,7 +180,7 @@ def subject_average(values: Floats, owners: Indices) -> Floats:
 
 def varies_within(variable: Variable, placement: Placement) -> bool:
     """Tell whether a variable differs between the curves of some subject, beyond rounding."""
-    values = variable.columns
+    values = variable.values  # a factor's codes tell as much as its columns
     owners = placement.owners
     last_of_subject = np.empty_like(values)
     last_of_subject[owners] = values
@@ -189,37 +223,39 @@ def _constant_error(name: str, value: str, noun: str) -> ValueError:
 def _holds_numbers(column: pd.Series) -> bool:
     """Tell whether all of a column's values are real numbers; True and False are not."""
     if column.dtype != object:
-        return column.dtype.kind in "iuf"
-    return all(
-        isinstance(value, Real | Decimal) and not isinstance(value, bool) for value in column
-    )
+        return column.dtype.kind in "iuf" or column.dtype.type is Decimal  # as Arrow holds them
+    return all(map(is_number, column))
 
 
-def _check_not_dates_or_complex(name: str, column: pd.Series, noun: str, *, in_call: bool) -> None:
-    """Refuse what is neither real numbers nor labels; Python's dates pass `in_call`."""
-    holds_python_dates = column.dtype == object and isinstance(column.iloc[0], date | timedelta)
+def _is_declared_factor(column: pd.Series) -> bool:
+    """Tell whether a column is a Categorical, or Arrow's equal of one."""
+    return column.dtype.type is pd.CategoricalDtype.type
+
+
+def _as_text_column(name: str, column: pd.Series, noun: str) -> TextColumn:
+    title = f"{noun} {name!r}"
+    levels, codes = encode(as_vector(column, name), f"the {title}")
+    return TextColumn(title, levels, codes, column.index.to_numpy())
+
+
+def _check_not_complex(name: str, column: pd.Series, noun: str) -> None:
     if column.dtype.kind == "c":
-        content = "complex numbers"
-    elif column.dtype.kind in "mM" or (holds_python_dates and not in_call):
-        content = "dates or durations"
+        raise TypeError(
+            f"The {noun} {name!r} holds complex numbers. Give real ones, such as numpy.abs(column)."
+        )
+
+
+def _check_not_dates(name: str, column: pd.Series, noun: str) -> None:
+    """Refuse dates and durations that are held as such, since they have no unit for a slope."""
+    first = column.iloc[0] if column.dtype == object else None
+    if column.dtype.kind == "M" or isinstance(first, date | np.datetime64):
+        days = "(dates - dates.min()).dt.days of dates = pandas.to_datetime(column)"
+    elif column.dtype.kind == "m" or isinstance(first, timedelta | np.timedelta64):
+        days = "pandas.to_timedelta(column) / pandas.Timedelta(days=1)"
     else:
         return
     raise TypeError(
-        f"The {noun} {name!r} holds {content}. Convert it to real numbers, such as "
-        "(column - column.min()).dt.days, or to a Categorical."
-    )
-
-
-def _check_not_numbers_as_text(name: str, levels: Sequence[Hashable], noun: str) -> None:
-    """Refuse levels that are mostly numbers, with a decimal point or comma."""
-    texts = pd.Series([str(level).replace(",", ".") for level in levels])
-    is_number = pd.to_numeric(texts, errors="coerce").notna()
-    if is_number.mean() <= _MOST_SHARE_OF_NUMBERS:
-        return
-    examples = repr(levels[int(is_number.argmax())])
-    if not is_number.all():
-        examples += f", beside {quoted_list(texts[~is_number], _MOST_OTHER_TEXTS_SHOWN)}"
-    raise ValueError(
-        f"The {noun} {name!r} holds numbers written as text, such as {examples}. For a slope, "
-        "convert it with pandas.to_numeric; for an offset a level, with pandas.Categorical."
+        f"The {noun} {name!r} holds dates or durations, such as {str(column.iloc[0])!r} at curve "
+        f"{column.index[0]} (counting from 0). For a slope, give numbers, such as the days {days}. "
+        "For an offset a level, pass pandas.Categorical(column)."
     )

@@ -127,10 +127,10 @@ def read_design(
 
     `shape` is that of the curves, (n, M, p). `crossed` factors must be real categories. If
     `complete`, each subject needs every condition. `free` cells have no means of their own, so that
-    there may be any number of them.
+    there may be any number of them; they come from a formula, whose labels have had their warnings.
     """
     n_curves = shape[0]
-    columns = _encode_columns(y, shape)
+    columns = _encode_columns(y, shape, warns=not free)
     ids: Sequence[Hashable] = ()
     subject_codes = None
     if subjects is not None:
@@ -180,13 +180,13 @@ def factor_columns(y: Any, n_curves: int) -> tuple[list[Hashable], list[Any]]:
     return names, [as_vector(column, f"column {name!r} of y") for name, column in y.items()]
 
 
-def _encode_columns(y: Any, shape: tuple[int, ...]) -> list[_Column]:
+def _encode_columns(y: Any, shape: tuple[int, ...], *, warns: bool) -> list[_Column]:
     names, vectors = factor_columns(y, shape[0])
     columns = []
     for name, labels in zip(names, vectors, strict=True):
         argument = "y" if len(names) == 1 else f"column {name!r} of y"
         check_length(labels, argument, shape)
-        levels, codes = encode(labels, argument)
+        levels, codes = encode(labels, argument, warns=warns)
         columns.append(_Column(name, labels, levels, codes))
     return columns
 

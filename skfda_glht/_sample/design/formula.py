@@ -3,19 +3,23 @@
 formulaic parses the formula and evaluates each factor.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-from formulaic import Formula
 from formulaic.errors import FormulaicError
 from formulaic.parser.algos import tokenize
-from formulaic.parser.types import Term
+from formulaic.parser.types import Token
 
+from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.labels import clean
 
+from .call_syntax import BACKTICKS, read_call, unknown_column
 from .covariates import Variable, read_variable
-from .formula_calls import BACKTICKS, columns_in, evaluate_call, unknown_column
+from .formula_calls import evaluate_call
+from .formula_terms import expand
+from .widths import check_part_width
 
 INTERCEPT = "Intercept"
 
@@ -30,22 +34,21 @@ def parse(formula: Any, columns: Sequence[str], what: str = "formula") -> list[A
         raise TypeError(f"{what} must be text, such as 'group * age + sex'; got {formula!r}.")
     if not formula.strip():
         raise ValueError(f"The {what} is blank. Name columns of y, as in 'group * age + sex'.")
-    cleaned = clean(formula)
     try:
-        context = {"__formulaic_variables_available__": list(columns)}
-        parsed = Formula.from_spec(cleaned, context=context)
+        tokens = list(tokenize(clean(formula)))
+        terms = expand(tokens, columns)
     except (FormulaicError, SyntaxError) as error:
         reason = str(error).splitlines()[0]
         hint = "For repeated measures, pass subjects= to fit." if "|" in formula else BACKTICKS
         raise ValueError(f"The {what} {formula!r} cannot be read: {reason} {hint}") from error
-    _refuse_powers(cleaned)
-    terms = list(parsed)
-    if not all(isinstance(term, Term) for term in terms):
+    _refuse_powers(tokens)
+    if terms is None:
         raise ValueError(
             f"The {what} {formula!r} must be one right-hand side, such as 'group * age', with no "
             "response and no '|'. The curves are X, and repeated measures take subjects= in fit."
         )
-    return [_without_literals(term) for term in terms]
+    _warn_of_numbers_as_names(tokens, terms, columns)
+    return terms
 
 
 def factors_of(term: Any) -> tuple[str, ...]:
@@ -60,11 +63,11 @@ def term_name(factors: Sequence[str]) -> str:
 
 def used_columns(terms: Sequence[Any], columns: Sequence[str]) -> list[str]:
     """Return the columns of y that the terms use, and refuse any that it lacks."""
-    used = []
+    used: list[str] = []
     for term in terms:
         for factor in term.factors:
             if not _is_column_name(factor):
-                used += columns_in(factor.expr, columns)
+                used += read_call(factor.expr, columns).columns
             elif factor.expr in columns:
                 used.append(factor.expr)
             else:
@@ -81,11 +84,34 @@ def evaluate(terms: Sequence[Any], table: pd.DataFrame) -> dict[str, Variable]:
             variables[name] = read_variable(name, table[name], "predictor")
         else:
             variables[name] = evaluate_call(name, table)
+    for term in terms:
+        _check_term_width([variables[name] for name in factors_of(term)])
     return variables
 
 
-def _without_literals(term: Any) -> Any:
-    return Term([factor for factor in term.factors if factor.eval_method.value != "literal"])
+def _check_term_width(variables: Sequence[Variable]) -> None:
+    """Refuse a term that is too wide together with its margins, before those are listed."""
+    sizes = [len(v.levels) if v.levels is not None else v.width for v in variables]
+    name = term_name([variable.name for variable in variables])
+    check_part_width(
+        math.prod(sizes),
+        f"With its margins, the term {name!r}" if len(variables) > 1 else f"The term {name!r}",
+        "Cross fewer factors, or merge levels.",
+    )
+
+
+def _warn_of_numbers_as_names(
+    tokens: Sequence[Token], terms: Sequence[Any], columns: Sequence[str]
+) -> None:
+    """Warn where a bare number, such as the 1 of "age + 1", may be meant as a column's name."""
+    in_model = {name for term in terms for name in factors_of(term)}
+    for before, token in zip([Token(), *tokens], tokens, strict=False):
+        is_number = token.kind is Token.Kind.VALUE and before.token not in ("-", "**", "^")
+        if is_number and token.token in columns and token.token not in in_model:
+            warn(
+                f"The {token.token} in the formula is read as a number, and not as the column of "
+                f"that name. For the column, write `{token.token}` with backticks."
+            )
 
 
 def _is_column_name(factor: Any) -> bool:
@@ -93,9 +119,8 @@ def _is_column_name(factor: Any) -> bool:
     return factor.eval_method.value == "lookup"
 
 
-def _refuse_powers(formula: str) -> None:
+def _refuse_powers(tokens: Sequence[Token]) -> None:
     """Refuse age**2 and age:age. In a formula they are just age, which nobody means by them."""
-    tokens = list(tokenize(formula))
     for left, operator, right in zip(tokens, tokens[1:], tokens[2:], strict=False):
         is_name_or_call = left.kind is not None and left.kind.value in ("name", "python")
         if not is_name_or_call:

@@ -22,6 +22,7 @@ from skfda_glht._tolerances import (
 
 from .covariates import Variable, subject_average, varies_within
 from .factors import Placement
+from .stray_labels import warn_of_lone_subjects
 
 _MOST_COLLINEAR_TERMS_SHOWN = 6
 
@@ -59,11 +60,12 @@ class LabelledModel:
 
 
 def check_width(n_columns: int, widest: str) -> None:
-    """Refuse a model past the limit, before its matrix is made; `widest` names the main cause."""
+    """Refuse a model past the limit, before its matrix is made; `widest` is its largest part."""
     if n_columns > MAX_COLUMNS:
         raise ValueError(
-            f"The model has {n_columns:,} columns, past the limit of {MAX_COLUMNS}; most come from "
-            f"{widest}. Merge levels or use fewer terms, and pass subject ids as subjects=."
+            f"The model has {n_columns:,} columns, past the limit of {MAX_COLUMNS}; its widest "
+            f"part is {widest}. Merge levels, use fewer covariates or terms, and pass subject ids "
+            "as subjects=."
         )
 
 
@@ -76,26 +78,28 @@ def cell_columns(variables: Sequence[Variable], placement: Placement) -> Columns
     condition_of_cell = placement.conditions
     if condition_of_cell is None:
         condition_of_cell = np.zeros(n_cells, dtype=np.intp)
-    n_conditions = condition_of_cell.max() + 1
-    is_in_condition = np.eye(n_conditions)[condition_of_cell[placement.cells]]
+    n_conditions = int(condition_of_cell.max()) + 1
     cell_term = _GROUPS_AND_CONDITIONS if n_conditions > 1 else _GROUPS
 
-    least_widths = {cell_term: n_cells}
-    for variable in variables:
-        width = 1 if variable.levels is None else len(variable.levels) - 1
-        least_widths[repr(variable.name)] = width
-    check_width(sum(least_widths.values()), max(least_widths, key=least_widths.__getitem__))
+    is_within = [varies_within(variable, placement) for variable in variables]
+    widths = {cell_term: n_cells}
+    for variable, within in zip(variables, is_within, strict=True):
+        widths[repr(variable.name)] = variable.width * (1 if within else n_conditions)
+    check_width(sum(widths.values()), max(widths, key=widths.__getitem__))
 
-    blocks = [np.eye(n_cells)[placement.cells]]
-    terms = [cell_term] * n_cells
     for variable in variables:
+        if variable.text is not None and placement.subjects is not None:
+            warn_of_lone_subjects(variable.text, placement.subjects)
+
+    is_in_condition = np.eye(n_conditions)[condition_of_cell[placement.cells]]
+    blocks = [np.eye(n_cells)[placement.cells]]
+    for variable, within in zip(variables, is_within, strict=True):
         block = variable.columns - subject_average(variable.columns, placement.owners)
-        if not varies_within(variable, placement):
+        if not within:
             by_condition = block[:, :, np.newaxis] * is_in_condition[:, np.newaxis]
             block = by_condition.reshape(len(block), -1)
         blocks.append(block)
-        terms += [repr(variable.name)] * block.shape[1]
-    check_width(len(terms), max(set(terms), key=terms.count))
+    terms = [term for term, width in widths.items() for _ in range(width)]
     return Columns(np.hstack(blocks), terms)
 
 
