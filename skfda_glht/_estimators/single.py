@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from skfda_glht._arguments.caller import each_warning_once
 from skfda_glht._arguments.labels import place_of
 from skfda_glht._arguments.parameters import (
     check_choice,
@@ -65,7 +66,7 @@ class HypothesisTest(CurveEstimator):
             One id a curve. The trials of a subject in one cell are averaged, and comparisons
             of cells that share their subjects are paired.
         covariates : DataFrame, Series or array with one row a curve, optional
-            Variables to adjust for. Numbers get a slope; text, booleans and Categoricals get an
+            Variables to adjust for. Numbers get a slope; labels, booleans and Categoricals get an
             offset a level. The hypothesis is then about the means at the covariates' average.
 
         Returns
@@ -75,9 +76,10 @@ class HypothesisTest(CurveEstimator):
         """
         self._forget()
         self._check_parameters()
-        sample = read_sample(
-            X, y, subjects, self.quadrature, covariates=covariates, missing=self.missing
-        )
+        with each_warning_once():
+            sample = read_sample(
+                X, y, subjects, self.quadrature, covariates=covariates, missing=self.missing
+            )
         return self._fit_sample(sample)
 
     def _fit_sample(self, sample: Sample) -> Self:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._sample.design.cells import lone_levels
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.models import row_spaces
 from skfda_glht._statistics.models.groups.model import GroupedCurves
@@ -99,9 +100,10 @@ class _Binder(ABC):
         self, statement: Statement, problem: ModelProblem, rows: Floats
     ) -> Hypothesis:
         """Finish a hypothesis on a linear model."""
-        if not problem.is_testable:
-            raise statement.refusal(refusals.untestable(problem))
         assert self.sample.labelled_model is not None
+        if not problem.is_testable:
+            lone = lone_levels(self.sample.layout.design, self.sample.labelled_model)
+            raise statement.refusal(refusals.untestable(problem, lone))
         named = None
         dominant = problem.dominant_subject()
         if dominant is not None:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from skfda_glht._arrays import Indices, Mask
-from skfda_glht._phrases import quoted_list
+from skfda_glht._phrases import comma_list, quoted_list
 from skfda_glht._sample.design.factors import Design
 from skfda_glht._statistics.models.linear.problem import ModelProblem
 from skfda_glht._statistics.models.problem import Problem
@@ -44,17 +44,18 @@ def small_bystander(label: object, size: int, least: int, line: str) -> str:
     )
 
 
-def untestable(problem: ModelProblem) -> str:
-    """Explain why a model's hypothesis can be tested at no point."""
+def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
+    """Explain why a model's hypothesis can be tested at no point, naming any `lone_levels`."""
     if problem.is_testable_without_gaps:
         return (
             "No grid point has values from three subjects in every group of the hypothesis. Leave "
             "the sparse groups out of it, or merge them with others."
         )
+    named = f": {comma_list(lone_levels, _MOST_NAMED)}" if lone_levels else ""
     return (
         "The estimate rests on a single subject, who is fitted exactly and so shows no error, as "
-        "when a level has one subject only. Merge that level with another, drop its curves, or "
-        "leave this hypothesis out."
+        f"when a level has one subject only{named}. Correct that level or merge it with another, "
+        "drop its curves, or leave this hypothesis out."
     )
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.utils import Tags
 
+from skfda_glht._arguments.caller import each_warning_once
 from skfda_glht._arrays import Floats
 from skfda_glht._estimators.base import CurveEstimator
 from skfda_glht._estimators.bootstrap.estimator import BootstrapGLHT
@@ -79,7 +80,7 @@ class HypothesisFamily(CurveEstimator):
             One id a curve. The trials of a subject in one cell are averaged, and a factor that
             varies inside subjects is a within-subject factor.
         covariates : DataFrame, Series or array with one row a curve, optional
-            Variables to adjust for. Numbers get a slope; text, booleans and Categoricals get an
+            Variables to adjust for. Numbers get a slope; labels, booleans and Categoricals get an
             offset a level. The hypotheses are then about the means at the covariates' average.
 
         Returns
@@ -99,7 +100,8 @@ class HypothesisFamily(CurveEstimator):
                 f"{type(self).__name__} requires y to be passed, but the target y is None. Give "
                 "the factors, or use FunctionalGLHT(null_value=...) for one sample."
             )
-        sample = self._read_sample(X, y, subjects, covariates, test)
+        with each_warning_once():
+            sample = self._read_sample(X, y, subjects, covariates, test)
         members = test._test_all(self._statements(sample), sample)
         p_values = CORRECTIONS[correction].adjust(members)
         self._settings = test._settings_for(sample)
