@@ -22,12 +22,12 @@ def draw_design(n_channels: int, rng: np.random.Generator) -> tuple[np.ndarray, 
 
 
 def measure(cell: Cell) -> pd.DataFrame:
-    """Measure the size in the designs that draw the caution, and in the others."""
+    """Measure the size in the designs whose rejections draw the caution, and in the others."""
     rng = np.random.default_rng(seed_of(cell))
     runs = []
     for _ in range(RUNS):
         test = glht.FunctionalGLHT().fit(*draw_design(cell["channels"], rng))
-        cautioned = any("BootstrapGLHT" in text for text in test.summary().cautions)
+        cautioned = test._fitted.result.is_fragile
         runs.append({"caution": cautioned, **(test.p_values_ <= ALPHA)})
     tables = []
     for cautioned, rejections in pd.DataFrame(runs).groupby("caution"):

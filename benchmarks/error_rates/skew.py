@@ -13,6 +13,7 @@ from benchmarks.samples.noise import N_POINTS
 from benchmarks.samples.skewed import DESIGNS, DISCRETE, REAL, SIMULATED, Skewed, errors
 from benchmarks.samples.stress import bump
 from benchmarks.tables import percent_by_test, show
+from skfda_glht._reporting.summaries.single import possible_cautions
 
 RUNS = 2000
 KEYS = ("design", "kind", "channels")
@@ -39,6 +40,11 @@ POWER_SETTINGS = [
 ]
 
 
+def would_caution(test: glht.BootstrapGLHT) -> bool:
+    """Tell whether a rejection in this sample would come with a caution."""
+    return bool(possible_cautions(test._fitted, test._describe(test._fitted)))
+
+
 def size(cell: Cell) -> pd.DataFrame:
     """Measure one null. For small groups, cautions are counted in every eighth run."""
     rng = np.random.default_rng(seed_of(cell))
@@ -57,7 +63,7 @@ def size(cell: Cell) -> pd.DataFrame:
         events["covered"] = covers(band)
         events["infinite band"] = np.isinf(band.upper.data_matrix - band.lower.data_matrix).any()
         if cell["design"] in SMALL:
-            events["cautioned"] = bool(test.cautions_) if run % 8 == 0 else runs[-1]["cautioned"]
+            events["cautioned"] = would_caution(test) if run % 8 == 0 else runs[-1]["cautioned"]
         runs.append(events)
     return percentages(pd.DataFrame(runs))
 
@@ -73,7 +79,7 @@ def symmetric(cell: Cell) -> pd.DataFrame:
     for run in range(RUNS):
         X, y, _ = sampler(rng)
         test = glht.BootstrapGLHT(n_resamples=39, **sampler.hypothesis).fit(X, y)
-        cautioned = bool(test.cautions_) if run % 2 == 0 else runs[-1]["cautioned"]
+        cautioned = would_caution(test) if run % 2 == 0 else runs[-1]["cautioned"]
         runs.append({"signs": test.calibration_ == "signs", "cautioned": cautioned})
     return percentages(pd.DataFrame(runs))
 

@@ -79,7 +79,8 @@ def _independent(reader):
 
 
 @METHODS(
-    r"The means were adjusted by a linear model at each grid point, with (.+?), the same in all groups\."
+    r"The means were adjusted by a linear model at each grid point, with (.+?), "
+    r"the same in all groups\."
 )
 def _covariates(reader, text):
     check_covariates(reader, text)

@@ -129,7 +129,8 @@ def _leverage(reader, names, subject, share):
 
 
 @REMARKS(
-    r"The ranges of 'Age' do not overlap: all its values in '<L>' are below those in '<L>'\. [^.]+\."
+    r"The ranges of 'Age' do not overlap: all its values in '<L>' are below those in "
+    r"'<L>'\. [^.]+\."
 )
 def _apart(reader, lower, higher):
     table = reader.whole.table

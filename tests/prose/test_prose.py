@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from prose.methods import METHODS
 from prose.printed import check_summary
 from prose.reading import Reader
 from prose.results import RESULTS
 from prose.studies import WORDS, draw_study
-
 from skfda_glht._reporting.text import directions
 
 # Names that look like the package's own words, names and punctuation.

@@ -62,7 +62,7 @@ class Truth:
         }[study.family["formula"]]
 
     def coefficients(self, channel):
-        """Fit at each point the subjects' averages over the trials that have all tested channels."""
+        """Fit at each point the subjects' averages of the trials that have all channels."""
         cache = vars(self).setdefault("fits", {})
         if channel not in cache:
             values = self.study.values[:, :, self.study.channels.index(channel)]

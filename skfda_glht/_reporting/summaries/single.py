@@ -77,8 +77,12 @@ def single_cautions(
 ) -> list[Caution]:
     """Return the cautions that bear on the table of all the statistics, and on any regions."""
     is_significant = {name: row["p_value"] <= outcome.alpha for name, row in findings.rows.items()}
-    cautions = [*sample_cautions([outcome]), *hypothesis_cautions(outcome), *findings.cautions]
-    return Claims(is_significant, has_regions).select(cautions)
+    return Claims(is_significant, has_regions).select(possible_cautions(outcome, findings))
+
+
+def possible_cautions(outcome: Outcome, findings: Findings) -> list[Caution]:
+    """Return the cautions that the sample calls for, whatever the p-values are."""
+    return [*sample_cautions([outcome]), *hypothesis_cautions(outcome), *findings.cautions]
 
 
 def methods_paragraph(

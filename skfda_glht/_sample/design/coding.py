@@ -105,13 +105,9 @@ def _blocks(terms: Sequence[tuple[str, ...]], variables: dict[str, Variable]) ->
 
 def _check_width_of_blocks(blocks: Sequence[_Block], variables: dict[str, Variable]) -> None:
     """Refuse too many columns before any is made, and name the term of the widest block."""
-    widths = [math.prod(_width(variables[name]) for name in block.factors) for block in blocks]
+    widths = [math.prod(variables[name].width for name in block.factors) for block in blocks]
     widest = blocks[int(np.argmax(widths))]
     check_width(sum(widths), repr(term_name(widest.term)))
-
-
-def _width(variable: Variable) -> int:
-    return variable.values.shape[1] if variable.levels is None else len(variable.levels) - 1
 
 
 def _check_distinct(names: Sequence[str]) -> None:

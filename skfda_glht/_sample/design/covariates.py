@@ -1,6 +1,6 @@
 """Read `covariates`, or the predictors of a regression: numbers and factors, one value a curve."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal

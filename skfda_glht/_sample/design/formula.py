@@ -131,5 +131,5 @@ def _refuse_powers(tokens: Sequence[Token]) -> None:
             name = left.token if left.token.isidentifier() else "x"
             raise ValueError(
                 f"In a formula, {left}{operator}{right} is not a power, but just {left}. For a "
-                f"curved effect write poly({name}, 2), bs({name}, df=4) or {name} + I({name}**2)."
+                f"curved effect write poly({name}, 2) or bs({name}, df=4)."
             )
