@@ -1,19 +1,31 @@
 """The points at which curves are observed, their names and their quadrature weights."""
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from skfda import FDataGrid
 
 from skfda_glht._arrays import Floats
 from skfda_glht._statistics.locating.domain import Domain
+from skfda_glht._statistics.locating.holes import find_holes
 from skfda_glht._storage.records import record
 
 QUADRATURES = ("trapezoid", "uniform")
 _FAR_FROM_ZERO = 100  # times an axis's range, where six digits would not tell its points apart
+
+
+class Hole(NamedTuple):
+    """An unusually long step along one axis of a grid, which no interval or cluster crosses."""
+
+    axis: int
+    before: int  # the index, along that axis, of the point before it
+    start: float  # the positions of the points on either side
+    end: float
 
 
 @record("grid")
@@ -36,9 +48,23 @@ class Grid:
         return math.prod(self.shape)
 
     @functools.cached_property
+    def holes(self) -> tuple[Hole, ...]:
+        """The unusually long steps, as where points were cut out, by axis and then ascending."""
+        return tuple(
+            Hole(axis, before, float(points[before]), float(points[before + 1]))
+            for axis, points in enumerate(self.points)
+            for before in find_holes(points).tolist()
+        )
+
+    @functools.cached_property
     def domain(self) -> Domain:
-        """The points, numbered by their flat index, with their neighbours."""
-        return Domain.of_grid(self.shape)
+        """The points, numbered by their flat index, with their neighbours; none across a hole."""
+        return Domain.of_grid(self.shape, [(hole.axis, hole.before) for hole in self.holes])
+
+    def stretches(self, axis: int = 0) -> list[slice]:
+        """Return the runs of points along an axis that its holes separate."""
+        cuts = [hole.before + 1 for hole in self.holes if hole.axis == axis]
+        return [slice(*ends) for ends in itertools.pairwise([0, *cuts, self.shape[axis]])]
 
     @property
     def channels(self) -> list[str]:

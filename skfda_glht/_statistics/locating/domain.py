@@ -1,6 +1,7 @@
 """The places at which a hypothesis is tested, and which of them are neighbours."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -32,13 +33,20 @@ class Domain:
         return cls(starts.astype(np.intp), earlier[order].astype(np.intp))
 
     @classmethod
-    def of_grid(cls, shape: tuple[int, ...]) -> Self:
-        """Return the domain of a curve or surface: neighbours are one step apart along one axis."""
+    def of_grid(cls, shape: tuple[int, ...], holes: Sequence[tuple[int, int]] = ()) -> Self:
+        """Return the domain of a curve or surface: neighbours are one step apart along one axis.
+
+        Each of `holes` is an axis, and the index along it after which no step is taken.
+        """
         places = np.arange(math.prod(shape)).reshape(shape)
-        along_axes = [np.moveaxis(places, axis, 0) for axis in range(len(shape))]
-        first = np.concatenate([along[:-1].ravel() for along in along_axes])
-        second = np.concatenate([along[1:].ravel() for along in along_axes])
-        return cls.from_pairs(places.size, first, second)
+        first = []
+        second = []
+        for axis, length in enumerate(shape):
+            cuts = [index for its_axis, index in holes if its_axis == axis]
+            steps = np.delete(np.arange(length - 1), cuts)
+            first.append(places.take(steps, axis).ravel())
+            second.append(places.take(steps + 1, axis).ravel())
+        return cls.from_pairs(places.size, np.concatenate(first), np.concatenate(second))
 
     @property
     def n_places(self) -> int:
