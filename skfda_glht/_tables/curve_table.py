@@ -1,7 +1,8 @@
 """Curves with their descriptions, on the way from a table to an FDataGrid."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,9 @@ from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tolerances import SUM_ROUNDING
 
+from .bridging import account_of, bridge, read_max_gap
 from .gap_advice import advise_on_table_gaps
+from .preparation import Preparation, attach
 
 # So many columns of the design name a curve in a message.
 _DESCRIBING_COLUMNS = 3
@@ -29,26 +32,36 @@ class CurveTable:
     channel_names: tuple[str | None, ...]
     time_unit: str | None = None  # with the origin of dates
     layout: str | None = None  # how a wide table was read, in words
+    preparation: Preparation | None = None  # if the values were interpolated onto the positions
 
     def describe(self, curve: int) -> str:
         """Name a curve for a message, such as "curve 3 (id = 'a', group = 'control')"."""
         return describe_curve(self.design, curve)
 
-    def finish(self, gaps: str, axis_name: str | None) -> tuple[FDataGrid, pd.DataFrame]:
-        """Return the curves and the design, as the readers do; `gaps` and `axis_name` are theirs.
+    def finish(
+        self, gaps: str, axis_name: str | None, max_gap: Any = None
+    ) -> tuple[FDataGrid, pd.DataFrame]:
+        """Return the curves and the design, as the readers do; the arguments are theirs.
 
-        An infinite value is refused, and so is a NaN unless `gaps` is "keep".
+        An infinite value is refused, and so is a NaN that is left unless `gaps` is "keep".
         """
-        check_choice("gaps", gaps, ("raise", "keep"))
+        check_gaps_choice(gaps)
         self._check_no_infinity()
+        axis_name = self.axis_name if axis_name is None else axis_name
+        values = self.values
+        preparation = self.preparation
+        if preparation is None:
+            values, readings = bridge(values, self.positions, read_max_gap(max_gap, self.time_unit))
+            preparation = account_of(values, readings, axis_name)
         if gaps != "keep":
-            self._check_no_gaps()
+            check_no_gaps(values, self.positions, self.channel_names, self.describe)
         X = FDataGrid(
-            np.ascontiguousarray(self.values),
+            np.ascontiguousarray(values),
             grid_points=self.positions,
-            argument_names=[self.axis_name if axis_name is None else axis_name],
+            argument_names=[axis_name],
             coordinate_names=self.channel_names,
         )
+        attach(X, preparation)
         design = self.design.reset_index(drop=True).infer_objects()
         if self.layout is not None:
             design.attrs["layout"] = self.layout
@@ -57,26 +70,45 @@ class CurveTable:
     def _check_no_infinity(self) -> None:
         infinite = np.isinf(self.values)
         if infinite.any():
+            location = _locate_first(infinite, self.positions, self.channel_names, self.describe)
             raise ValueError(
-                f"There is an infinite value in {self._locate_first(infinite)}; in all: "
-                f"{infinite.sum():,}. Correct them, or make them NaN and pass gaps='keep'."
+                f"There is an infinite value in {location}; in all: {infinite.sum():,}. Correct "
+                "them, or make them NaN and pass gaps='keep'."
             )
 
-    def _check_no_gaps(self) -> None:
-        missing = np.isnan(self.values)
-        if missing.any():
-            advice = advise_on_table_gaps(self.values, self.positions, self.describe)
-            raise ValueError(
-                f"There is a gap in {self._locate_first(missing)}; missing values in all: "
-                f"{missing.sum():,}. {advice}"
-            )
 
-    def _locate_first(self, marked: Mask) -> str:
-        """Name the curve, position and channel of the first marked value."""
-        curve, point, channel = map(int, np.argwhere(marked)[0])
-        location = f"{self.describe(curve)} at position {self.positions[point]:g}"
-        channel_name = self.channel_names[channel]
-        return location if channel_name is None else f"{location} of {channel_name!r}"
+def check_gaps_choice(gaps: Any) -> None:
+    """Refuse a value that the readers' `gaps` does not have."""
+    check_choice("gaps", gaps, ("raise", "keep"))
+
+
+def check_no_gaps(
+    values: Floats,
+    positions: Floats,
+    channel_names: tuple[str | None, ...],
+    describe: Callable[[int], str],
+) -> None:
+    """Refuse NaN in values (curves, points, channels); `describe` names a curve by its number."""
+    missing = np.isnan(values)
+    if missing.any():
+        raise ValueError(
+            f"There is a gap in {_locate_first(missing, positions, channel_names, describe)}; "
+            f"missing values in all: {missing.sum():,}. "
+            f"{advise_on_table_gaps(values, positions, describe)}"
+        )
+
+
+def _locate_first(
+    marked: Mask,
+    positions: Floats,
+    channel_names: tuple[str | None, ...],
+    describe: Callable[[int], str],
+) -> str:
+    """Name the curve, position and channel of the first marked value."""
+    curve, point, channel = map(int, np.unravel_index(marked.argmax(), marked.shape))
+    location = f"{describe(curve)} at position {positions[point]:g}"
+    channel_name = channel_names[channel]
+    return location if channel_name is None else f"{location} of {channel_name!r}"
 
 
 def describe_curve(design: pd.DataFrame, curve: int) -> str:

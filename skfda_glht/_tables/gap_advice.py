@@ -25,12 +25,17 @@ class Occasion(NamedTuple):
     empty_heading: str  # stands before the curves that are empty
     ends_heading: str  # stands before the curves that lack an end
     way_out: str  # how to test the curves with their gaps
+    way_to_bridge: str = ""  # inner gaps of any length
 
 
 IN_A_TABLE = Occasion(
     empty_heading="Empty, or with one point left",
     ends_heading="Missing the start or the end, as with dropouts",
     way_out=f"Pass gaps='keep' to get NaN there. Then {_TESTS_THAT_ALLOW_GAPS}",
+    way_to_bridge=(
+        "An inner gap is a run of empty values, or an unusually long step between two samples. To "
+        "draw straight lines across those up to some length, pass that length as max_gap=."
+    ),
 )
 IN_A_FIT = Occasion(
     empty_heading="Empty, or with one value only in a channel",
@@ -98,6 +103,8 @@ def advise_on_gaps(
     if len(curves.with_inner_gaps):
         sentences.append(f"With inner gaps only: {name_curves(curves.with_inner_gaps)}.")
     sentences.append(occasion.way_out)
+    if len(curves.with_inner_gaps) and occasion.way_to_bridge:
+        sentences.append(occasion.way_to_bridge)
 
     # scikit-fda's interpolation carries ends flat, and fails on one value or an unsorted grid.
     all_inner = len(curves.empty) == 0 and len(curves.lacking_an_end) == 0

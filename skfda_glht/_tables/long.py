@@ -22,8 +22,10 @@ from skfda_glht._tables.tidying.frame import (
 from skfda_glht._tables.wide.strays import warn_of_summaries
 from skfda_glht._tolerances import SAME_POSITION_IN_A_COLUMN
 
-from .curve_table import CurveTable, curve_keys, describe_curve
-from .interpolation import PERCENT, RaggedCurve, interpolate
+from .bridging import read_max_gap
+from .curve_table import CurveTable, check_gaps_choice, curve_keys, describe_curve
+from .interpolation import PERCENT, Gridding, Track, check_rescale, check_size, interpolate
+from .loops import find_loop
 
 _DEFAULT_GRID = 101  # a point at each whole percent
 
@@ -72,13 +74,15 @@ def from_long(
     time_format: str | None = None,
     time_unit: str | None = None,
     gaps: str = "raise",
+    max_gap: Any = None,
 ) -> tuple[FDataGrid, pd.DataFrame]:
     """Turn a table with one row for each curve and position into curves and their design.
 
     Parameters
     ----------
     frame : DataFrame
-        The table as pandas or polars read it, with its rows in any order.
+        The table as pandas or polars read it, with its rows in any order. Positions that sweep out
+        and back, as in a loading loop, are refused.
     curve : column name or list of them
         What identifies a curve, such as ``["subject", "condition", "trial"]``.
     position : column name
@@ -98,7 +102,10 @@ def from_long(
         As in `from_wide`.
     gaps : {"raise", "keep"}, default="raise"
         "keep" puts NaN where a curve has no value, as after a dropout, for a test with
-        ``missing="available"`` or ``"drop"``.
+        ``missing="available"`` or ``"drop"``. With `grid` or `rescale`, a run of NaN and an
+        unusually long step between two rows are gaps too.
+    max_gap : float or Timedelta, optional
+        Bridge gaps up to this length by straight lines, as in `from_curves`.
 
     Returns
     -------
@@ -119,6 +126,8 @@ def from_long(
     >>> design.to_dict("list")
     {'id': [1, 2], 'group': ['a', 'b']}
     """
+    check_rescale(rescale)
+    check_gaps_choice(gaps)
     notation = Notation(
         decimal=decimal,
         dayfirst=dayfirst,
@@ -148,22 +157,28 @@ def from_long(
     )
     positions, point_of_row = _distinct_positions(axis.points)
     places = _Places(curve_of_row, point_of_row, variable_of_row)
+    rows_by_series = rows_by_curve(series_of_row)
+    _check_no_loop(table, columns, axis.points, rows_by_series)
     _check_no_repeats(table, columns, places)
     warn_of_restart(axis.points[series_of_row == series_of_row[0]], axis.time_unit)
 
     numbers = _read_values(table, columns, decimal)
-    needs_interpolation = grid is not None or bool(rescale)
+    needs_interpolation = grid is not None or rescale
     if not needs_interpolation:
-        _check_shared_grid(series_of_row, places, keep_gaps=gaps == "keep")
+        can_have_gaps = gaps == "keep" or max_gap is not None
+        _check_shared_grid(series_of_row, places, can_have_gaps=can_have_gaps)
     design = _read_design(table, columns, curve_of_row)
     warn_of_summaries(design[columns.ids])
 
+    position_name = axis.name(columns.position)
+    longest_bridge = read_max_gap(max_gap, axis.time_unit)
+    preparation = None
     if needs_interpolation:
-        values_on_grid, positions = interpolate(
-            _ragged_curves(places, positions, numbers),
-            _DEFAULT_GRID if grid is None else grid,
+        values_on_grid, positions, preparation = interpolate(
+            _tracks(places, positions, numbers, rows_by_series),
+            Gridding(_DEFAULT_GRID if grid is None else grid, rescale, longest_bridge),
             partial(describe_curve, design),
-            rescale=rescale,
+            position_name if rescale else axis_name or position_name,
         )
     else:
         values_on_grid = _fill_grid(places, numbers)
@@ -171,10 +186,11 @@ def from_long(
         values=values_on_grid,
         positions=positions,
         design=design,
-        axis_name=PERCENT if rescale else axis.name(columns.position),
+        axis_name=PERCENT if rescale else position_name,
         channel_names=_channel_names(table, columns),
+        preparation=preparation,
     )
-    return curves.finish(gaps, axis_name)
+    return curves.finish(gaps, axis_name, longest_bridge)
 
 
 def _check_columns(table: pd.DataFrame, columns: _Columns) -> None:
@@ -203,6 +219,24 @@ def _distinct_positions(position_of_row: Floats) -> tuple[Floats, Indices]:
     starts_point = np.diff(ascending, prepend=-np.inf) > rounding
     point_of_rank = starts_point.cumsum() - 1
     return ascending[starts_point], point_of_rank[rank_of_row]
+
+
+def _check_no_loop(
+    table: pd.DataFrame, columns: _Columns, position_of_row: Floats, rows_by_series: list[Indices]
+) -> None:
+    """Refuse a curve whose positions turn back, in the order of its rows."""
+    loop = find_loop(position_of_row[rows] for rows in rows_by_series)
+    if loop is None:
+        return
+    curve_id = table[columns.ids].iloc[rows_by_series[loop.series][:1]].to_dict("records")[0]
+    raise ValueError(
+        f"The positions of the curve {curve_id} turn back at {loop.turn:g}, as in a loading loop, "
+        "and sorting would mix its branches. Add a column that names each row's branch to curve=. "
+        "Or follow the loop: pass the time as position=, or a count such as table['step'] = "
+        f"table.groupby({[*columns.ids, *columns.variable]!r}).cumcount(), with rescale=True; "
+        f"{columns.position!r} can then be among the values. If the rows are only out of order, "
+        "sort them by position."
+    )
 
 
 def _check_no_repeats(table: pd.DataFrame, columns: _Columns, places: _Places) -> None:
@@ -240,7 +274,7 @@ def _channel_names(table: pd.DataFrame, columns: _Columns) -> tuple[str, ...]:
     return tuple(f"{variable} {name}" for variable in variables for name in value_names)
 
 
-def _check_shared_grid(series_of_row: Indices, places: _Places, *, keep_gaps: bool) -> None:
+def _check_shared_grid(series_of_row: Indices, places: _Places, *, can_have_gaps: bool) -> None:
     """Refuse scattered points, before any array of the grid's shape is made."""
     n_rows = len(series_of_row)
     n_curves, n_points, _ = places.shape
@@ -248,7 +282,7 @@ def _check_shared_grid(series_of_row: Indices, places: _Places, *, keep_gaps: bo
     if filled_share > _LEAST_FILLED_SHARE:
         return
     # However many drop out, one curve that has most positions shows that they are a grid.
-    if keep_gaps and 2 * np.bincount(series_of_row).max() > n_points:
+    if can_have_gaps and 2 * np.bincount(series_of_row).max() > n_points:
         return
     raise ValueError(
         f"The curves share no grid: {n_curves:,} curves have {n_rows:,} points at "
@@ -286,18 +320,26 @@ def _read_design(table: pd.DataFrame, columns: _Columns, curve_of_row: Indices) 
 def _fill_grid(places: _Places, numbers: Floats) -> Floats:
     """Return the values (curves, points, channels), with NaN where the table has no row."""
     n_curves, n_points, n_variables = places.shape
+    check_size(
+        (n_curves, n_points, n_variables * numbers.shape[1]),
+        numbers.size,
+        "Most would be gaps. Pass grid= with fewer points, or select curves or positions.",
+    )
     values = np.full((n_curves, n_points, n_variables, numbers.shape[1]), np.nan)
     values[places.curve, places.point, places.variable] = numbers
     return values.reshape(n_curves, n_points, -1)
 
 
-def _ragged_curves(places: _Places, positions: Floats, numbers: Floats) -> list[RaggedCurve]:
-    """Return each curve at those of the `positions` at which it has a row."""
-    _, _, n_variables = places.shape
-    curves = []
-    for rows in rows_by_curve(places.curve):
-        points, rank_of_row = np.unique(places.point[rows], return_inverse=True)
-        values = np.full((len(points), n_variables, numbers.shape[1]), np.nan)
-        values[rank_of_row, places.variable[rows]] = numbers[rows]
-        curves.append(RaggedCurve(positions[points], values.reshape(len(points), -1)))
-    return curves
+def _tracks(
+    places: _Places, positions: Floats, numbers: Floats, rows_by_series: list[Indices]
+) -> list[Track]:
+    """Return each variable of each curve at those of the `positions` at which it has a row."""
+    return [
+        Track(
+            curve=int(places.curve[rows[0]]),
+            first_channel=int(places.variable[rows[0]]) * numbers.shape[1],
+            positions=positions[places.point[rows]],
+            values=numbers[rows],
+        )
+        for rows in rows_by_series
+    ]

@@ -14,23 +14,34 @@ from skfda_glht._arrays import Floats
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.numbers import is_numeric
-from skfda_glht._tables.parsing.positions import read_column
+from skfda_glht._tables.parsing.positions import Axis, read_column
 from skfda_glht._tables.parsing.vocabulary import names_a_time, names_an_axis
 from skfda_glht._tables.tidying.frame import find_columns
 from skfda_glht._tables.tidying.other_libraries import as_pandas
 
-from .interpolation import PERCENT, RaggedCurve, interpolate
+from .bridging import read_max_gap
+from .curve_table import check_gaps_choice, check_no_gaps
+from .interpolation import PERCENT, Gridding, Track, check_rescale, interpolate
+from .loops import find_loop
+from .preparation import attach
 
 _Describe = Callable[[int], str]  # names a curve by its number, for messages
 
 
 def from_curves(
-    curves: Any, positions: Any = None, *, grid: Any = 101, rescale: bool = False
+    curves: Any,
+    positions: Any = None,
+    *,
+    grid: Any = 101,
+    rescale: bool = False,
+    gaps: str = "keep",
+    max_gap: Any = None,
 ) -> FDataGrid:
     """Interpolate curves of different lengths or positions onto one grid.
 
-    Neighbouring points are joined by straight lines, also across a NaN. A curve is never continued
-    past its first or last value: NaN stands there, for ``missing=`` of the tests to deal with.
+    Neighbouring values are joined by straight lines, except across a gap: a run of NaN, or an
+    unusually long step. NaN stands there and past a curve's ends, for ``missing=`` of the tests to
+    deal with. Positions that sweep out and back, as in a loading loop, are refused.
 
     Parameters
     ----------
@@ -46,6 +57,12 @@ def from_curves(
     rescale : bool, default=False
         First map each curve, from its first value to its last, onto 0 to 100%, as is usual for
         gait cycles. Differences in duration are then no longer part of the curves.
+    gaps : {"keep", "raise"}, default="keep"
+        "raise" refuses curves that would have NaN on the grid.
+    max_gap : float or Timedelta, optional
+        The longest distance between two values that a straight line may cross, in the unit of the
+        positions before any rescaling. Gaps up to it are bridged, and every longer step is left
+        open; ``np.inf`` bridges all. The summary of a test says what was filled in.
 
     Returns
     -------
@@ -64,7 +81,14 @@ def from_curves(
     ([0.0, 25.0, 50.0, 75.0, 100.0], [0.0, 5.0, 10.0, 5.0, 0.0])
     >>> from_curves(strides, grid=5).data_matrix[0, :, 0].tolist()
     [0.0, 10.0, 0.0, nan, nan]
+    >>> lost_a_value = [[0, 1, float("nan"), 3]]
+    >>> from_curves(lost_a_value, grid=4).data_matrix[0, :, 0].tolist()
+    [0.0, 1.0, nan, 3.0]
+    >>> from_curves(lost_a_value, grid=4, max_gap=2).data_matrix[0, :, 0].tolist()
+    [0.0, 1.0, 2.0, 3.0]
     """
+    check_rescale(rescale)
+    check_gaps_choice(gaps)
     if isinstance(curves, FDataIrregular):
         curves = _split_irregular(curves, positions)
     keys, curves = _keys_and_curves(curves)
@@ -81,17 +105,39 @@ def from_curves(
     ]
     cells_by_curve = _position_cells(positions, keys, curves)
     _check_shapes(values_by_curve, cells_by_curve, describe)
-    positions_by_curve, axis_name = _read_positions(cells_by_curve, describe, aligned=not rescale)
+    axis, axis_name = _read_positions(cells_by_curve, describe, aligned=not rescale)
+    starts_of_curves = np.cumsum([len(values) for values in values_by_curve])[:-1]
+    tracks = [
+        Track(number, 0, points, values_by_curve[number])
+        for number, points in enumerate(np.split(axis.points, starts_of_curves))
+    ]
+    _check_no_loop(tracks, describe)
 
-    ragged_curves = list(map(RaggedCurve, positions_by_curve, values_by_curve))
-    values_on_grid, grid_points = interpolate(ragged_curves, grid, describe, rescale=rescale)
-    return FDataGrid(
-        values_on_grid,
+    gridding = Gridding(grid, rescale, read_max_gap(max_gap, axis.time_unit))
+    values, grid_points, preparation = interpolate(tracks, gridding, describe, axis_name)
+    X = FDataGrid(
+        values,
         grid_points=grid_points,
         argument_names=[PERCENT if rescale else axis_name],
         coordinate_names=None if channels is None else [str(header) for header in channels],
         sample_names=None if keys is None else [str(key) for key in keys],
     )
+    if gaps == "raise":
+        check_no_gaps(values, grid_points, X.coordinate_names, describe)
+    attach(X, preparation)
+    return X
+
+
+def _check_no_loop(tracks: list[Track], describe: _Describe) -> None:
+    """Refuse a curve whose positions turn back; those of padding do not count."""
+    loop = find_loop(track.positions[~np.isnan(track.values).all(axis=1)] for track in tracks)
+    if loop is not None:
+        raise ValueError(
+            f"The positions of {describe(loop.series)} turn back at {loop.turn:g}, as in a loading "
+            "loop, and sorting would mix its branches. Pass each branch as a curve of its own. Or "
+            "follow the loop: pass times or 0, 1, 2, ... as positions, with rescale=True; what "
+            "turns back can be one more channel. If the points are only out of order, sort them."
+        )
 
 
 def _split_irregular(curves: FDataIrregular, positions: Any) -> list[pd.DataFrame]:
@@ -266,20 +312,19 @@ def _check_shapes(
 
 def _read_positions(
     cells_by_curve: list[pd.Series], describe: _Describe, *, aligned: bool
-) -> tuple[list[Floats], str | None]:
-    """Return each curve's positions as numbers, and the name of their axis.
+) -> tuple[Axis, str | None]:
+    """Return the positions as numbers, one curve after another, and the name of their axis.
 
     All curves are read together, so that times get one unit and one origin. If they are not
     `aligned`, only the differences within each one matter.
     """
     lengths = [len(cells) for cells in cells_by_curve]
-    starts_of_curves = np.cumsum(lengths)[:-1]
     not_empty = [cells for cells in cells_by_curve if len(cells)]
     column = pd.concat(not_empty or cells_by_curve, ignore_index=True)
     if is_numeric(column):  # NaN may pad positions as it pads values
         points = column.to_numpy(float, na_value=np.nan)
         axis_name = None if column.name is None else str(column.name)
-        return np.split(points, starts_of_curves), axis_name
+        return Axis(points), axis_name
 
     curve_of_row = np.repeat(np.arange(len(lengths)), lengths)
     try:
@@ -293,4 +338,4 @@ def _read_positions(
     except ValueError as error:
         error.add_note("from_long takes these arguments; here, convert with pandas.to_datetime.")
         raise
-    return np.split(axis.points, starts_of_curves), axis.name(column.name)
+    return axis, axis.name(column.name)

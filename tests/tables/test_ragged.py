@@ -74,7 +74,7 @@ def test_names_are_kept():
 def test_padding_and_masks_are_no_values():
     padded = np.array([[0, 4, np.nan, np.nan, np.nan], [0, 1, np.nan, 3, 4]])
     for curves in (padded, list(np.ma.masked_equal(np.nan_to_num(padded, nan=-999), -999))):
-        X = from_curves(curves, grid=5, rescale=True)
+        X = from_curves(curves, grid=5, rescale=True, max_gap=2)
         assert X.data_matrix[:, :, 0].tolist() == [[0, 1, 2, 3, 4]] * 2
 
 
