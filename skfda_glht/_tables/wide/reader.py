@@ -37,6 +37,7 @@ def from_wide(
     time_format: str | None = None,
     time_unit: str | None = None,
     gaps: str = "raise",
+    max_gap: Any = None,
 ) -> tuple[FDataGrid, pd.DataFrame]:
     """Turn a table with one curve a row, or one a column, into curves and their design.
 
@@ -96,6 +97,9 @@ def from_wide(
         The unit for positions that are written as times; by default one that suits their range.
     gaps : {"raise", "keep"}, default="raise"
         "keep" leaves empty cells as NaN, for a test with ``missing="available"`` or ``"drop"``.
+    max_gap : float or Timedelta, optional
+        Fill inner runs of empty cells by straight lines, if the values on either side are at most
+        this far apart on the axis. `gaps` governs the others.
 
     Returns
     -------
@@ -154,7 +158,7 @@ def from_wide(
         raise ValueError(
             f"exclude names {quoted_list(not_found)}, which is no header or label. Correct it."
         )
-    return table.finish(gaps, axis_name)
+    return table.finish(gaps, axis_name, max_gap)
 
 
 @dataclass(frozen=True, eq=False)
