@@ -6,6 +6,7 @@ import pandas as pd
 
 from skfda_glht._arrays import Floats
 from skfda_glht._storage.records import record
+from skfda_glht._tables.preparation import Preparation
 
 from .curves.grid import Grid
 from .design.adjustment import Adjustment
@@ -31,6 +32,7 @@ class Layout:
     rows: Floats | None = None  # each of those as weights on its model's own
     formula: str | None = None
     coefficient_facts: tuple[Coefficient, ...] = ()
+    preparation: Preparation | None = None  # what a reader of tables did to the curves
 
     @property
     def weighs_cells(self) -> bool:

@@ -112,6 +112,7 @@ def read_regression(
         rows=model.rows(np.eye(len(coding.names))),
         formula=formula.strip(),
         coefficient_facts=coding.coefficients,
+        preparation=curves.preparation,
     )
     return RegressionSample(
         layout,

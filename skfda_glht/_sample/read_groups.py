@@ -84,7 +84,15 @@ def read_sample(
     if grouped is not None and not variables:
         means = _by_cell(grouped.means, used.design)
         variances = _by_cell(grouped.variances, used.design)
-        layout = Layout(curves.grid, used.design, means, variances, screening, used.usage)
+        layout = Layout(
+            curves.grid,
+            used.design,
+            means,
+            variances,
+            screening,
+            used.usage,
+            preparation=curves.preparation,
+        )
         return Sample(layout, curves.point_order, grouped, used.placement.groups)
 
     sample = _with_linear_model(used, variables, root_weights)
@@ -149,6 +157,7 @@ def _with_linear_model(data: _Data, variables: list[Variable], root_weights: Flo
         variances=model.variances(),
         usage=usage,
         adjustment=adjustment,
+        preparation=curves.preparation,
     )
     covariates = None
     if adjustment is not None and not any(adjustment.within):

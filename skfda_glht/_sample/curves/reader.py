@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from skfda_glht._arguments.limits import MAX_CHANNELS
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._sample.missing.refusal import describe_gaps
+from skfda_glht._tables.preparation import Preparation, preparation_of
 from skfda_glht._tolerances import STORED_ROUNDING
 
 from .axis_order import check_array_axes, check_surface
@@ -40,6 +41,7 @@ class Curves:
     resolution: float  # relative size of the rounding in the values as given
     point_order: Indices | None  # where each point stood before sorting, if any moved
     names: tuple[Hashable, ...] | None = None  # the curves' ids, if X has any
+    preparation: Preparation | None = None  # if X comes from one of our readers of tables
 
 
 def read_curves(X: Any) -> Curves:
@@ -49,7 +51,9 @@ def read_curves(X: Any) -> Curves:
     """
     if isinstance(X, FDataGrid):
         check_surface(X)
-    return sort_points(_read_any_container(X))
+    curves = sort_points(_read_any_container(X))
+    preparation = preparation_of(X)
+    return curves if preparation is None else replace(curves, preparation=preparation)
 
 
 def sort_points(given: Labelled, name: str = "X") -> Curves:
