@@ -10,6 +10,7 @@ from .covariates import covariate_facts, covariate_sentence
 from .missing_data import missing_data_facts, missing_data_sentences
 from .paragraphs import paragraph
 from .positions import grid_text
+from .preparation import is_known_complete, preparation_facts, preparation_sentences
 
 _MOST_CELLS = 24  # that a sentence names
 
@@ -28,7 +29,7 @@ def sample_facts(layout: Layout) -> dict[str, str]:
     if len(design.factors) > 1 or design.n_subjects != design.n_curves or layout.formula:
         facts["Design"] = _design_text(design)
     facts["Curves"] = grid_text(layout.grid)
-    return facts | covariate_facts(layout) | missing_data_facts(layout)
+    return facts | preparation_facts(layout) | covariate_facts(layout) | missing_data_facts(layout)
 
 
 def sample_sentences(layout: Layout) -> str:
@@ -48,11 +49,12 @@ def sample_sentences(layout: Layout) -> str:
             on_subjects = "A subject's repeated trials under the same conditions were averaged."
     return paragraph(
         f"The data were {data}, with {grid_text(layout.grid)}.",
+        preparation_sentences(layout),
         _cells_sentence(layout),
         _within_sentence(design),
         on_subjects,
         covariate_sentence(layout),
-        missing_data_sentences(layout),
+        missing_data_sentences(layout) if layout.usage or is_known_complete(layout) else "",
     )
 
 
