@@ -3,6 +3,7 @@
 Each function takes ``ax``: one Axes for each panel, or one whose space is divided among them. By
 default it makes a figure. It returns the Axes, or an array of them if there are several panels.
 ``estimator.plot(kind)`` draws the same figures. Labels are shown as typed, never as mathematics.
+Shading runs from the first point of an interval to its last, and curves break at holes in the grid.
 """
 
 from typing import Any
@@ -22,6 +23,8 @@ __all__ = [
 
 def plot_means(estimator: Any, *, channels: Any = None, spread: Any = "sd", ax: Any = None) -> Any:
     """Plot the groups' mean curves and their spread, with one panel a channel.
+
+    With covariates these are the adjusted means, and the title says so.
 
     Parameters
     ----------
@@ -119,7 +122,8 @@ def plot_clusters(
 ) -> Any:
     """Plot the pointwise statistic with its clusters, and the p-values of the significant ones.
 
-    With one row and one channel the statistic has the sign of the difference.
+    With one row and one channel the statistic has the sign of the difference, and significant
+    clusters of either sign have a colour of their own.
 
     Parameters
     ----------

@@ -45,7 +45,7 @@ def test_differences_show_the_band_the_null_value_and_the_interval():
     outline = ax.collections[0].get_paths()[0].vertices
     assert outline[:, 1].max() == band.upper.data_matrix[0, :, 0].max()
     (span,) = ax.patches
-    assert_allclose(ax.transData.inverted().transform(span.get_extents())[:, 0], [7.5, 11.5])
+    assert_allclose(ax.transData.inverted().transform(span.get_extents())[:, 0], [8, 11])
 
 
 def test_the_pointwise_threshold_of_a_family_matches_its_intervals():
@@ -92,6 +92,8 @@ def test_power_curve():
         (lambda test: test.plot("pie"), "kind"),
         (lambda test: test.plot(channels="hip"), "Unknown label 'hip'"),
         (lambda test: test.plot(ax="left"), "matplotlib Axes"),
+        (lambda test: test.plot(ax=[]), "ax has 0"),
+        (lambda _: plotting.plot_power_curve({}), "no power to draw"),
         (lambda test: plotting.plot_means([test]), "last step"),
     ],
 )
@@ -145,3 +147,52 @@ def test_points_without_data_leave_the_rest_visible(kind, surfaces):
     ax = np.ravel(test.equivalence(5).plot() if kind == "equivalence" else test.plot(kind))[0]
     limits = ax.collections[0].get_clim() if surfaces else ax.get_ylim()
     assert 1 < np.ptp(limits) < np.inf
+
+
+CUT = np.r_[0:12, 50, 89:100].astype(float)
+
+
+@pytest.mark.parametrize("kind", ["means", "differences", "equivalence", "normative", "diagnosis"])
+def test_no_curve_band_or_shading_crosses_a_hole(kind):
+    curves = FDataGrid(VALUES[:, :, 0] + 50 * (LABELS == "c")[:, np.newaxis], CUT)
+    test = glht.BootstrapGLHT("a - c", n_resamples=199, random_state=0).fit(curves, LABELS)
+    others = {
+        "equivalence": lambda: test.equivalence(5).plot(),
+        "normative": lambda: glht.NormativeBand().fit(curves[:25]).plot(curves[-1]),
+        "diagnosis": lambda: glht.diagnose(curves, LABELS).plot(),
+    }
+    ax = others[kind]() if kind in others else test.plot(kind)
+    outlines = [line.get_xydata() for line in ax.lines if line.get_linestyle() != "None"]
+    outlines += [path.vertices for area in ax.collections for path in area.get_paths()]
+    longest_steps = [np.nanmax(np.abs(np.diff(xy[:, 0] + 0 * xy[:, 1]))) for xy in outlines]
+    assert max(longest_steps) == 1
+    if kind == "differences":
+        assert [shaded(ax, patch) for patch in ax.patches] == [[0, 11], [50, 50], [89, 99]]
+        assert ax.patches[1].get_linewidth() > 1
+
+
+def shaded(ax, patch):
+    return ax.transData.inverted().transform(patch.get_extents())[:, 0].round(6).tolist()
+
+
+def test_a_hole_in_a_surface_is_blank():
+    surfaces = FDataGrid(VALUES, [CUT, [0, 1]])
+    image = glht.FunctionalGLHT().fit(surfaces, LABELS).plot()[0].collections[0]
+    edges = image.get_coordinates()[0, :, 0]
+    blank = np.flatnonzero(image.get_array().mask.all(axis=0))
+    assert [(edges[cell], edges[cell + 1]) for cell in blank] == [(11.5, 49.5), (50.5, 88.5)]
+
+
+def test_touching_clusters_of_opposite_sign_are_shaded_apart():
+    values = VALUES[:, :5, 0] + np.outer(LABELS == "c", [0, 50, 50, -50, -50])
+    test = glht.BootstrapGLHT("c - a", n_resamples=199, random_state=0)
+    ax = test.fit(FDataGrid(values, [0, 15, 30, 60, 120]), LABELS).plot("clusters", threshold=0.001)
+    assert [shaded(ax, patch) for patch in ax.patches] == [[15, 30], [60, 120]]
+    assert ax.patches[0].get_facecolor() != ax.patches[1].get_facecolor()
+
+
+def test_adjusted_means_are_called_so():
+    test = glht.BootstrapGLHT(n_resamples=99)
+    assert test.fit(X, y).plot("means", channels=0).get_title() == ""
+    test.fit(X, y, covariates={"age": np.arange(39) % 7})
+    assert test.plot("means", channels=0).get_title() == "means adjusted for age"

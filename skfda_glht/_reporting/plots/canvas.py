@@ -113,9 +113,9 @@ def make_canvas(
     if len(given) >= n_panels:
         n_given_columns = np.shape(ax)[1] if np.ndim(ax) == 2 else n_panels
         return Canvas(given[:n_panels], n_given_columns, owns_figure=False)
-    if len(given) > 1 or given[0].get_subplotspec() is None:
+    if len(given) != 1 or given[0].get_subplotspec() is None:
         raise ValueError(
-            f"This plot needs {n_panels} Axes, but ax has {len(given)}. Pass more, or none."
+            f"This plot needs {n_panels} Axes, but ax has {len(given)}. Pass more, or ax=None."
         )
     return _in_place_of(given[0], n_panels, n_columns)
 

@@ -17,19 +17,28 @@ from skfda_glht._statistics.locating.bands import estimates
 from skfda_glht._statistics.locating.clusters import Clusters
 
 from .canvas import area_entry, line_entry, make_canvas, set_title
-from .drawing import draw_outline, draw_surface, finish_plot, is_surface, outline_entry, point_edges
+from .drawing import (
+    draw_line,
+    draw_outline,
+    draw_surface,
+    finish_plot,
+    is_surface,
+    outline_entry,
+    shade_stretch,
+)
 from .selection import choose_names
 from .styles import (
     AS_TYPED,
     ORANGE,
     REFERENCE_LINE,
+    SKY_BLUE,
     Style,
     diverging_colours,
     line_style,
-    point_markers,
 )
 
 _SIGNIFICANT_CLUSTER: Style = {"facecolor": ORANGE, "alpha": 0.35, "linewidth": 0}
+_SIGNIFICANT_BELOW_ZERO: Style = {**_SIGNIFICANT_CLUSTER, "facecolor": SKY_BLUE}
 _OTHER_CLUSTER: Style = {"facecolor": "0.6", "alpha": 0.2, "linewidth": 0}
 
 # A direction such as "a > b" is left out of the axis label if it has more characters than this.
@@ -69,6 +78,7 @@ def plot_clusters(
     alpha = first_outcome.alpha
     on_surface = is_surface(grid)
     canvas = make_canvas(ax, len(names))
+    styles_used: list[Style] = []
     for panel, name in zip(canvas.panels, names, strict=True):
         outcome, clusters, regions = tests[name]
         statistic = _statistic_to_show(outcome, clusters)
@@ -76,18 +86,24 @@ def plot_clusters(
         if on_surface:
             _draw_outlined_surface(panel, grid, name, statistic, significant)
         else:
-            _shade_clusters(panel, grid, regions, alpha)
+            for region in regions:
+                style = _style_of_cluster(region, statistic, alpha)
+                shade_stretch(panel, *_span_of(region, grid), style)
+                styles_used.append(style)
             _draw_curve(panel, grid, name, statistic)
             _write_p_values(panel, grid, significant, alpha)
 
     significant_label = f"significant cluster (alpha = {alpha:g})"
     if on_surface:
         return finish_plot(canvas, grid, [outline_entry(significant_label)])
-    legend = [
-        line_entry(f"threshold (p = {level:g})", REFERENCE_LINE),
-        area_entry(significant_label, _SIGNIFICANT_CLUSTER),
-        area_entry("other cluster", _OTHER_CLUSTER),
-    ]
+    legend = [line_entry(f"threshold (p = {level:g})", REFERENCE_LINE)]
+    if _SIGNIFICANT_BELOW_ZERO in styles_used:
+        for sign, style in ((">", _SIGNIFICANT_CLUSTER), ("<", _SIGNIFICANT_BELOW_ZERO)):
+            if style in styles_used:
+                legend.append(area_entry(f"{significant_label}, t {sign} 0", style))
+    else:
+        legend.append(area_entry(significant_label, _SIGNIFICANT_CLUSTER))
+    legend.append(area_entry("other cluster", _OTHER_CLUSTER))
     return finish_plot(canvas, grid, legend)
 
 
@@ -128,18 +144,16 @@ def _draw_outlined_surface(
         draw_outline(panel, grid, np.isin(np.arange(grid.size), region.points))
 
 
-def _shade_clusters(panel: Axes, grid: Grid, regions: Sequence[Region], alpha: float) -> None:
-    """Shade the significant clusters of a curve in colour, and the others in grey."""
-    edges = point_edges(grid)
-    for region in regions:
-        style = _SIGNIFICANT_CLUSTER if region.p_value <= alpha else _OTHER_CLUSTER
-        start, end = _span_of(region, edges)
-        panel.axvspan(start, end, **style)
+def _style_of_cluster(region: Region, statistic: _ShownStatistic, alpha: float) -> Style:
+    """Return a colour for each sign of a significant cluster, and grey for any other."""
+    if region.p_value > alpha:
+        return _OTHER_CLUSTER
+    return _SIGNIFICANT_BELOW_ZERO if statistic.values[region.peak] < 0 else _SIGNIFICANT_CLUSTER
 
 
 def _draw_curve(panel: Axes, grid: Grid, name: str, statistic: _ShownStatistic) -> None:
     """Draw the statistic and its threshold, with room above them for p-values."""
-    panel.plot(grid.points[0], statistic.values, **line_style(0), **point_markers(grid))
+    draw_line(panel, grid, statistic.values, line_style(0))
     panel.axhline(statistic.threshold, **REFERENCE_LINE)
     if statistic.has_signs:
         panel.axhline(-statistic.threshold, **REFERENCE_LINE)
@@ -151,14 +165,14 @@ def _draw_curve(panel: Axes, grid: Grid, name: str, statistic: _ShownStatistic) 
 
 def _write_p_values(panel: Axes, grid: Grid, regions: Sequence[Region], alpha: float) -> None:
     """Write the p-values above the heaviest clusters, as far as they do not collide."""
-    edges = point_edges(grid)
-    axis_length = np.ptp(edges) or 1  # a grid of one point has none
+    positions = grid.points[0]
+    axis_length = np.ptp(positions) or 1  # a grid of one point has none
     heaviest_first = sorted(regions, key=lambda region: -region.mass)
     taken_places: list[float] = []
     for region in heaviest_first[:_MOST_P_VALUES]:
-        start, end = _span_of(region, edges)
+        start, end = _span_of(region, grid)
         middle = (start + end) / 2
-        share_of_axis = (middle - edges[0]) / axis_length
+        share_of_axis = (middle - positions[0]) / axis_length
         place = float(np.clip(share_of_axis, _P_VALUE_LEFTMOST, _P_VALUE_RIGHTMOST))
         if all(abs(place - taken) > _P_VALUE_WIDTH for taken in taken_places):
             taken_places.append(place)
@@ -168,6 +182,7 @@ def _write_p_values(panel: Axes, grid: Grid, regions: Sequence[Region], alpha: f
             )
 
 
-def _span_of(region: Region, edges: Floats) -> tuple[float, float]:
-    """Return where a region of a curve starts and ends, given the grid's `point_edges`."""
-    return edges[region.points[0]], edges[region.points[-1] + 1]
+def _span_of(region: Region, grid: Grid) -> tuple[float, float]:
+    """Return the positions of the first and the last point of a region of a curve."""
+    positions = grid.points[0]
+    return positions[region.points[0]], positions[region.points[-1]]

@@ -13,13 +13,15 @@ from skfda_glht._sample.curves.grid import Grid
 
 from .canvas import area_entry, line_entry, make_canvas, set_title
 from .drawing import (
+    broken_at_holes,
+    draw_line,
     draw_outline,
     draw_surface,
     fill_band,
     finish_plot,
     is_surface,
     outline_entry,
-    point_edges,
+    shade_stretch,
 )
 from .selection import choose_names, choose_panel_table
 from .styles import (
@@ -30,7 +32,6 @@ from .styles import (
     Style,
     diverging_colours,
     line_style,
-    point_markers,
 )
 
 _SIGNIFICANT_INTERVAL: Style = {"facecolor": ORANGE, "alpha": 0.25, "linewidth": 0}
@@ -71,9 +72,9 @@ def plot_differences(
             draw_surface(panel, grid, estimate, title, colours)
             draw_outline(panel, grid, (lower > null_value) | (upper < null_value))
         else:
-            _shade_intervals(panel, grid, intervals[row])
-            panel.plot(grid.points[0], null_value, **REFERENCE_LINE)
-            panel.plot(grid.points[0], estimate, **line_style(0), **point_markers(grid))
+            _shade_intervals(panel, intervals[row])
+            draw_line(panel, grid, null_value, REFERENCE_LINE, dots=False)
+            draw_line(panel, grid, estimate, line_style(0))
             fill_band(panel, grid, estimate, lower, upper)
             set_title(panel, row_names[row])
             panel.set_ylabel(grid.channels[channel], **AS_TYPED)
@@ -116,8 +117,8 @@ def plot_pointwise(
             draw_surface(panel, grid, statistic, name, {"cmap": "Blues"})
             draw_outline(panel, grid, statistic > threshold)
         else:
-            _shade_intervals(panel, grid, intervals)
-            panel.plot(grid.points[0], statistic, **line_style(0), **point_markers(grid))
+            _shade_intervals(panel, intervals)
+            draw_line(panel, grid, statistic, line_style(0))
             _draw_threshold(panel, grid, threshold)
             set_title(panel, name)
             panel.set(ylabel="pointwise statistic", ylim=(0, _top_of_panel(statistic, threshold)))
@@ -134,12 +135,10 @@ def plot_pointwise(
     return finish_plot(canvas, grid, legend)
 
 
-def _shade_intervals(panel: Axes, grid: Grid, intervals: pd.DataFrame) -> None:
-    """Shade each interval of a table whose columns start and end hold points of the grid."""
-    edges = point_edges(grid)
-    starts_and_ends = intervals[["start", "end"]].to_numpy()
-    for first_point, last_point in grid.points[0].searchsorted(starts_and_ends):
-        panel.axvspan(edges[first_point], edges[last_point + 1], **_SIGNIFICANT_INTERVAL)
+def _shade_intervals(panel: Axes, intervals: pd.DataFrame) -> None:
+    """Shade each interval of a table with the columns start and end."""
+    for start, end in intervals[["start", "end"]].to_numpy():
+        shade_stretch(panel, start, end, _SIGNIFICANT_INTERVAL)
 
 
 def _interval_label(grid: Grid, intervals: Sequence[pd.DataFrame]) -> str:
@@ -158,7 +157,7 @@ def _draw_threshold(panel: Axes, grid: Grid, threshold: Floats) -> None:
         panel.axhline(threshold[0], **REFERENCE_LINE)
     elif is_finite.any():
         heights = np.where(np.isinf(threshold), np.nan, threshold)
-        panel.step(grid.points[0], heights, where="mid", **REFERENCE_LINE)
+        panel.step(*broken_at_holes(grid, heights), where="mid", **REFERENCE_LINE)
 
 
 def _top_of_panel(statistic: Floats, threshold: Floats) -> float | None:

@@ -10,9 +10,9 @@ from skfda_glht._arrays import Floats
 from skfda_glht._sample.curves.grid import Grid
 
 from .canvas import line_entry, make_canvas
-from .drawing import finish_plot
+from .drawing import draw_line, finish_plot
 from .selection import choose_places
-from .styles import AS_TYPED, COLOURS, DASHES, GREY, Style, point_markers
+from .styles import AS_TYPED, COLOURS, DASHES, GREY, Style
 
 _UNFLAGGED: Style = {"color": "0.78", "linewidth": 0.6}
 _FAULT_COLOURS = [colour for colour in COLOURS if colour != GREY]
@@ -52,7 +52,7 @@ def plot_diagnosis(
         heading_of_row = _headings_of_flagged_rows(marks, channel)
         unflagged = np.delete(curves, list(heading_of_row), axis=0)
         stride = len(unflagged) // _MOST_UNFLAGGED + 1
-        panel.plot(grid.points[0], unflagged[::stride].T, **_UNFLAGGED, **point_markers(grid))
+        draw_line(panel, grid, unflagged[::stride].T, _UNFLAGGED)
         for heading, rows in _group_by_heading(heading_of_row).items():
             style = style_of_heading.setdefault(heading, _fault_style(len(style_of_heading)))
             _draw_flagged(panel, grid, curves, rows, style)
@@ -94,7 +94,7 @@ def _draw_flagged(panel: Axes, grid: Grid, curves: Floats, rows: list[int], styl
     """Draw the rows of `curves` that have one kind of fault, and number them if they are few."""
     are_few = len(rows) <= _MOST_NUMBERED
     width = 1.4 if are_few else 0.5
-    panel.plot(grid.points[0], curves[rows].T, **style, linewidth=width, **point_markers(grid))
+    draw_line(panel, grid, curves[rows].T, {**style, "linewidth": width})
     if are_few:
         for row in rows:
             _write_row_number(panel, grid, curves[row], row, style["color"])

@@ -10,9 +10,9 @@ from skfda_glht._arrays import Floats, Mask
 from skfda_glht._sample.curves.grid import Grid
 
 from .canvas import area_entry, line_entry, make_canvas, set_title
-from .drawing import draw_outline, draw_surface, fill_band, finish_plot, is_surface
+from .drawing import draw_line, draw_outline, draw_surface, fill_band, finish_plot, is_surface
 from .selection import choose_panel_table
-from .styles import AS_TYPED, BAND, VERMILION, Style, diverging_colours, line_style, point_markers
+from .styles import AS_TYPED, BAND, VERMILION, Style, diverging_colours, line_style
 
 _MARGIN: Style = {"color": "0.2", "linestyle": "--", "linewidth": 1}
 # Dots on the points that are not shown to be within the margin.
@@ -82,9 +82,9 @@ def _draw_between_margins(panel: Axes, grid: Grid, values: _PanelValues) -> None
     """Draw the margins, the difference with dots where it is unproven, and its limits."""
     positions = grid.points[0]
     margin_marker = "_" if grid.size == 1 else ""  # a line through one point has no length
-    panel.plot(positions, values.margin, **_MARGIN, marker=margin_marker)
-    panel.plot(positions, -values.margin, **_MARGIN, marker=margin_marker)
-    panel.plot(positions, values.difference, **line_style(0), **point_markers(grid))
+    for margin in (values.margin, -values.margin):
+        draw_line(panel, grid, margin, {**_MARGIN, "marker": margin_marker}, dots=False)
+    draw_line(panel, grid, values.difference, line_style(0))
     dot_heights = np.nan_to_num(values.difference)  # a point without an estimate gets its dot at 0
     panel.plot(positions[values.is_unproven], dot_heights[values.is_unproven], **_UNPROVEN_ON_CURVE)
     fill_band(panel, grid, values.difference, values.lower, values.upper)

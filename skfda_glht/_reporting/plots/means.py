@@ -10,18 +10,22 @@ from matplotlib.axes import Axes
 from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._phrases import and_list, count
 from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.layout import Layout
 
-from .canvas import area_entry, line_entry, make_canvas
-from .drawing import draw_surface, finish_plot, is_surface
+from .canvas import area_entry, line_entry, make_canvas, set_title
+from .drawing import draw_line, draw_surface, fill_area, finish_plot, is_surface
 from .selection import choose_places
-from .styles import AS_TYPED, Style, line_style, point_markers
+from .styles import AS_TYPED, Style, line_style
 
 _SPREADS = {"sd": "standard deviation", "se": "standard error"}
 _SPREAD_IN_LEGEND: Style = {"facecolor": "0.4", "alpha": 0.25, "linewidth": 0}
 # The most opacity that the shading of one group has, and that of all groups added up.
 _MOST_OPACITY_OF_GROUP = 0.2
 _MOST_OPACITY_OF_ALL = 0.6
+# Covariates are counted and not named in a title if their names take more characters than this.
+_LONGEST_COVARIATE_NAMES = 24
 
 
 def plot_means(outcomes: Sequence[Outcome], channels: Any, spread: Any, ax: Any) -> Any:
@@ -38,7 +42,7 @@ def plot_means(outcomes: Sequence[Outcome], channels: Any, spread: Any, ax: Any)
     groups = zip(layout.design.names, layout.design.sizes, strict=True)
     group_labels = [f"{name} (n = {size})" for name, size in groups]
     if is_surface(grid):
-        return _plot_mean_surfaces(grid, layout.means, group_labels, chosen_channels, ax)
+        return _plot_mean_surfaces(layout, group_labels, chosen_channels, ax)
 
     variances = None if spread is None else _variances_to_shade(outcome, spread)
     canvas = make_canvas(ax, len(chosen_channels))
@@ -46,11 +50,24 @@ def plot_means(outcomes: Sequence[Outcome], channels: Any, spread: Any, ax: Any)
         channel_variances = None if variances is None else variances[:, :, channel]
         _draw_mean_curves(panel, grid, layout.means[:, :, channel], channel_variances)
         panel.set_ylabel(grid.channels[channel], **AS_TYPED)
+        if layout.adjustment is not None:
+            set_title(panel, _adjustment_text(layout))
 
     legend = [line_entry(label, line_style(group)) for group, label in enumerate(group_labels)]
     if variances is not None:
         legend.append(area_entry(f"\N{PLUS-MINUS SIGN}1 {_SPREADS[spread]}", _SPREAD_IN_LEGEND))
     return finish_plot(canvas, grid, legend)
+
+
+def _adjustment_text(layout: Layout) -> str:
+    """Say what the means are adjusted for, briefly enough for a title; "" if for nothing."""
+    if layout.adjustment is None:
+        return ""
+    names = layout.adjustment.names
+    covariates = and_list(names)
+    if len(covariates) > _LONGEST_COVARIATE_NAMES:
+        covariates = count(len(names), "covariate")
+    return f"means adjusted for {covariates}"
 
 
 def _read_spread(spread: Any) -> str | None:
@@ -65,28 +82,28 @@ def _read_spread(spread: Any) -> str | None:
 
 def _draw_mean_curves(panel: Axes, grid: Grid, means: Floats, variances: Floats | None) -> None:
     """Draw means of shape (group, point), and shade the roots of any variances on either side."""
-    positions = grid.points[0]
     opacity = min(_MOST_OPACITY_OF_GROUP, _MOST_OPACITY_OF_ALL / len(means))
     for group, mean in enumerate(means):
         style = line_style(group)
-        panel.plot(positions, mean, **style, **point_markers(grid))
+        draw_line(panel, grid, mean, style)
         if variances is not None:
             half_width = np.sqrt(variances[group].clip(min=0))
             shade: Style = {"facecolor": style["color"], "alpha": opacity, "linewidth": 0}
-            panel.fill_between(positions, mean - half_width, mean + half_width, **shade)
+            fill_area(panel, grid, mean - half_width, mean + half_width, shade)
 
 
 def _plot_mean_surfaces(
-    grid: Grid, means: Floats, group_labels: list[str], chosen_channels: list[int], ax: Any
+    layout: Layout, group_labels: list[str], chosen_channels: list[int], ax: Any
 ) -> Any:
     """Draw a panel for each channel and group. The groups of a channel share a colour scale."""
+    grid = layout.grid
     channel_group_pairs = list(itertools.product(chosen_channels, range(len(group_labels))))
     canvas = make_canvas(ax, len(channel_group_pairs))
     for panel, (channel, group) in zip(canvas.panels, channel_group_pairs, strict=True):
-        channel_means = means[:, :, channel]
+        channel_means = layout.means[:, :, channel]
         colours = {"vmin": np.nanmin(channel_means), "vmax": np.nanmax(channel_means)}
-        title = f"{group_labels[group]}: {grid.channels[channel]}"
-        draw_surface(panel, grid, channel_means[group], title, colours)
+        title = f"{group_labels[group]}: {grid.channels[channel]}\n{_adjustment_text(layout)}"
+        draw_surface(panel, grid, channel_means[group], title.rstrip(), colours)
     return canvas.axes
 
 

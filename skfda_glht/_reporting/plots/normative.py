@@ -12,15 +12,17 @@ from skfda_glht._sample.curves.grid import Grid
 
 from .canvas import LegendEntry, area_entry, line_entry, make_canvas
 from .drawing import (
+    draw_line,
     draw_outline,
     draw_surface,
+    fill_area,
     finish_plot,
     finite_range,
     is_surface,
     outline_entry,
 )
 from .selection import choose_places
-from .styles import AS_TYPED, BLUE, Style, diverging_colours, line_style, point_markers
+from .styles import AS_TYPED, BLUE, Style, diverging_colours, line_style
 
 _NORMATIVE_BAND: Style = {"facecolor": "0.5", "alpha": 0.25, "linewidth": 0}
 _MEAN: Style = {"color": "0.35", "linewidth": 1}
@@ -74,13 +76,8 @@ def plot_normative(
 
 def _draw_band(panel: Axes, grid: Grid, mean: Floats, margin: Floats) -> None:
     """Draw one channel's band, and the mean of the controls inside it."""
-    positions = grid.points[0]
-    lower = mean - margin
-    upper = mean + margin
-    if grid.size == 1:  # an area over one point has no width
-        panel.vlines(positions, lower, upper, color="0.85", linewidth=12)
-    panel.fill_between(positions, lower, upper, **_NORMATIVE_BAND)
-    panel.plot(positions, mean, **_MEAN, **point_markers(grid))
+    fill_area(panel, grid, mean - margin, mean + margin, _NORMATIVE_BAND)
+    draw_line(panel, grid, mean, _MEAN)
 
 
 def _draw_new_curves(panel: Axes, grid: Grid, new_curves: _NewCurves, channel: int) -> None:
@@ -90,7 +87,7 @@ def _draw_new_curves(panel: Axes, grid: Grid, new_curves: _NewCurves, channel: i
     for number, curve in enumerate(new_curves.values[:, :, channel]):
         style = _ONE_OF_MANY if are_many else line_style(number)
         is_outside = new_curves.is_outside[number, :, channel]
-        panel.plot(positions, curve, **style, **point_markers(grid))
+        draw_line(panel, grid, curve, style)
         panel.plot(positions[is_outside], curve[is_outside], **_OUTSIDE, zorder=3)
 
 

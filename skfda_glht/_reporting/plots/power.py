@@ -43,6 +43,8 @@ def plot_power_curve(
     tables = curve if isinstance(curve, Mapping) else {"": curve}
     if not all(_is_power_table(table) for table in tables.values()):
         raise TypeError("curve must be a table from simulation.power_curve, or a dict of them.")
+    if not tables or any(len(table) == 0 for table in tables.values()):
+        raise ValueError("curve holds no power to draw. Pass a table from simulation.power_curve.")
     canvas = make_canvas(ax, n_panels=1, panel_size=_PANEL_SIZE)
     (panel,) = canvas.panels
     if target is not None:

@@ -2,16 +2,15 @@
 
 from typing import Any, TypeAlias
 
-from skfda_glht._sample.curves.grid import Grid
-
 Style: TypeAlias = dict[str, Any]
 
 # Okabe and Ito's palette for colour-blind readers. Line styles differ too, for print.
 BLUE = "#0072B2"
 VERMILION = "#D55E00"
 ORANGE = "#E69F00"
+SKY_BLUE = "#56B4E9"
 GREY = "#777777"
-COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, "#56B4E9", GREY, "#B8A800")
+COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, SKY_BLUE, GREY, "#B8A800")
 DASHES = ("-", "--", "-.", ":")
 
 # For any text that holds a user's label, whose dollar signs would otherwise start a formula.
@@ -20,9 +19,8 @@ AS_TYPED: Style = {"parse_math": False, "usetex": False}
 BAND: Style = {"facecolor": BLUE, "alpha": 0.25, "linewidth": 0}
 # A null value or a threshold.
 REFERENCE_LINE: Style = {"color": "0.45", "linestyle": "--", "linewidth": 1}
-
-# On a grid of this many points or more, a curve is a plain line without dots.
-_FEWEST_POINTS_WITHOUT_MARKERS = 10
+# The dots on the points of a curve.
+POINT_MARKERS: Style = {"marker": "o", "markersize": 3}
 
 
 def line_style(number: int) -> Style:
@@ -31,13 +29,6 @@ def line_style(number: int) -> Style:
     # Each round of the palette starts one dash later, so that a colour returns with a new dash.
     dash = (number + n_earlier_rounds) % len(DASHES)
     return {"color": COLOURS[colour], "linestyle": DASHES[dash], "linewidth": 1.5}
-
-
-def point_markers(grid: Grid) -> Style:
-    """Return the style that puts a dot on each point of a short grid, and none on a long one."""
-    if grid.size < _FEWEST_POINTS_WITHOUT_MARKERS:
-        return {"marker": "o", "markersize": 3}
-    return {}
 
 
 def diverging_colours(limit: float) -> Style:
