@@ -162,7 +162,7 @@ def _cell_edges(grid: Grid, axis: int) -> Floats:
     """Return the edges of an image's cells, which reach half a step; a hole is one blank cell."""
     all_points = grid.points[axis]
     shortest_step = np.diff(all_points).min() if len(all_points) > 1 else 1.0
-    edges = []
+    edges: list[Any] = []
     for stretch in grid.stretches(axis):
         points = all_points[stretch]
         steps = np.diff(points) if len(points) > 1 else np.array([shortest_step])
