@@ -21,10 +21,11 @@ def check_grid(reader, text):
     first, last = study.positions[[0, -1]]
     if len(study.positions) == 1:
         assert text == f"one value in {'each of ' * (n_channels > 1)}{channels}"
-    else:
-        assert (
-            text == f"{channels} at {len(study.positions)} points, Axis from {first:g} to {last:g}"
-        )
+        return
+    expected = f"{channels} at {len(study.positions)} points, Axis from {first:g} to {last:g}"
+    if reader.whole.hole is not None:
+        expected += ", with none between {:g} and {:g}".format(*reader.whole.hole)
+    assert text == expected
 
 
 def check_cells(reader, text):
@@ -154,8 +155,9 @@ def _symmetric(reader, found_none):
     assert found_none or reader.options["calibration"] == "signs"
 
 
-@METHODS(r"Integrals over the grid used (the trapezoid rule|equal weights for all points)\.")
+@METHODS(r"Integrals over the grid used (the trapezoid rule[^.]*|equal weights for all points)\.")
 def _quadrature(reader, rule):
+    assert ("hole" in rule) == ("trapezoid" in rule and reader.whole.hole is not None)
     assert ("trapezoid" in rule) == (reader.options["quadrature"] == "trapezoid")
 
 

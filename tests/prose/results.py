@@ -154,6 +154,8 @@ def enter_region(reader, kind, start, end):
     table = reader.regions(kind)
     (row,) = table[(table["start"] == float(start)) & (table["end"] == float(end))].itertuples()
     reader.places = np.arange(reader.truth.place(start), reader.truth.place(end) + 1)
+    if reader.whole.hole is not None:
+        assert not row.start <= reader.whole.hole[0] < row.end
     return row
 
 

@@ -119,10 +119,12 @@ def draw_study(seed):
         for curve in rng.choice(len(values), pick(0, 1, 2), replace=False):
             start = rng.integers(values.shape[1] - 2)
             values[curve, start : start + 2, pick(0, slice(None))] = np.nan
+    steps = np.arange(values.shape[1], dtype=float)
+    steps[5:] += pick(0, 0, 40) if len(steps) > 6 else 0  # a hole
     return Study(
         kind=kind,
         values=values,
-        positions=pick(0, 400) + pick(1, 2.5, 10) * np.arange(values.shape[1], dtype=float),
+        positions=pick(0, 400) + pick(1, 2.5, 10) * steps,
         table=table,
         factors=factors,
         covariates=covariates,

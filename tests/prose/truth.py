@@ -26,6 +26,13 @@ class Truth:
         self.levels = {name: sorted(set(self.table[name])) for name in ("Diet", "Sex", "Site")}
         self.average_age = self.table.groupby("subject")["Age"].mean().mean()
 
+    @property
+    def hole(self):
+        """The positions on either side of the long step, if there is one."""
+        positions = self.study.positions
+        steps = np.diff(positions)
+        return positions[steps.argmax() :][:2] if len(set(steps)) > 1 else None
+
     def size(self, **levels):
         """Count the subjects who have these levels."""
         has_them = (self.table[list(levels)] == pd.Series(levels)).all(axis=1)

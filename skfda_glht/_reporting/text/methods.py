@@ -81,7 +81,10 @@ def quadrature_sentence(outcome: Outcome, settings: Settings | None) -> str:
     """Name the weights of the grid points, if there are several and their weights are known."""
     if settings is None or outcome.grid.size == 1:
         return ""
-    return f"Integrals over the grid used {_QUADRATURES[settings.quadrature]}."
+    rule = _QUADRATURES[settings.quadrature]
+    if outcome.grid.holes and settings.quadrature == "trapezoid":
+        rule += ", which gives the length of a hole in the grid to the points on either side"
+    return f"Integrals over the grid used {rule}."
 
 
 def location_sentences(locations: Sequence[Located]) -> str:

@@ -50,7 +50,19 @@ def grid_text(grid: Grid) -> str:
         last = format_position(axis[-1], step)
         ranges.append(f"{name} = {first}" if len(axis) == 1 else f"{name} from {first} to {last}")
     shape = " x ".join(map(str, grid.shape))
-    return f"{channels} at {shape} points, {' and '.join(ranges)}"
+    return f"{channels} at {shape} points, {' and '.join(ranges)}{_holes_text(grid)}"
+
+
+def _holes_text(grid: Grid) -> str:
+    """Return ", with none between 20 and 80" for the holes in a grid, if it has any."""
+    names = axis_names(grid)
+    holes = []
+    for hole in grid.holes:
+        axis = grid.points[hole.axis]
+        start, end = (format_on_axis(axis, place) for place in (hole.before, hole.before + 1))
+        along = f" in {names[hole.axis]}" if len(names) > 1 else ""
+        holes.append(f"between {start} and {end}{along}")
+    return f", with none {list_with_last(holes, ' or ', _MOST_STRETCHES)}" if holes else ""
 
 
 def point_text(grid: Grid, point: int) -> str:
