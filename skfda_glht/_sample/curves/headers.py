@@ -3,8 +3,6 @@
 import contextlib
 import functools
 import re
-import threading
-import warnings
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,15 +14,15 @@ from skfda_glht._arguments.labels import label_text
 from skfda_glht._arguments.level_order import meant_order
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
+from skfda_glht._tables.curve_table import CurveTable
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.vocabulary import describes_a_curve
+from skfda_glht._tables.wide.by_rows import check_header_is_no_curve
 from skfda_glht._tables.wide.headers.bare import are_made_up, tidy_headers, unwrap_headers
-from skfda_glht._tables.wide.headers.layout import lay_out_headers
-from skfda_glht._tables.wide.reader import from_wide
+from skfda_glht._tables.wide.headers.layout import HeaderLayout, lay_out_headers
+from skfda_glht._tables.wide.strays import find_strays
 
 from .labelled import even_points, holds_numbers_or_times, is_default_index
-
-_HOLDING_WARNINGS = threading.Lock()  # the filters for warnings belong to the whole process
 
 
 class Headers(NamedTuple):
@@ -51,11 +49,16 @@ def read_headers(headers: pd.Index, name: str) -> Headers:
     if headers.dtype.kind in "fiu" and (_is_monotonic(headers) or headers.hasnans):
         return one_channel(headers.to_numpy(dtype=float, na_value=np.nan), index_name)
 
-    parsed, doubts = _parse(headers, name)
-    _pass_on(doubts, name)
-    return parsed._replace(
-        positions=parsed.positions.copy(),  # the original stays in the cache
-        axis_name=parsed.axis_name or index_name,
+    layout = _lay_out(headers, name)
+    for doubt in dict.fromkeys(layout.doubts):
+        warn(f"{name} is read as by skfda_glht.from_wide, which says: {doubt}")
+    places = np.column_stack(layout.point_places)
+    left_to_right = places[:, 0].argsort()
+    return Headers(
+        places=places[left_to_right],
+        positions=layout.positions[left_to_right],
+        axis_name=layout.axis_name or index_name,
+        channel_names=layout.channel_names,
     )
 
 
@@ -77,23 +80,33 @@ def states_positions(headers: pd.Index) -> bool:
 
 
 def check_as_table(values: np.ndarray, headers: pd.Index, ids: Sequence[Hashable] | None) -> None:
-    """Give the values of `X` the checks of `from_wide`, as for a mean or an axis among the curves.
-
-    What `from_wide` doubts in the headers alone is left out, since `read_headers` has said it.
-    """
+    """Refuse headers of `X` that are a curve, and warn of a mean or an axis among its rows."""
     headers = unwrap_headers(headers)
     if not states_positions(headers) or headers.nlevels > 1:
         headers = pd.RangeIndex(1, len(headers) + 1)
-    _, header_doubts = _parse(headers, "X")
+    layout = _lay_out(headers, "X")
+    values = np.asarray(values, dtype=float)
+    if layout.time_unit is None:
+        with _explaining_refusals("X"):
+            for places in layout.point_places:
+                check_header_is_no_curve(
+                    layout.positions[places.argsort()], values[:, np.sort(places)]
+                )
 
-    table = pd.DataFrame(values, columns=headers.astype(object), dtype=float)
-    design = []
-    if ids is not None:
-        table.insert(0, "id", [label_text(label) for label in ids])
-        design.append("id")
-    with _reading_as_table("X") as doubts:
-        from_wide(table, curves="rows", design=design)
-    _pass_on([doubt for doubt in doubts if doubt not in header_doubts], "X")
+    labels = {} if ids is None else {"id": [label_text(label) for label in ids]}
+    curves = CurveTable(
+        values=values[:, np.column_stack(layout.point_places)],
+        positions=layout.positions,
+        design=pd.DataFrame(labels, index=range(len(values))),
+        axis_name=layout.axis_name,
+        channel_names=layout.channel_names,
+    )
+    strays = find_strays(curves)
+    if strays is not None:
+        warn(
+            f"{strays.fact('rows of X')} Drop them from X and from its labels, or pass an "
+            "FDataGrid or array if they are curves."
+        )
 
 
 def not_a_point(header: Hashable, name: str) -> str:
@@ -128,57 +141,34 @@ def _is_monotonic(headers: pd.Index) -> bool:
     return headers.is_monotonic_increasing or headers.is_monotonic_decreasing
 
 
-def _parse(headers: pd.Index, name: str) -> tuple[Headers, list[str]]:
-    """Return the layout of headers that must all be points, and the warnings that they draw."""
-    return _parse_once(tuple(headers), tuple(map(repr, headers)), name)
+def _lay_out(headers: pd.Index, name: str) -> HeaderLayout:
+    """Return the layout of headers that must all be points. It is cached, so do not change it."""
+    labels = tuple(headers)
+    with _explaining_refusals(name):
+        layout = _lay_out_once(labels, tuple(map(repr, labels)))
+    if layout.design_places:
+        raise ValueError(not_a_point(labels[layout.design_places[0]], name))
+    return layout
 
 
 @functools.lru_cache(maxsize=16)
-def _parse_once(
-    labels: tuple[Hashable, ...], _spellings: tuple[str, ...], name: str
-) -> tuple[Headers, list[str]]:
+def _lay_out_once(labels: tuple[Hashable, ...], _spellings: tuple[str, ...]) -> HeaderLayout:
     """Parse each set of headers only once, since that can take longer than a fit.
 
     `_spellings` is part of the cache's key: labels can be equal and still read differently, as
     one moment does in two time zones.
     """
-    with _reading_as_table(name) as doubts:
-        layout = lay_out_headers(tidy_headers(pd.Index(list(labels))), Notation())
-    if layout.design_places:
-        raise ValueError(not_a_point(labels[layout.design_places[0]], name))
-
-    places = np.column_stack(layout.point_places)
-    left_to_right = places[:, 0].argsort()
-    headers = Headers(
-        places=places[left_to_right],
-        positions=layout.positions[left_to_right],
-        axis_name=layout.axis_name,
-        channel_names=layout.channel_names,
-    )
-    return headers, doubts
+    return lay_out_headers(tidy_headers(pd.Index(list(labels))), Notation())
 
 
 @contextlib.contextmanager
-def _reading_as_table(name: str) -> Iterator[list[str]]:
-    """Run code whose messages give advice on `from_wide`, for the argument `name` of another call.
-
-    Its errors are explained. Its warnings are held back, and fill the yielded list at the end.
-    """
-    doubts: list[str] = []
+def _explaining_refusals(name: str) -> Iterator[None]:
+    """Run code whose errors give advice on `from_wide`, for the argument `name` of another call."""
     try:
-        with _HOLDING_WARNINGS, warnings.catch_warnings(record=True) as held:
-            warnings.simplefilter("always", UserWarning)
-            yield doubts
+        yield
     except ValueError as error:
         raise ValueError(
             f"The labels of {name} cannot be read as the positions of curves. Read the table with "
             f"skfda_glht.from_wide, or pass {name}.to_numpy() if every column is a point of one "
             f"even grid. from_wide says: {error}"
         ) from error
-    doubts.extend(str(warning.message) for warning in held if warning.category is UserWarning)
-
-
-def _pass_on(doubts: Sequence[str], name: str) -> None:
-    """Issue the warnings that were held back, saying where they come from."""
-    for doubt in doubts:
-        warn(f"{name} is read as by skfda_glht.from_wide, which says: {doubt}")

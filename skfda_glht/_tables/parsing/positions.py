@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._tables.parsing.times.elapsed import elapsed
-from skfda_glht._tables.parsing.times.kinds import Moment
+from skfda_glht._tables.parsing.times.kinds import Moment, TimeUnit
 from skfda_glht._tables.parsing.times.moments import find_moment, from_format
 from skfda_glht._tolerances import SAME_POSITION
 
+from .doubts import Doubt, Doubts, warn_of
 from .notation import Notation
 from .numbers import find_decimal, is_numeric, to_number
 from .patterns import HeaderPattern, Run, match_patterns
@@ -45,7 +45,8 @@ class Axis:
 
     points: Floats
     pattern: HeaderPattern = _NO_TEXT
-    time_unit: str | None = None
+    time_unit: TimeUnit | None = None
+    doubts: Doubts = ()
 
     def name(self, title: Any = None) -> str | None:
         """Name the axis after its column's `title`, or else its prefix, and its unit."""
@@ -116,8 +117,8 @@ def read_positions(
 
     if is_timed(run):
         _check_all_read(cells, run, locate)
-        points, time_unit = elapsed(list(run.values()), notation, codes, curves, aligned=aligned)
-        return Axis(points, pattern, time_unit)
+        points, unit, doubts = elapsed(list(run.values()), notation, codes, curves, aligned=aligned)
+        return Axis(points, pattern, unit, doubts)
 
     if notation.time_format is not None:
         raise ValueError(f"time_format={time_format!r} does not fit {cells[0]!r}. Correct it.")
@@ -171,7 +172,7 @@ def read_column(
     def locate_first_row(code: int) -> str:
         return locate(int(np.argmax(codes == code)))
 
-    return read_positions(
+    axis = read_positions(
         distinct_cells.tolist(),
         notation,
         locate_first_row,
@@ -180,6 +181,8 @@ def read_column(
         curves=rows_by_curve(curve_of_row),
         aligned=aligned,
     )
+    warn_of(axis.doubts)
+    return axis
 
 
 def rows_by_curve(curve_of_row: Indices) -> list[Indices]:
@@ -189,8 +192,13 @@ def rows_by_curve(curve_of_row: Indices) -> list[Indices]:
     return np.split(rows, starts_of_curves)
 
 
-def warn_of_restart(points: Floats, time_unit: str | None = None) -> None:
-    """Warn of numbers such as 22, 23, 0, 1, which sorting would tear apart.
+def warn_of_restart(points: Floats, time_unit: TimeUnit | None = None) -> None:
+    """Warn of what `doubt_restart` finds."""
+    warn_of(doubt_restart(points, time_unit))
+
+
+def doubt_restart(points: Floats, time_unit: TimeUnit | None = None) -> Doubts:
+    """Doubt numbers such as 22, 23, 0, 1, which sorting would tear apart.
 
     They fall once and end below their start, and with a common cycle added the fall would be a step
     like the others. `time_unit` is that of their `Axis`.
@@ -198,9 +206,9 @@ def warn_of_restart(points: Floats, time_unit: str | None = None) -> None:
     steps = np.diff(points)
     falls = np.flatnonzero(steps < 0)
     if len(points) < _LEAST_POINTS_FOR_RESTART or len(falls) != 1:
-        return
+        return ()
     if points[-1] >= points[0] or points.min() < 0:
-        return
+        return ()
 
     fall = falls[0]
     usual_step = np.median(np.delete(steps, fall))
@@ -208,21 +216,24 @@ def warn_of_restart(points: Floats, time_unit: str | None = None) -> None:
         step_over_restart = steps[fall] + cycle
         most_steps = _MOST_STEPS_OVER_MIDNIGHT if cycle in _CLOCK_CYCLES else 1 + SAME_POSITION
         if points.max() <= cycle and 0 < step_over_restart <= most_steps * usual_step:
-            warn(
+            fact = (
                 f"The positions start again, from {points[fall]:g} to {points[fall + 1]:g}, "
-                "as hours or months do, but are read as plain numbers and sorted. If they run on, "
-                f"add {cycle} to the later ones or pass time_format=, such as '%H'; if not, sort "
-                "the table."
+                "as hours or months do, but are read as plain numbers and sorted."
             )
-            return
+            advice = (
+                f"If they run on, add {cycle} to the later ones or pass time_format=, such as "
+                "'%H'; if not, sort the table."
+            )
+            return (Doubt(fact, advice),)
+    return ()
 
 
-def _possible_cycles(time_unit: str | None) -> tuple[int, ...]:
+def _possible_cycles(time_unit: TimeUnit | None) -> tuple[int, ...]:
     """Return the numbers after which positions in this unit may start again."""
     if time_unit is None:
         return _CYCLES
     # Times have been put in order, except for minutes and seconds that pass the hour.
-    are_dates = "since" in time_unit
+    are_dates = time_unit.origin is not None
     return () if are_dates else (_MINUTES_OR_SECONDS_CYCLE,)
 
 
@@ -250,6 +261,6 @@ def _original_header(header: str, times_seen: Counter[Any]) -> str:
 
     before_point, _, repeat = header.rpartition(".")
     original = before_point.strip()
-    if times_seen[original] and repeat.isdigit() and 0 < int(repeat) <= times_seen[original]:
+    if original and repeat.isdecimal() and 0 < int(repeat) <= times_seen[original]:
         return original
     return header

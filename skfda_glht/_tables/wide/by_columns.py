@@ -15,9 +15,9 @@ from skfda_glht._tables.parsing.numbers import holds_text
 from skfda_glht._tables.parsing.positions import (
     apply_time_format,
     count_header_rows,
+    doubt_restart,
     read_positions,
     restore_repeated_headers,
-    warn_of_restart,
 )
 from skfda_glht._tables.parsing.vocabulary import names_a_time, names_an_axis, names_an_id
 from skfda_glht._tables.tidying.frame import find_columns, is_leftover_index, is_unnamed
@@ -61,7 +61,6 @@ def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -
     axis_title, row_names = _name_axis_and_rows(captions)
 
     order = sort_positions(axis.points)
-    warn_of_restart(axis.points, axis.time_unit)
     return TablePlan(
         curves="columns",
         curve_places=curve_places,
@@ -71,6 +70,7 @@ def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -
         axis_name=axis.name(axis_title),
         time_unit=axis.time_unit,
         channel_names=(None,),
+        doubts=axis.doubts + doubt_restart(axis.points, axis.time_unit),
     )
 
 

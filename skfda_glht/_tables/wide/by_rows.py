@@ -46,6 +46,7 @@ def lay_out_rows(
         axis_name=layout.axis_name,
         time_unit=layout.time_unit,
         channel_names=layout.channel_names,
+        doubts=layout.doubts,
     )
 
 
@@ -61,14 +62,14 @@ def check_rows(
     for channel, places in enumerate(plan.point_places):
         left_to_right = places.argsort()
         if positions_from_headers and plan.time_unit is None:
-            _check_header_is_no_curve(
+            check_header_is_no_curve(
                 plan.positions[left_to_right], values[:, left_to_right, channel]
             )
         if not design_is_complete:
             _check_no_id(table.columns[places[left_to_right]], values[:, left_to_right, channel])
 
 
-def _check_header_is_no_curve(positions: Floats, values: Floats) -> None:
+def check_header_is_no_curve(positions: Floats, values: Floats) -> None:
     """Refuse headers that follow the curves, as the first line of a file without a header does."""
     if len(values) < 3 or np.isnan(values).any():
         return

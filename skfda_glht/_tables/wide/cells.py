@@ -13,8 +13,9 @@ _MOST_DECIMAL_PLACES = 8
 
 
 def guess_number(cell: Any) -> float | None:
-    """Return a cell's number by a decimal point or, if that gives none or zero, by a comma."""
-    return to_number(cell, ".") or to_number(cell, ",")
+    """Return a cell's number by a decimal point or, if that gives none, by a comma."""
+    number = to_number(cell, ".")
+    return to_number(cell, ",") if number is None else number
 
 
 def are_all_numbers(block: pd.DataFrame) -> bool:

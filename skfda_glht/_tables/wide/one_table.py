@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from skfda_glht._tables.curve_table import CurveTable
+from skfda_glht._tables.parsing.doubts import warn_of
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.numbers import holds_text
 from skfda_glht._tables.parsing.positions import apply_time_format
@@ -73,6 +74,7 @@ def read_table(frame: Any, request: Request) -> tuple[CurveTable, list[Any]]:
         # Merged cells are filled in only above curves in columns.
         table, plan, still_to_exclude = _plan_table(frame, request)
 
+    warn_of(plan.doubts)
     curves = plan.read(table, request.notation.decimal)
     stated_design = [*request.describing, *request.key_columns, *as_names(request.design)]
     if plan.curves == "rows":

@@ -10,8 +10,10 @@ import pandas as pd
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable
+from skfda_glht._tables.parsing.doubts import Doubts
 from skfda_glht._tables.parsing.numbers import read_block
 from skfda_glht._tables.parsing.positions import restore_repeated_headers
+from skfda_glht._tables.parsing.times.kinds import TimeUnit
 from skfda_glht._tables.tidying.frame import is_unnamed
 
 from .headers.merged_cells import fill_rightwards
@@ -34,8 +36,9 @@ class TablePlan:
     design_places: tuple[tuple[Hashable, int], ...]  # name and place of each column of the design
     positions: Floats  # ascending
     axis_name: str | None
-    time_unit: str | None  # if the positions were written as times
+    time_unit: TimeUnit | None  # if the positions were written as times
     channel_names: tuple[str | None, ...]
+    doubts: Doubts  # about the positions
 
     def __str__(self) -> str:
         axis = f"{len(self.positions):,} from {self.positions[0]:g} to {self.positions[-1]:g}"
@@ -61,7 +64,7 @@ class TablePlan:
             design=self._read_design(table),
             axis_name=self.axis_name,
             channel_names=self.channel_names,
-            time_unit=self.time_unit,
+            time_unit=None if self.time_unit is None else str(self.time_unit),
             layout=str(self),
         )
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,13 +34,25 @@ _MOST_SUSPECTS = 12
 _LAST_SUSPECTS = 3  # so many curves at the end of a table are suspects for standing there
 
 
-def warn_of_unlike(curves: CurveTable, lines: str, included: Collection[Any]) -> None:
-    """Warn of a mean, a temperature or a second axis among the curves.
+class Strays(NamedTuple):
+    """The curves of a table that are unlike the others."""
 
-    `lines` is what holds them, "rows" or "columns". Curves with a label in `included` are spared.
-    """
+    labels: list[Any]  # each label that marks some of them
+    unlabelled: list[str]  # the descriptions of the rest
+
+    def fact(self, lines: str) -> str:
+        """Say which they are; `lines` is what holds them, such as "rows"."""
+        shown = [quoted_list(self.labels), *self.unlabelled] if self.labels else self.unlabelled
+        return (
+            f"These {lines} are read as curves, but are unlike the others, as a mean, a "
+            f"temperature or a second axis is: {', '.join(shown)}."
+        )
+
+
+def find_strays(curves: CurveTable, included: Collection[Any] = ()) -> Strays | None:
+    """Find a mean, a temperature or an axis among the curves, but for those labelled `included`."""
     if len(curves.values) < _FEWEST_CURVES:
-        return
+        return None
     label_columns = [
         cells.tolist() for _, cells in curves.design.items() if cells.dtype.kind not in "fmMb"
     ]
@@ -52,21 +64,26 @@ def warn_of_unlike(curves: CurveTable, lines: str, included: Collection[Any]) ->
         if not _has_label_among(included, label_columns, curve)
     }
     if not strays:
-        return
+        return None
+    return Strays(
+        labels=list(dict.fromkeys(label for label in strays.values() if label is not None)),
+        unlabelled=[curves.describe(curve) for curve, label in strays.items() if label is None],
+    )
 
-    labels = list(dict.fromkeys(label for label in strays.values() if label is not None))
-    unlabelled = [curves.describe(curve) for curve, label in strays.items() if label is None]
-    shown = [quoted_list(labels), *unlabelled] if labels else unlabelled
-    if None in strays.values():
+
+def warn_of_unlike(curves: CurveTable, lines: str, included: Collection[Any]) -> None:
+    """Warn of what `find_strays` finds; `lines` is what holds the curves, "rows" or "columns"."""
+    strays = find_strays(curves, included)
+    if strays is None:
+        return
+    if strays.unlabelled:
         advice = "Drop them from the table, or label them."
     else:
         advice = (
-            f"Pass exclude={labels!r} to leave them out, or include={labels!r} if they are curves."
+            f"Pass exclude={strays.labels!r} to leave them out, or include={strays.labels!r} if "
+            "they are curves."
         )
-    warn(
-        f"These {lines} are read as curves, but are unlike the others, as a mean, a temperature or "
-        f"a second axis is: {', '.join(shown)}. {advice}"
-    )
+    warn(f"{strays.fact(lines)} {advice} If one holds the positions, give them with positions=.")
 
 
 def warn_of_summaries(ids: pd.DataFrame) -> None:

@@ -4,8 +4,9 @@ import calendar
 import datetime as dt
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-from skfda_glht._arguments.caller import warn
+from skfda_glht._tables.parsing.doubts import Doubt, Doubts
 
 from .kinds import Date, Moment
 
@@ -15,7 +16,7 @@ _MONTH_FIRST = 1
 _SHORT_YEAR = 2
 
 # Dates without a year start in the first of these, or so that a 29 February falls in the last.
-STAND_IN_YEARS = range(2001, 2005)
+_STAND_IN_YEARS = range(2001, 2005)
 
 # Until then, they are checked and ordered as days of a leap year.
 _LEAP_YEAR = 2000
@@ -24,12 +25,22 @@ _DAYS_IN_LEAP_YEAR = 366
 _ADD_YEAR = "Write the year too, or convert them with pandas.to_datetime."
 
 
-def day_numbers(moments: Sequence[Moment], dayfirst: bool | None) -> list[int]:
+class Days(NamedTuple):
+    """The days that a run of dates means."""
+
+    ordinals: list[int]
+    lack_years: bool  # whether the years of the ordinals only stand in
+    doubts: Doubts
+
+
+def day_numbers(moments: Sequence[Moment], dayfirst: bool | None) -> Days:
     """Return the ordinal of each date's day. Dates without a year get one from their order."""
     dates = _choose_reading(moments, dayfirst)
-    if any(date.year is None for date in dates):
-        dates = _with_years(dates, moments)
-    return [_ordinal(date) for date in dates]
+    lack_years = any(date.year is None for date in dates)
+    doubts: Doubts = ()
+    if lack_years:
+        dates, doubts = _with_years(dates, moments)
+    return Days([_ordinal(date) for date in dates], lack_years, doubts)
 
 
 def month_numbers(moments: Sequence[Moment]) -> list[int]:
@@ -179,7 +190,7 @@ def _count_steps_back(places: list[int]) -> dict[int, int]:
     return counts
 
 
-def _with_years(dates: list[Date], moments: Sequence[Moment]) -> list[Date]:
+def _with_years(dates: list[Date], moments: Sequence[Moment]) -> tuple[list[Date], Doubts]:
     """Give stand-in years to dates that have none; `moments` are the same dates, for messages."""
     places = [_ordinal(date) for date in dates]
     new_years = _count_new_years(list(dict.fromkeys(places)), _DAYS_IN_LEAP_YEAR)
@@ -194,15 +205,17 @@ def _with_years(dates: list[Date], moments: Sequence[Moment]) -> list[Date]:
         (new_years[place], date.month, date.day) for place, date in zip(places, dates, strict=True)
     ]
     leap_years = [year for year, month, day in counted if (month, day) == (2, 29)]
+    doubts: Doubts = ()
     if leap_years:
-        first_year = STAND_IN_YEARS[-1] - leap_years[0]
+        first_year = _STAND_IN_YEARS[-1] - leap_years[0]
     else:
-        first_year = STAND_IN_YEARS[0]
+        first_year = _STAND_IN_YEARS[0]
         earliest = min(counted)
         latest = max(counted)
         if any(earliest < (year, 2, 29) < latest for year in new_years.values()):
-            warn(
+            fact = (
                 f"The dates from {moments[0]!r} on lack a year, so February is taken to have 28 "
-                f"days. {_ADD_YEAR}"
+                "days."
             )
-    return [Date(first_year + year, month, day) for year, month, day in counted]
+            doubts = (Doubt(fact, _ADD_YEAR),)
+    return [Date(first_year + year, month, day) for year, month, day in counted], doubts

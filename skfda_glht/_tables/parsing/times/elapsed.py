@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._tables.parsing.doubts import Doubt, Doubts
 from skfda_glht._tables.parsing.notation import Notation
 
-from .dates import STAND_IN_YEARS, day_numbers, month_numbers
-from .kinds import BEYOND_THE_CLOCK, DAY, HOUR, MICROSECOND, MINUTE, UNITS, Moment
+from .dates import Days, day_numbers, month_numbers
+from .kinds import BEYOND_THE_CLOCK, DAY, HOUR, MICROSECOND, MINUTE, UNITS, Moment, TimeUnit
 from .midnight import unwrap
 
 _UNIT_NAMES = {
@@ -38,8 +38,8 @@ def elapsed(
     codes: Indices | None = None,
     curves: list[Indices] | None = None,
     aligned: bool = True,
-) -> tuple[Floats, str]:
-    """Return the position of each cell, and the unit in words. Dates count from the earliest one.
+) -> tuple[Floats, TimeUnit, Doubts]:
+    """Return each cell's position, their unit, and any doubts. Dates count from the earliest one.
 
     Cell ``i`` holds ``moments[codes[i]]``; by default there is one cell a moment. `curves` lists
     the cells of each curve, by default all as one; their order tells when clock times pass
@@ -51,19 +51,23 @@ def elapsed(
     kind = _shared_kind(moments)
     if kind == "month":
         months = np.array(month_numbers(moments), dtype=float)
-        return months[codes], "month of the year"
+        return months[codes], TimeUnit("month of the year"), ()
 
     if kind == "date":
-        since_origin, origin = _since_first_date(moments, notation.dayfirst)
+        _check_zones_alike(moments)
+        days = day_numbers(moments, notation.dayfirst)
+        since_origin, origin = _since_first_date(moments, days)
         positions, unit_name = _in_unit(since_origin[codes], notation.time_unit)
-        return positions, f"{unit_name} since {origin}"
+        return positions, TimeUnit(unit_name, origin), days.doubts
 
     times: Indices = np.array([moment.nanoseconds for moment in moments], dtype=np.int64)[codes]
+    doubts: Doubts = ()
     if _are_clock_times(moments):
-        _warn_of_minutes(moments, notation)
+        doubts = _doubt_minutes(moments, notation)
         curves = curves or [np.arange(len(times))]
         times = unwrap(times, curves, notation.start_of_day(), aligned=aligned)
-    return _in_unit(times, notation.time_unit)
+    positions, unit_name = _in_unit(times, notation.time_unit)
+    return positions, TimeUnit(unit_name), doubts
 
 
 def _shared_kind(moments: Sequence[Moment]) -> str | None:
@@ -103,13 +107,11 @@ def _choose_unit(times: np.ndarray) -> str:
     return "s"
 
 
-def _since_first_date(moments: Sequence[Moment], dayfirst: bool | None) -> tuple[np.ndarray, str]:
+def _since_first_date(moments: Sequence[Moment], days: Days) -> tuple[np.ndarray, str]:
     """Return the nanoseconds from the earliest date to each, and that date as the axis shows it."""
-    _check_zones_alike(moments)
-    days = day_numbers(moments, dayfirst)
     has_times_of_day = any(moment.nanoseconds for moment in moments)
     instants = []
-    for day, moment in zip(days, moments, strict=True):
+    for day, moment in zip(days.ordinals, moments, strict=True):
         instant = day * DAY + moment.nanoseconds
         # Without times of day the zone is ignored: whole days stay whole when the clocks change.
         if has_times_of_day and moment.utc_offset is not None:
@@ -117,10 +119,9 @@ def _since_first_date(moments: Sequence[Moment], dayfirst: bool | None) -> tuple
         instants.append(instant)
     first = instants.index(min(instants))
 
-    origin = pd.Timestamp(dt.date.fromordinal(days[first]))
+    origin = pd.Timestamp(dt.date.fromordinal(days.ordinals[first]))
     origin += pd.Timedelta(moments[first].nanoseconds // MICROSECOND, "us")
-    lack_years = all(moment.readings[0].year is None for moment in moments)
-    if lack_years and origin.year in STAND_IN_YEARS:
+    if days.lack_years:
         origin_text = moments[first].text
     elif has_times_of_day:
         origin_text = str(origin).removesuffix(":00")
@@ -158,13 +159,15 @@ def _as_duration(moment: Moment) -> Moment:
     return Moment("duration", days * DAY + moment.nanoseconds, text=moment.text)
 
 
-def _warn_of_minutes(moments: Sequence[Moment], notation: Notation) -> None:
-    """Warn of times such as "45:00", which no clock shows and which may be minutes and seconds."""
-    if notation.time_format is not None:
-        return
+def _doubt_minutes(moments: Sequence[Moment], notation: Notation) -> Doubts:
+    """Doubt times such as "45:00", which no clock shows and which may be minutes and seconds."""
     latest = max(moments, key=lambda moment: moment.nanoseconds)
-    if latest.nanoseconds >= BEYOND_THE_CLOCK and _TIME_IN_TWO_PARTS.search(latest.text):
-        warn(
-            f"Times such as {latest!r} are read as hours and minutes. Pass time_format='%M:%S' if "
-            "they are minutes and seconds, or time_format='%H:%M' to confirm."
-        )
+    fits_no_clock = latest.nanoseconds >= BEYOND_THE_CLOCK
+    if notation.time_format or not (fits_no_clock and _TIME_IN_TWO_PARTS.search(latest.text)):
+        return ()
+    fact = f"Times such as {latest!r} are read as hours and minutes."
+    advice = (
+        "Pass time_format='%M:%S' if they are minutes and seconds, or time_format='%H:%M' to "
+        "confirm."
+    )
+    return (Doubt(fact, advice),)

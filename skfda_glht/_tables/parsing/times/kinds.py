@@ -20,6 +20,17 @@ UNITS = {"ms": MILLISECOND, "s": SECOND, "min": MINUTE, "h": HOUR, "d": DAY, "w"
 BEYOND_THE_CLOCK = DAY + HOUR
 
 
+@dataclass(frozen=True)
+class TimeUnit:
+    """What positions that were written as times count, such as days since 2024-02-27."""
+
+    name: str
+    origin: str | None = None  # the earliest date, if the times are dates
+
+    def __str__(self) -> str:
+        return self.name if self.origin is None else f"{self.name} since {self.origin}"
+
+
 class Date(NamedTuple):
     """One way to read a written date. It need not exist, and its year is None if not written."""
 

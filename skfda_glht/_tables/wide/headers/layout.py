@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import sort_positions
+from skfda_glht._tables.parsing.doubts import Doubt, Doubts
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.patterns import HeaderPattern
 from skfda_glht._tables.parsing.positions import Axis, apply_time_format, restore_repeated_headers
+from skfda_glht._tables.parsing.times.kinds import TimeUnit
 from skfda_glht._tables.parsing.vocabulary import is_time_unit, names_a_time, names_an_axis
 from skfda_glht._tables.tidying.frame import (
     check_header_not_repeated,
@@ -40,8 +41,9 @@ class HeaderLayout(NamedTuple):
     design_places: list[int]  # the columns that describe the curves
     positions: Floats  # ascending
     axis_name: str | None
-    time_unit: str | None  # if the positions were written as times
+    time_unit: TimeUnit | None  # if the positions were written as times
     channel_names: tuple[str | None, ...]
+    doubts: Doubts
 
 
 def lay_out_headers(
@@ -93,11 +95,13 @@ def lay_out_headers(
     axes = _read_axes(runs, candidates, positions, notation)
     layout = _sorted_layout(runs, axes, design_places)
     if positions is None and are_electrodes(headers, position_runs(headers)):
-        warn(
+        electrodes = Doubt(
             f"Headers such as {headers[layout.point_places[0][0]]!r} look like electrodes, but "
-            "their numbers are read as positions. Pass design= and one number a column as "
-            "positions=; if the numbers are positions, write the headers like 'F_3'."
+            "their numbers are read as positions.",
+            "Pass design= and one number a column as positions=; if the numbers are positions, "
+            "write the headers like 'F_3'.",
         )
+        return layout._replace(doubts=(*layout.doubts, electrodes))
     return layout
 
 
@@ -181,6 +185,7 @@ def _sorted_layout(runs: Runs, axes: list[Axis], design_places: list[int]) -> He
         axis_name=Axis(first_axis.points, axis_pattern, first_axis.time_unit).name(),
         time_unit=first_axis.time_unit,
         channel_names=channel_names,
+        doubts=tuple(doubt for axis in axes for doubt in axis.doubts),
     )
 
 

@@ -157,16 +157,14 @@ def _move_levels_into_table(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _unmangle_last_level(headers: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
     """Undo the ".1" that pandas appends to the last level of a header that repeats in all."""
-    upper_texts = [repr(header[:-1]) for header in headers]
-    whole_texts = [
-        f"{upper}{header[-1]}" for upper, header in zip(upper_texts, headers, strict=True)
-    ]
-    restored = []
-    for header, upper, whole in zip(
-        headers, upper_texts, restore_repeated_headers(whole_texts), strict=True
-    ):
-        last = whole.removeprefix(upper) if isinstance(header[-1], str) else header[-1]
-        restored.append((*header[:-1], last))
+    places_under: dict[tuple[Any, ...], list[int]] = {}
+    for place, header in enumerate(headers):
+        places_under.setdefault(header[:-1], []).append(place)
+    restored = list(headers)
+    for places in places_under.values():
+        as_written = restore_repeated_headers([headers[place][-1] for place in places])
+        for place, last in zip(places, as_written, strict=True):
+            restored[place] = (*headers[place][:-1], last)
     return restored
 
 

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
+from skfda_glht._tables.parsing.doubts import Doubt, Doubts
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.patterns import HeaderPattern, Run
 from skfda_glht._tables.parsing.positions import (
     Axis,
     apply_time_format,
+    doubt_restart,
     is_timed,
     longest_run,
     read_positions,
     read_written,
     restore_repeated_headers,
-    warn_of_restart,
 )
 from skfda_glht._tables.parsing.times.elapsed import elapsed
 from skfda_glht._tables.parsing.vocabulary import names_a_time
@@ -31,9 +31,8 @@ def axis_from_headers(
 ) -> Axis:
     """Return the positions that a run among `headers` states, from left to right."""
     if is_timed(run):
-        points, time_unit = elapsed(list(run.values()), notation)
-        warn_of_restart(points, time_unit)
-        return Axis(points, pattern, time_unit)
+        points, time_unit, doubts = elapsed(list(run.values()), notation)
+        return Axis(points, pattern, time_unit, doubts + doubt_restart(points, time_unit))
 
     run_headers = [headers[place] for place in run]
     if notation.time_format is not None:
@@ -47,9 +46,8 @@ def axis_from_headers(
         malformed = run_headers[numbers.index(None)]
         raise ValueError(f"The header {malformed!r} is no number. {DESIGN_ADVICE}")
     points = np.array(numbers, dtype=float)
-    warn_of_restart(points)
-    _warn_of_hyphen(run_headers, pattern.prefix, points)
-    return Axis(points, pattern)
+    doubts = doubt_restart(points) + _doubt_hyphen(run_headers, pattern.prefix, points)
+    return Axis(points, pattern, doubts=doubts)
 
 
 def axis_from_argument(
@@ -64,7 +62,7 @@ def axis_from_argument(
         raise ValueError(
             f"positions must be {n_columns} finite numbers or times, one for each column of values."
         )
-    return Axis(axis.points, pattern, axis.time_unit)
+    return Axis(axis.points, pattern, axis.time_unit, axis.doubts)
 
 
 def _are_times(positions: Any, notation: Notation) -> bool:
@@ -101,12 +99,14 @@ def _check_no_renamed_repeat(
         )
 
 
-def _warn_of_hyphen(headers: list[Any], prefix: str, points: Floats) -> None:
-    """Warn of "t-30", "t-20", "t-10", whose hyphens may be minus signs."""
+def _doubt_hyphen(headers: list[Any], prefix: str, points: Floats) -> Doubts:
+    """Doubt "t-30", "t-20", "t-10", whose hyphens may be minus signs."""
     all_hyphened = all(str(header).startswith(f"{prefix}-") for header in headers)
     are_times = names_a_time(prefix) or prefix in ("t", "T")
-    if all_hyphened and are_times and points[0] > points[-1] >= 0:
-        warn(
-            f"The hyphen in {headers[0]!r} is not read as a minus sign, so time runs from right to "
-            "left. If it is one, pass the numbers as positions=."
-        )
+    if not (all_hyphened and are_times and points[0] > points[-1] >= 0):
+        return ()
+    fact = (
+        f"The hyphen in {headers[0]!r} is not read as a minus sign, so time runs from right to "
+        "left."
+    )
+    return (Doubt(fact, "If it is one, pass the numbers as positions=."),)
