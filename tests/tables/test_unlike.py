@@ -133,3 +133,62 @@ def test_ordinary_descriptions_draw_no_warning(column):
     table = in_rows(GRID)
     table.insert(2, column.name, column)
     assert list(from_wide(table)[1]) == ["id", "group", column.name]
+
+
+COUNTS = np.random.default_rng(0).integers(70, 130, (8, 30))
+PIXELS = np.arange(30)
+
+
+@pytest.mark.parametrize("axis", [PIXELS, (70 + 3 * PIXELS - PIXELS**2 / 100).round(2)])
+@pytest.mark.parametrize("design", [None, ["id", "group"]])
+@pytest.mark.parametrize("label", ["ramanShift", "m99"])
+def test_an_axis_under_headers_that_only_count(axis, design, label):
+    rows = in_rows([f"Var{i}" for i in range(2, 32)], COUNTS.astype(float))
+    rows.loc[-1] = [label, "a", *axis]
+    table = rows.sort_index()
+    with pytest.warns(UserWarning, match=rf"exclude=\['{label}'\].*positions="):
+        from_wide(table, design=design)
+    X, _ = from_wide(table, design=design, exclude=label, positions=axis)
+    assert_array_equal(X.grid_points[0], axis)
+    assert_array_equal(X.data_matrix[:, :, 0], COUNTS)
+
+
+def test_curves_that_all_rise_are_no_axis():
+    table = in_rows(PIXELS * 1000, COUNTS.cumsum(axis=1))
+    assert len(from_wide(table.assign(id=["control", *table["id"][1:]]))[0]) == 8
+
+
+@pytest.mark.parametrize(
+    ("cell", "columns"),
+    [
+        *((cell, ["group", "age"]) for cell in ["n.a.", "N/D", "n. k.", "#N/A"]),
+        *((cell, ["id", "group", "age"]) for cell in ["n.a.", "N", "error"]),
+    ],
+)
+def test_an_odd_covariate_does_not_make_a_curve_unlike(cell, columns):
+    table = in_rows(GRID).assign(age=["20", cell, "31", "44", "52", "23", "36", "41"])
+    assert len(from_wide(table[[*columns, *GRID]])[0]) == 8
+
+
+@pytest.mark.parametrize("cell", ["0.0", "n.a.", "<5"])
+def test_one_odd_cell_does_not_hide_a_point_without_a_position(cell):
+    table = in_rows(GRID).assign(Fasting=[cell, *map(str, values_at(1)[1:, 0])])
+    with pytest.warns(UserWarning, match="'Fasting'"):
+        from_wide(table)
+
+
+@pytest.mark.parametrize(
+    ("headers", "left_out"),
+    [
+        ("x_100 x_50 x0 x50 x100 x150 x200", "'x_100', 'x_50'"),
+        ("knee_0 knee_5 knee_10 knee_15 knee_20 weight_0 weight_10", "'weight_0', 'weight_10'"),
+        ("X0 X1e.04 X0.001 X0.01 X0.02", "'X1e.04'"),
+        ("t0|t1|Unnamed: 4|t3|t4", "'Unnamed: 4'"),
+    ],
+)
+def test_whole_numbers_that_are_left_out_are_named(headers, left_out):
+    headers = headers.split("|" if "|" in headers else " ")
+    values = np.random.default_rng(0).permutation(np.arange(100, 100 + 8 * len(headers)))
+    table = in_rows(headers, values.reshape(8, -1))
+    with pytest.warns(UserWarning, match=f"column {left_out} holds numbers"):
+        from_wide(table)

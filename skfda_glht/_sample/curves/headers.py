@@ -17,7 +17,7 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.vocabulary import describes_a_curve
-from skfda_glht._tables.wide.by_rows import check_header_is_no_curve
+from skfda_glht._tables.wide.first_line import check_header_is_no_curve
 from skfda_glht._tables.wide.headers.bare import are_made_up, tidy_headers, unwrap_headers
 from skfda_glht._tables.wide.headers.layout import HeaderLayout, lay_out_headers
 from skfda_glht._tables.wide.strays import find_strays

@@ -141,6 +141,13 @@ def read_block(
     return values
 
 
+def known_decimal(block: pd.DataFrame, decimal: str | None) -> str | None:
+    """Return the caller's decimal mark, or else a comma if a block of numbers shows one."""
+    if decimal is None and find_decimal(_unread_cells(block), None) == ",":
+        return ","
+    return decimal
+
+
 def _unread_cells(block: pd.DataFrame) -> list[Any]:
     """Return the cells of the columns that pandas did not read as numbers."""
     cells = []

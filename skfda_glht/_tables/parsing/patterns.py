@@ -44,6 +44,15 @@ class HeaderPattern:
 
     prefix: str
     suffix: str
+    variable: str | None = None  # if the labels are pairs (variable, position)
+
+    @property
+    def lead(self) -> str:
+        """All that stands before the number or time."""
+        return self.prefix if self.variable is None else f"{self.variable} {self.prefix}"
+
+
+Runs = dict[HeaderPattern, Run]
 
 
 def match_patterns(labels: Sequence[Any]) -> dict[HeaderPattern, Run]:
@@ -55,11 +64,11 @@ def match_patterns(labels: Sequence[Any]) -> dict[HeaderPattern, Run]:
         return {HeaderPattern("", ""): dict(enumerate(labels))}
 
     runs: dict[HeaderPattern, Run] = {}
-    for variable_prefix, variable_labels in _split_by_variable(labels).items():
+    for variable, variable_labels in _split_by_variable(labels).items():
         time_runs = _match_times(variable_labels)
         number_runs = _match_numbers(_labels_outside(variable_labels, time_runs))
         for pattern, run in [*time_runs.items(), *number_runs.items()]:
-            full_pattern = HeaderPattern(variable_prefix + pattern.prefix, pattern.suffix)
+            full_pattern = HeaderPattern(pattern.prefix, pattern.suffix, variable)
             # Where times and numbers have the same pattern, the longer run has it.
             if full_pattern not in runs or len(run) > len(runs[full_pattern]):
                 runs[full_pattern] = run
@@ -74,15 +83,15 @@ def _are_small_numbers(labels: Sequence[Any]) -> bool:
     return all(abs(label) < _TOO_SMALL_FOR_A_DATE for label in labels)
 
 
-def _split_by_variable(labels: Sequence[Any]) -> dict[str, _Labels]:
-    """Put the position of a pair ("knee", 25) under "knee ", and any other label under ""."""
-    by_variable: dict[str, _Labels] = defaultdict(dict)
+def _split_by_variable(labels: Sequence[Any]) -> dict[str | None, _Labels]:
+    """Put the position of a pair ("knee", 25) under "knee", and any other label under None."""
+    by_variable: dict[str | None, _Labels] = defaultdict(dict)
     for place, label in enumerate(labels):
         if isinstance(label, tuple) and len(label) == 2:
             variable, position = label
-            by_variable[f"{variable} "][place] = position
+            by_variable[str(variable)][place] = position
         else:
-            by_variable[""][place] = label
+            by_variable[None][place] = label
     return by_variable
 
 

@@ -16,9 +16,12 @@ from skfda_glht._tables.parsing.times.moments import find_moment, from_format
 from skfda_glht._tolerances import SAME_POSITION
 
 from .doubts import Doubt, Doubts, warn_of
+from .minus_signs import check_no_hidden_minus, with_minus_signs
 from .notation import Notation
 from .numbers import find_decimal, is_numeric, to_number
 from .patterns import HeaderPattern, Run, match_patterns
+
+REWRITE_AS_NUMBERS = "Replace that column by the positions as numbers."
 
 _NO_TEXT = HeaderPattern("", "")
 _PUNCTUATION = " _-.:=()[]"
@@ -62,7 +65,7 @@ class Axis:
 
 def longest_run(labels: Sequence[Any]) -> tuple[HeaderPattern, Run]:
     """Return the pattern that most labels have, and their numbers or times by place."""
-    runs = match_patterns(labels)
+    runs = with_minus_signs(match_patterns(labels), labels)
     if not runs:
         return _NO_TEXT, {}
     pattern = max(runs, key=lambda pattern: len(runs[pattern]))
@@ -122,6 +125,7 @@ def read_positions(
 
     if notation.time_format is not None:
         raise ValueError(f"time_format={time_format!r} does not fit {cells[0]!r}. Correct it.")
+    check_no_hidden_minus(cells, run, REWRITE_AS_NUMBERS)
     numbers = _finite_numbers(run, notation.decimal)
     _check_all_read(cells, numbers, locate)
     points = np.array(list(numbers.values()), dtype=float)

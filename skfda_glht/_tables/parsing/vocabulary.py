@@ -26,6 +26,7 @@ _DESCRIPTION = "description"  # describes_a_curve
 _POSITION_MARK = "position mark"  # marks_a_position
 _SUBJECT_MARK = "subject mark"  # marks_a_subject
 _CHANNEL_MARK = "channel mark"  # marks_a_channel
+_STEP = "step"  # is_axis_word, as are the words of points, axes, times and position marks
 
 _USES_OF_WORDS = {
     # Who or what was measured.
@@ -34,15 +35,16 @@ _USES_OF_WORDS = {
     "animal": (_CURVES, _SUBJECT, _SUBJECT_MARK, _TRAIT),
     "person mouse rat": (_CURVES, _SUBJECT, _SUBJECT_MARK),
     "subj well": (_CURVES, _SUBJECT_MARK),
-    "curve individual mice specimen case instance": (_CURVES,),
-    "sample": (_SUBJECT_MARK, _TRAIT, _ID_ALONE),
+    "individual mice specimen": (_CURVES, _SUBJECT),
+    "curve case instance": (_CURVES,),
+    "sample": (_SUBJECT_MARK, _TRAIT, _ID_ALONE, _STEP),
     "site": (_SUBJECT_MARK, _TRAIT),
     "p m sub control ctrl treated wt ko plant plot station logger probe cell": (_SUBJECT_MARK,),
     # Repeated measurements.
     "rep replicate": (_CURVES, _SUBJECT_MARK, _TRAIT),
-    "trial session visit": (_CURVES, _TRAIT),
-    "epoch repeat repetition observation obs scan stride": (_CURVES,),
-    "run batch block": (_TRAIT,),
+    "trial session visit": (_CURVES, _TRAIT, _STEP),
+    "epoch repeat repetition observation obs scan stride": (_CURVES, _STEP),
+    "run batch block": (_TRAIT, _STEP),
     # Ids and groups.
     "id": (_CURVES, _SUBJECT, _SUBJECT_MARK, _TRAIT, _DESCRIPTION, _ID_ENDING),
     "index": (_TRAIT, _DESCRIPTION, _ID_ENDING),
@@ -51,13 +53,16 @@ _USES_OF_WORDS = {
     "label class": (_SUBJECT, _TRAIT, _DESCRIPTION, _ID_ALONE),
     "condition treatment": (_CURVES, _TRAIT, _DESCRIPTION),
     # One number, or one label, for a whole curve.
-    "target sex gender age score bmi": (_TRAIT, _DESCRIPTION),
-    "weight mass height length size iq dose speed temp temperature ph": (_TRAIT,),
+    "target sex gender score bmi": (_TRAIT, _DESCRIPTION),
+    "age": (_TRAIT, _DESCRIPTION, _STEP),
+    "weight mass height length size iq speed temp temperature ph": (_TRAIT,),
+    "dose": (_TRAIT, _STEP),
     "conc concentration covariate cov outcome auc mean sd": (_TRAIT,),
     # Channels.
     "sensor": (_CHANNELS, _CHANNEL_MARK, _SUBJECT_MARK),
     "ch chan channel marker roi electrode": (_CHANNELS, _CHANNEL_MARK),
-    "variable var joint muscle component coordinate coord axis axes": (_CHANNELS,),
+    "variable var": (_CHANNELS, _STEP),
+    "joint muscle component coordinate coord axis axes": (_CHANNELS,),
     "emg pc": (_CHANNEL_MARK,),
     # Time.
     "time": (_POINTS, _AXIS, _TIME, _POSITION_MARK),
@@ -91,6 +96,9 @@ _USES_OF_WORDS = {
     "node distance": (_POINTS,),
     "frames % cycle phase grid": (_AXIS,),
     "v f": (_POSITION_MARK,),
+    "step lag bin band wave wn mz cm mm tp zt ct pnd slice segment col column feature": (_STEP,),
+    "gait stance study": (_STEP,),
+    "zeit stunde tag woche temps heure jour semaine tiempo hora dia día semana tijd dag": (_STEP,),
 }
 
 
@@ -145,7 +153,11 @@ marks_a_channel = _matching(rf"(.*[\W_])?{_any_word(_CHANNEL_MARK)}[\W_]*")
 # "min" is a minimum, "var" a variance, and a "marker" is set at an event.
 names_a_note = _containing(r"notes?|comments?|remarks?|events?|flags?|status|annotations?|markers?")
 names_a_summary = _containing(r"means?|averages?|avg|median|totals?|st\.? ?dev|std|std\.? ?err")
-may_name_a_summary = _containing(r"sd|se|sem|cv|ci|n|count|sum|min|max|var|variance|range|error")
+_has_short_summary = _containing(r"sd|se|sem|cv|ci|n|count|sum|min|max|var|variance|range|error")
+# What people type for a missing value: "n.a.", "N/D", "n. k.", "#N/A", "?", "unknown".
+marks_missing = _matching(
+    r"\W*(n\W*[adkmr]|k\W*a|nan|null|missing|unknown|not [a-z]+)?\W*|#[a-z/0]+[!?]"
+)
 # What an instrument logs beside its curves: "Temp", "T °C", "humidity".
 names_a_condition = _matching(
     r"(.*[\W_])?(temp|temperature|humidity)([\W_].*)?|T ?[°º].*|.*[°º] ?[CF]\b.*"
@@ -168,6 +180,35 @@ _ROLE_OF_WORD = {
     word: role for role in (_CURVES, _CHANNELS, _POINTS) for word in _words_used_as(role)
 }
 _DESCRIBING_WORDS = frozenset(_words_used_as(_DESCRIPTION))
+_AXIS_WORDS = frozenset(
+    word for use in (_POINTS, _AXIS, _TIME, _POSITION_MARK, _STEP) for word in _words_used_as(use)
+)
+
+
+def may_name_a_summary(label: Any) -> bool:
+    """Tell whether a label such as "SD" or "n" could be that of a summary; "n.a." could not."""
+    return _has_short_summary(label) and not marks_missing(label)
+
+
+def is_axis_word(word: str) -> bool:
+    """Tell whether a word before a position says where a value lies, and not what it measures."""
+    folded = word.casefold()
+    return not _AXIS_WORDS.isdisjoint([folded, folded.removesuffix("s")]) or names_a_unit(word)
+
+
+def names_an_identifier(header: Any) -> bool:
+    """Tell whether a header is that of ids or labels, even if its cells read as numbers."""
+    words = _split_into_words(header)
+    if len(words) > 1 and words[-1] == "index":
+        return False  # "body mass index"
+    ends_as_id = not {"id", "code", "name", "key"}.isdisjoint(words[-1:])
+    return ends_as_id or names_an_id(header) or names_subjects(header)
+
+
+def names_subjects(header: Any) -> bool:
+    """Tell whether a header is a noun for those who have the curves: "mouse", "Plants"."""
+    nouns = [str(header), str(header).removesuffix("s")]
+    return any(names_a_subject(noun) or (len(noun) > 1 and marks_a_subject(noun)) for noun in nouns)
 
 
 def role_of(name: Hashable) -> str | None:

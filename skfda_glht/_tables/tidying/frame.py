@@ -154,7 +154,7 @@ def _find_column(table: pd.DataFrame, typed: Any, parameter: str) -> Hashable:
     name = composed(clean(typed))
     matches = [header for header in table.columns if header == name]
     if not matches:
-        matches = [header for header in table.columns if _loosely(header) == _loosely(name)]
+        matches = [header for header in table.columns if loosely(header) == loosely(name)]
     if len(matches) > 1:
         raise ValueError(f"The table has several columns named {name!r}. Rename or drop one.")
     if not matches:
@@ -165,7 +165,7 @@ def _find_column(table: pd.DataFrame, typed: Any, parameter: str) -> Hashable:
     return matches[0]
 
 
-def _loosely(name: Any) -> str:
+def loosely(name: Any) -> str:
     """Return a name as text in lower case, without a colon at its end."""
     return str(name).rstrip(": ").casefold()
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ import pandas as pd
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import sort_positions
+from skfda_glht._tables.parsing.minus_signs import check_no_hidden_minus
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.numbers import holds_text
 from skfda_glht._tables.parsing.positions import (
+    REWRITE_AS_NUMBERS,
     apply_time_format,
     count_header_rows,
     doubt_restart,
@@ -25,6 +28,7 @@ from skfda_glht._tables.tidying.leftover_index import without_leftover_index
 from skfda_glht._tolerances import WRITTEN_ROUNDING
 
 from .cells import guess_number
+from .headers.names import name_runs
 from .plan import EVEN_STEPS, HEADER, TablePlan, header_row
 
 _SHARE_OF_TEXT = 0.9  # above it a column is text, and below it a curve with some bad cells
@@ -47,6 +51,8 @@ def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -
             "form, pass time_format=."
         )
 
+    check_no_hidden_minus(cells, range(n_label_rows, len(cells)), REWRITE_AS_NUMBERS)
+
     def locate(point: int) -> str:
         return f"row {axis_column.index[n_label_rows + point]}"
 
@@ -60,6 +66,11 @@ def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -
         _check_not_a_point(captions[-1], header_row(table, n_label_rows - 1, curve_places))
     axis_title, row_names = _name_axis_and_rows(captions)
 
+    channel_names: tuple[str | None, ...] = (None,)
+    if axis_title is None:
+        pattern, channel_names = name_runs([axis.pattern])
+        axis = replace(axis, pattern=pattern)
+
     order = sort_positions(axis.points)
     return TablePlan(
         curves="columns",
@@ -69,7 +80,7 @@ def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -
         positions=axis.points[order],
         axis_name=axis.name(axis_title),
         time_unit=axis.time_unit,
-        channel_names=(None,),
+        channel_names=channel_names,
         doubts=axis.doubts + doubt_restart(axis.points, axis.time_unit),
     )
 

@@ -1,5 +1,6 @@
 """First looks at the numbers in a table's cells, before its layout and decimal mark are known."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from skfda_glht._arrays import Floats
 from skfda_glht._tables.parsing.numbers import to_number
+from skfda_glht._tables.parsing.vocabulary import marks_missing
 from skfda_glht._tolerances import DECIMAL_ROUNDING
 
 _MOST_DECIMAL_PLACES = 8
@@ -26,9 +28,24 @@ def are_all_numbers(block: pd.DataFrame) -> bool:
     )
 
 
+def form_of(label: Any) -> str:
+    """Return a label with each number replaced by 0, so that "m1" and "m12" are alike.
+
+    A missing label, and a word for one, have the empty form.
+    """
+    if pd.isna(label) is True or marks_missing(label):  # for a list, `isna` gives an array
+        return ""
+    return re.sub(r"\d+", "0", str(label))
+
+
 def count_up(numbers: Floats) -> bool:
     """Tell whether each number is one more than the one before it."""
     return bool((np.diff(numbers) == 1).all())
+
+
+def keeps_direction(steps: Floats) -> bool:
+    """Tell whether the steps between some numbers all go up, or all go down."""
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def rounding_unit(numbers: Floats) -> float:

@@ -22,6 +22,7 @@ from skfda_glht._tables.tidying.frame import as_list, as_table, clean_name, find
 
 from .by_columns import check_columns, lay_out_columns
 from .by_rows import check_rows, lay_out_rows
+from .first_line import check_has_header
 from .headers.levels import promote_header, single_header
 from .headers.merged_cells import fill_merged
 from .headers.runs import as_headers, position_runs
@@ -58,13 +59,22 @@ class _PlannedTable(NamedTuple):
     still_to_exclude: list[Any]  # the names in `exclude` that are no row or column of it
 
 
+class Reading(NamedTuple):
+    """The curves of a table, and how it was read."""
+
+    curves: CurveTable
+    lines: str  # what holds a curve: "rows" or "columns"
+    decimal: str | None  # the decimal mark, if the caller or the curves tell it
+    not_found: list[Any]  # the names in `exclude` that the table does not have
+
+
 def as_names(wanted: Any) -> list[Any]:
     """Return an argument that holds no name, one or several as a list of clean names."""
     return [] if wanted is None else [clean_name(name) for name in as_list(wanted)]
 
 
-def read_table(frame: Any, request: Request) -> tuple[CurveTable, list[Any]]:
-    """Return the curves of one table, and the names in `exclude` that it does not have."""
+def read_table(frame: Any, request: Request) -> Reading:
+    """Read the curves of one table."""
     frame = as_table(frame)
     if frame.columns.nlevels > 1:
         frame = single_header(frame, request.curves)
@@ -89,16 +99,16 @@ def read_table(frame: Any, request: Request) -> tuple[CurveTable, list[Any]]:
     else:
         check_columns(table, plan, curves.values, request.include)
 
-    curves, not_found = exclude_curves(curves, still_to_exclude)
-    warn_of_unlike(curves, plan.curves, request.include)
-    if request.design is None:
-        warn_of_left_out(curves, plan, stated_design)
-    return curves, not_found
+    kept, not_found = exclude_curves(curves, still_to_exclude)
+    warn_of_unlike(kept, plan.curves, request.include)
+    warn_of_left_out(table, plan, curves.values, stated_design)
+    return Reading(kept, plan.curves, plan.decimal_mark(table, request.notation.decimal), not_found)
 
 
 def _plan_table(frame: pd.DataFrame, request: Request) -> _PlannedTable:
     """Tidy a table, amend it as the caller asks, and decide its layout."""
     table = tidy(frame)
+    check_has_header(table)
     read_without_header = frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     if read_without_header and request.design is None:
         table = promote_header(table)

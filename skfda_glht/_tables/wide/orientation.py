@@ -11,7 +11,7 @@ import pandas as pd
 
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.parsing.numbers import holds_text, to_number
-from skfda_glht._tables.parsing.patterns import HeaderPattern
+from skfda_glht._tables.parsing.patterns import HeaderPattern, Runs
 from skfda_glht._tables.parsing.positions import is_timed, longest_run, restore_repeated_headers
 from skfda_glht._tables.parsing.vocabulary import (
     is_well,
@@ -23,11 +23,12 @@ from skfda_glht._tables.parsing.vocabulary import (
     names_a_visit,
     names_an_axis,
     names_an_id,
+    names_subjects,
 )
 from skfda_glht._tables.tidying.leftover_index import without_leftover_index
 
 from .cells import are_all_numbers, count_up
-from .headers.runs import Runs, are_electrodes, places_in, position_runs
+from .headers.runs import are_electrodes, places_in, position_runs
 
 Orientation = Literal["rows", "columns"]
 HeaderKind = Literal["positions", "names", "unclear"]
@@ -82,19 +83,19 @@ def judge_headers(headers: pd.Index, runs: Runs) -> HeaderKind:
         return "positions"
 
     all_wells = all(is_well(headers[place]) for place in places_in(runs))
-    is_plate = all_wells and (len(runs) > 1 or pattern.prefix in "ABC")
-    if is_plate or any(marks_a_subject(run_pattern.prefix) for run_pattern in runs):
+    is_plate = all_wells and (len(runs) > 1 or pattern.lead in "ABC")
+    if is_plate or any(marks_a_subject(run_pattern.lead) for run_pattern in runs):
         return "names"
 
     numbers = np.sort([to_number(number, ".") or 0 for number in first_run.values()])
-    if marks_a_position(pattern.prefix) or numbers[0] == 0:
+    if marks_a_position(pattern.lead) or numbers[0] == 0:
         return "positions"
     could_number_subjects = (
         count_up(numbers)
         and len(numbers) not in _STEPS_OF_A_DAY
         and len(numbers) <= _MOST_NUMBERED_SUBJECTS
     )
-    if pattern.prefix or could_number_subjects:
+    if pattern.lead or could_number_subjects:
         return "unclear"
     return "positions"
 
@@ -169,8 +170,14 @@ def _by_first_column(clues: _Clues) -> Orientation:
             return "rows"
     if n_rows_above:
         _check_no_positions_under_header(clues.table, n_rows_above - 1)
+        has_line_of_units = first_column.iloc[:n_rows_above].isna().all()
+        if has_line_of_units and names_subjects(title) and marks_a_subject(pattern.prefix):
+            raise ValueError(
+                f"The line under the header has no {title!r}. If it holds units, read the file "
+                "with skiprows=[1]. If each column is a curve, pass curves='columns'."
+            )
         return "columns"
-    return "columns" if titled_as_axis else _by_headers(clues)
+    return "columns" if titled_as_axis else _by_headers(clues, pattern)
 
 
 def _rows_above_are_curves(clues: _Clues, pattern: HeaderPattern, n_rows_above: int) -> bool:
@@ -202,8 +209,8 @@ def _check_no_positions_under_header(table: pd.DataFrame, row: int) -> None:
         )
 
 
-def _by_headers(clues: _Clues) -> Orientation:
-    """Decide for a table whose first column could, by its cells, be ids as well as positions."""
+def _by_headers(clues: _Clues, pattern: HeaderPattern) -> Orientation:
+    """Decide for a table whose first column, with cells in `pattern`, may be ids or positions."""
     table = clues.table
     first_column = table.iloc[:, 0]
     in_runs = set(places_in(clues.runs))
@@ -211,6 +218,8 @@ def _by_headers(clues: _Clues) -> Orientation:
     has_ids = any(map(names_an_id, table.columns)) and not has_fractions
     first_column_is_a_point = 0 in in_runs
     if clues.runs and (first_column_is_a_point or has_ids):
+        return "rows"
+    if clues.runs and not has_fractions and _lists_subjects(clues, pattern):
         return "rows"
 
     title = first_column.name
@@ -222,6 +231,16 @@ def _by_headers(clues: _Clues) -> Orientation:
     if not lists_subjects and few_are_numbered:
         return "columns"
     raise _ambiguity(table)
+
+
+def _lists_subjects(clues: _Clues, pattern: HeaderPattern) -> bool:
+    """Tell whether two of three agree on ids: the first column's title, its cells, the headers."""
+    signs = [
+        names_subjects(clues.table.columns[0]),
+        marks_a_subject(pattern.prefix) and not marks_a_position(pattern.suffix),
+        clues.header_kind == "positions",
+    ]
+    return sum(signs) >= 2
 
 
 def _often_repeats(cells: pd.Series) -> bool:
@@ -244,7 +263,7 @@ def _check_headers_are_no_names(clues: _Clues) -> None:
         other_places = np.setdiff1d(np.arange(table.shape[1]), data_places)
         axis_header = _find_column_of_positions(table.iloc[:, other_places])
 
-    prefixes = [pattern.prefix for pattern in clues.runs]
+    prefixes = [pattern.lead for pattern in clues.runs]
     n_plate_rows = sum(prefix <= _LAST_ROW_OF_A_PLATE for prefix in prefixes)
     all_name_subjects = all(len(prefix) > 2 and marks_a_subject(prefix) for prefix in prefixes)
     are_groups = len(prefixes) > 1 and all_name_subjects  # as "control1" and "treated1" are

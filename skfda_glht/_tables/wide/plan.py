@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable
 from skfda_glht._tables.parsing.doubts import Doubts
-from skfda_glht._tables.parsing.numbers import read_block
+from skfda_glht._tables.parsing.numbers import known_decimal, read_block
 from skfda_glht._tables.parsing.positions import restore_repeated_headers
 from skfda_glht._tables.parsing.times.kinds import TimeUnit
 from skfda_glht._tables.tidying.frame import is_unnamed
@@ -40,21 +39,6 @@ class TablePlan:
     channel_names: tuple[str | None, ...]
     doubts: Doubts  # about the positions
 
-    def __str__(self) -> str:
-        axis = f"{len(self.positions):,} from {self.positions[0]:g} to {self.positions[-1]:g}"
-        if self.axis_name is not None:
-            axis += f", {self.axis_name}"
-        channels = quoted_list(name for name in self.channel_names if name is not None)
-        design = quoted_list(name for name, _ in self.design_places)
-        return "\n".join(
-            [
-                f"Curves:    {len(self.curve_places):,}, in {self.curves}",
-                f"Positions: {axis}",
-                f"Channels:  {channels or 'one'}",
-                f"Design:    {design or 'none'}",
-            ]
-        )
-
     def read(self, table: pd.DataFrame, decimal: str | None) -> CurveTable:
         """Take the curves and the design from their places; `decimal` is the mark, if known."""
         channels = [self._read_channel(table, places, decimal) for places in self.point_places]
@@ -65,14 +49,24 @@ class TablePlan:
             axis_name=self.axis_name,
             channel_names=self.channel_names,
             time_unit=None if self.time_unit is None else str(self.time_unit),
-            layout=str(self),
         )
+
+    def decimal_mark(self, table: pd.DataFrame, decimal: str | None) -> str | None:
+        """Return the caller's `decimal`, or else a comma if the curves show one."""
+        marks = [
+            known_decimal(self._cells_at(table, places), decimal) for places in self.point_places
+        ]
+        return next(filter(None, marks), None)
 
     def _read_channel(self, table: pd.DataFrame, places: Indices, decimal: str | None) -> Floats:
         """Return the values at one channel's places, with one row a curve."""
+        numbers = _read_numbers(self._cells_at(table, places), decimal)
+        return numbers if self.curves == "rows" else numbers.T
+
+    def _cells_at(self, table: pd.DataFrame, places: Indices) -> pd.DataFrame:
         if self.curves == "rows":
-            return _read_numbers(table.iloc[self.curve_places, places], decimal)
-        return _read_numbers(table.iloc[places, self.curve_places], decimal).T
+            return table.iloc[self.curve_places, places]
+        return table.iloc[places, self.curve_places]
 
     def _read_design(self, table: pd.DataFrame) -> pd.DataFrame:
         if self.curves == "rows":

@@ -11,9 +11,10 @@ from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import CurveTable, join, stack
 from skfda_glht._tables.parsing.notation import Notation
-from skfda_glht._tables.tidying.frame import clean_name, find_columns
+from skfda_glht._tables.tidying.design_numbers import read_design_numbers
+from skfda_glht._tables.tidying.frame import clean_name, find_columns, loosely
 
-from .one_table import Request, as_names, read_table
+from .one_table import Reading, Request, as_names, read_table
 from .split_labels import split_labels, split_names
 
 
@@ -43,9 +44,9 @@ def from_wide(
 
     With one curve a row, the headers that share a form, such as ``900``, ``"t10"`` or
     ``"900 nm"``, are the positions, and the other columns describe the curves. Forms such as
-    ``hip_0`` and ``knee_0`` are channels. With one curve a column, the first column holds the
-    positions, and each header row becomes a column of the design; the one without a name of its
-    own is called ``label``. Numbers and dates may come in any order.
+    ``hip_0`` and ``knee_0`` are channels, also if there is only one. With one curve a column, the
+    first column holds the positions, and each header row becomes a column of the design; the one
+    without a name of its own is called ``label``. Numbers and dates may come in any order.
 
     Clock times, durations and dates are positions too, and the name of the axis gives their unit.
     What could be read in two ways is refused. A row or column that is unlike the other curves, or
@@ -84,7 +85,8 @@ def from_wide(
     axis_name : str, optional
         The name of the axis; by default it is taken from the table.
     decimal : {".", ","}, optional
-        The decimal mark of numbers that are still text. It is detected unless ambiguous.
+        The decimal mark of numbers that are still text. It is detected unless ambiguous. Numbers
+        with a comma are read in the design too, except for ids.
     dayfirst : bool, optional
         Whether ``01/03/2024`` is the first of March. Needed only if every date fits both orders.
     day_starts : str, optional
@@ -150,15 +152,49 @@ def from_wide(
     labelling = _Labelling(id=id, channel=channel, stack_repeats=stack_repeats, split=split)
 
     if isinstance(frame, Mapping):
-        table, not_found = _read_variables(frame, request, labelling)
+        reading = _read_variables(frame, request, labelling)
     else:
-        table, not_found = read_table(frame, request)
-        table = labelling.apply(table)
-    if not_found:
+        reading = read_table(frame, request)
+        reading = reading._replace(curves=labelling.apply(reading.curves))
+    if reading.not_found:
         raise ValueError(
-            f"exclude names {quoted_list(not_found)}, which is no header or label. Correct it."
+            f"exclude names {quoted_list(reading.not_found)}, which is no header or label. "
+            "Correct it."
         )
+
+    table = reading.curves
+    label_names = set(map(loosely, [*key_columns, *made_by_split]))
+    labels = [header for header in table.design if loosely(header) in label_names]
+    table = replace(
+        table,
+        design=read_design_numbers(table.design, reading.decimal, labels),
+        layout=_describe_layout(table, reading.lines, axis_name),
+    )
     return table.finish(gaps, axis_name, max_gap)
+
+
+def _describe_layout(table: CurveTable, lines: str, axis_name: str | None) -> str:
+    """Word what `from_wide` returns; `lines` is what held the curves, such as "rows"."""
+    positions = table.positions
+    axis = f"{len(positions):,} from {positions[0]:g} to {positions[-1]:g}"
+    axis_name = table.axis_name if axis_name is None else axis_name
+    if axis_name:
+        axis += f", {axis_name}"
+    channels = quoted_list(name for name in table.channel_names if name is not None)
+    design = quoted_list(table.design.columns, most=table.design.shape[1])
+    return "\n".join(
+        [
+            f"Curves:    {len(table.values):,}, in {lines}",
+            f"Positions: {axis}",
+            f"Channels:  {channels or 'one'}",
+            f"Design:    {design or 'none'}",
+        ]
+    )
+
+
+def _without_lone_name(table: CurveTable) -> CurveTable:
+    """Unname the only channel of a table that is to become a channel under another name."""
+    return replace(table, channel_names=(None,)) if len(table.channel_names) == 1 else table
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,21 +220,30 @@ class _Labelling:
         else:
             by_id = design.groupby(id_columns, sort=False, dropna=False, observed=True)
             channel_of_curve = "repeat " + (by_id.cumcount() + 1).astype(str)
-        return stack(table, id_columns, channel_of_curve)
+        return stack(_without_lone_name(table), id_columns, channel_of_curve)
 
 
 def _read_variables(
     frames: Mapping[str, pd.DataFrame], request: Request, labelling: _Labelling
-) -> tuple[CurveTable, list[Any]]:
-    """Join one table for each variable; return also the names in `exclude` that none has."""
+) -> Reading:
+    """Read one table for each variable, and join them."""
     if not frames:
         raise ValueError("The dict of tables is empty. Give one table for each variable.")
     tables = {}
-    found_nowhere = request.exclude
+    readings = []
     for variable, frame in frames.items():
-        table, not_found = read_table(frame, request)
-        found_nowhere = [name for name in found_nowhere if name in not_found]
-        tables[clean_name(str(variable))] = labelling.apply(table)
+        reading = read_table(frame, request)
+        tables[clean_name(str(variable))] = _without_lone_name(labelling.apply(reading.curves))
+        readings.append(reading)
     # Every table must have the id; its spelling is taken from the last.
     id_columns = [find_columns(table.design, labelling.id, "id") for table in tables.values()]
-    return join(tables, id_columns[-1], strict=True), found_nowhere
+    return Reading(
+        curves=join(tables, id_columns[-1], strict=True),
+        lines=" and ".join(dict.fromkeys(reading.lines for reading in readings)),
+        decimal=next(filter(None, (reading.decimal for reading in readings)), None),
+        not_found=[
+            name
+            for name in request.exclude
+            if all(name in reading.not_found for reading in readings)
+        ],
+    )

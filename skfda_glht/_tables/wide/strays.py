@@ -1,6 +1,5 @@
 """Name the strays of a table: what is read as a curve, but is a mean, a temperature or an axis."""
 
-import re
 from collections import Counter
 from collections.abc import Collection
 from typing import Any, NamedTuple
@@ -20,7 +19,8 @@ from skfda_glht._tables.parsing.vocabulary import (
     names_an_axis,
 )
 
-from .unlike_values import is_axis, is_far, is_unlike
+from .cells import form_of
+from .unlike_values import is_axis, is_far, is_one_way, is_unlike, rises_alone
 
 LabelsByCurve = dict[int, Any]  # for the number of a curve, the label that marks it, or None
 
@@ -39,6 +39,7 @@ class Strays(NamedTuple):
 
     labels: list[Any]  # each label that marks some of them
     unlabelled: list[str]  # the descriptions of the rest
+    may_hold_positions: bool
 
     def fact(self, lines: str) -> str:
         """Say which they are; `lines` is what holds them, such as "rows"."""
@@ -68,6 +69,7 @@ def find_strays(curves: CurveTable, included: Collection[Any] = ()) -> Strays | 
     return Strays(
         labels=list(dict.fromkeys(label for label in strays.values() if label is not None)),
         unlabelled=[curves.describe(curve) for curve, label in strays.items() if label is None],
+        may_hold_positions=any(is_one_way(curves.values[curve, :, 0]) for curve in strays),
     )
 
 
@@ -83,7 +85,9 @@ def warn_of_unlike(curves: CurveTable, lines: str, included: Collection[Any]) ->
             f"Pass exclude={strays.labels!r} to leave them out, or include={strays.labels!r} if "
             "they are curves."
         )
-    warn(f"{strays.fact(lines)} {advice} If one holds the positions, give them with positions=.")
+    if strays.may_hold_positions:
+        advice += " If one holds the positions, give them with positions=."
+    warn(f"{strays.fact(lines)} {advice}")
 
 
 def warn_of_summaries(ids: pd.DataFrame) -> None:
@@ -101,13 +105,6 @@ def _has_label_among(wanted: Collection[Any], label_columns: list[list[Any]], cu
     return any(labels[curve] in wanted for labels in label_columns if pd.notna(labels[curve]))
 
 
-def _form(label: Any) -> str:
-    """Return a label with each number replaced by 0, so that "m1" and "m12" are alike."""
-    if pd.isna(label) is True:  # for a list it is an array
-        return ""
-    return re.sub(r"\d+", "0", str(label))
-
-
 def _strays_by_name(label_columns: list[list[Any]]) -> LabelsByCurve:
     """Find the few curves whose label says that they are something else."""
     strays = {}
@@ -122,10 +119,10 @@ def _strays_by_name(label_columns: list[list[Any]]) -> LabelsByCurve:
 def _telling_labels(labels: list[Any]) -> set[str]:
     """Return the labels of one column that name a summary, a condition, a unit or an axis."""
     n_with_label = Counter(label for label in labels if isinstance(label, str))
-    n_with_form = Counter(map(_form, labels))
+    n_with_form = Counter(map(form_of, labels))
     telling = set()
     for label in n_with_label:
-        has_rare_form = n_with_form[_form(label)] <= _MOST_STRAYS_ALIKE
+        has_rare_form = n_with_form[form_of(label)] <= _MOST_STRAYS_ALIKE
         if names_a_summary(label) or (has_rare_form and _names_another_quantity(label)):
             telling.add(label)
     if not telling:
@@ -155,10 +152,17 @@ def _strays_by_value(
     """Among curves with an odd label or place, find those far from the others or made of them."""
     n_curves = len(curves.values)
     suspects = _with_odd_labels(label_columns, n_curves)
-    strays = {curve: label for curve, label in suspects.items() if may_name_a_summary(label)}
+    strays = {
+        curve: label
+        for curve, label in suspects.items()
+        if may_name_a_summary(label) and not _follows_an_id(label_columns, curve, label)
+    }
     usual = np.setdiff1d(np.arange(n_curves), [*suspects, *known_strays])
+    if len(usual) < _FEWEST_CURVES:
+        return strays
+    strays |= _axes_among(curves, suspects, usual, label_columns)
     is_complete = np.isfinite(curves.values).all(axis=(0, 2))
-    if len(usual) < _FEWEST_CURVES or not is_complete.any():
+    if not is_complete.any():
         return strays
 
     values = curves.values[:, is_complete, 0]
@@ -170,11 +174,44 @@ def _strays_by_value(
     return strays | _strays_at_the_ends(values, positions, usual, first_labels)
 
 
+def _follows_an_id(label_columns: list[list[Any]], curve: int, label: Any) -> bool:
+    """Tell whether a label stands after the curve's id, as the "N" of a covariate does."""
+    for labels in label_columns:
+        if labels[curve] is label:
+            break
+        if len(set(map(str, labels))) == len(labels) and form_of(labels[curve]):
+            return True
+    return False
+
+
+def _axes_among(
+    curves: CurveTable, suspects: LabelsByCurve, usual: Indices, label_columns: list[list[Any]]
+) -> LabelsByCurve:
+    """Find an axis under headers that only count: a curve with an odd label, or at either end."""
+    values = curves.values[:, :, 0]
+    with_odd_id = _with_odd_labels(label_columns[:1], len(values))  # not just an odd covariate
+    axes = {}
+    for curve in {*suspects, 0, len(values) - 1}:
+        others = values[usual[usual != curve]]
+        if rises_alone(values[curve], others, has_odd_label=curve in with_odd_id):
+            axes[curve] = suspects.get(curve, _own_label(label_columns, curve))
+    return axes
+
+
+def _own_label(label_columns: list[list[Any]], curve: int) -> str | None:
+    """Return a label in words that this curve alone has, by which `exclude` can name it."""
+    for labels in label_columns:
+        label = labels[curve]
+        if isinstance(label, str) and list(map(str, labels)).count(label) == 1:
+            return label
+    return None
+
+
 def _with_odd_labels(label_columns: list[list[Any]], n_curves: int) -> LabelsByCurve:
     """Find the few curves whose label is missing, or has a form that no other has."""
     suspects: LabelsByCurve = {}
     for labels in label_columns:
-        forms = [_form(label) for label in labels]
+        forms = [form_of(label) for label in labels]
         n_with_form = Counter(forms)
         odd_curves = [i for i, form in enumerate(forms) if n_with_form[form] == 1 or not form]
         if 2 * len(odd_curves) < n_curves:
@@ -190,7 +227,7 @@ def _strays_at_the_ends(
 
     The first is compared with all after it, and each of the last with all before it.
     """
-    n_with_form = Counter(map(_form, labels or []))
+    n_with_form = Counter(map(form_of, labels or []))
     last_ranks = range(max(_FEWEST_CURVES, len(usual) - _LAST_SUSPECTS), len(usual))
     strays: LabelsByCurve = {}
     for rank in [0, *last_ranks]:
@@ -200,7 +237,7 @@ def _strays_at_the_ends(
             if is_axis(values[curve], positions) and is_far(values[curve], others):
                 strays[curve] = None
             continue
-        has_form_of_its_own = n_with_form[_form(labels[curve])] == 1
+        has_form_of_its_own = n_with_form[form_of(labels[curve])] == 1
         if has_form_of_its_own and is_unlike(values[curve], others, positions, margin=_CLEARER):
             strays[curve] = labels[curve]
     return strays

@@ -3,15 +3,20 @@
 import numpy as np
 
 from skfda_glht._arrays import Floats
-from skfda_glht._tolerances import SAME_AXIS_IN_OTHER_UNITS, SAME_SUMMARY_CURVE
+from skfda_glht._tolerances import SAME_AXIS_IN_OTHER_UNITS, SAME_SUMMARY_CURVE, WRITTEN_ROUNDING
 
-from .cells import rounding_unit
+from .cells import keeps_direction, rounding_unit
 
 # A curve is far if it stays this many times the range of all the others away from them.
 _FAR = 5
 # A summary can be recognised only if the curves spread over this many units of rounding.
 _LEAST_SPREAD = 4
 _CURVES_SHOWING_ROUNDING = 50  # so many are enough to tell how all were rounded
+# A shorter curve may well rise throughout, or in equal steps, by chance.
+_POINTS_TO_RISE = 10
+_POINTS_TO_STEP_EVENLY = 5
+# The steps of an axis differ from their neighbours by less than this fraction, beyond rounding.
+_SMOOTH_STEPS = 0.01
 
 
 def is_unlike(curve: Floats, others: Floats, positions: Floats, *, margin: float = 1) -> bool:
@@ -41,6 +46,42 @@ def is_axis(curve: Floats, positions: Floats) -> bool:
         ):
             return True
     return False
+
+
+def rises_alone(curve: Floats, others: Floats, *, has_odd_label: bool) -> bool:
+    """Tell whether a curve rises or falls as an axis does, unlike the `others`; NaN is skipped.
+
+    Among curves that all turn, that takes smooth steps, or an odd label. Among curves that rise
+    too, as in growth, it takes equal steps and an odd label.
+    """
+    steps = _steps(curve)
+    if len(steps) + 1 < _POINTS_TO_STEP_EVENLY or not _keeps_direction(steps):
+        return False
+    steps_of_others = [_steps(other) for other in others]
+    if _are_equal(steps):
+        is_like_another = _are_equal if has_odd_label else _keeps_direction
+        return not any(map(is_like_another, steps_of_others))
+    if len(steps) + 1 < _POINTS_TO_RISE or any(map(_keeps_direction, steps_of_others)):
+        return False
+    allowed_change = _SMOOTH_STEPS * np.abs(steps[1:]) + 2 * rounding_unit(curve)
+    return has_odd_label or bool((np.abs(np.diff(steps)) <= allowed_change).all())
+
+
+def _steps(curve: Floats) -> Floats:
+    return np.diff(curve[np.isfinite(curve)])
+
+
+def is_one_way(curve: Floats) -> bool:
+    """Tell whether a curve rises throughout, or falls throughout; NaN is skipped."""
+    return _keeps_direction(_steps(curve))
+
+
+def _keeps_direction(steps: Floats) -> bool:
+    return len(steps) > 1 and keeps_direction(steps)
+
+
+def _are_equal(steps: Floats) -> bool:
+    return _keeps_direction(steps) and np.allclose(steps, steps[0], rtol=WRITTEN_ROUNDING, atol=0)
 
 
 def is_far(curve: Floats, others: Floats, *, margin: float = 1) -> bool:

@@ -14,8 +14,9 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import sort_positions
 from skfda_glht._tables.parsing.doubts import Doubt, Doubts
+from skfda_glht._tables.parsing.minus_signs import check_no_hidden_minus, doubt_all_negative
 from skfda_glht._tables.parsing.notation import Notation
-from skfda_glht._tables.parsing.patterns import HeaderPattern
+from skfda_glht._tables.parsing.patterns import HeaderPattern, Runs
 from skfda_glht._tables.parsing.positions import Axis, apply_time_format, restore_repeated_headers
 from skfda_glht._tables.parsing.times.kinds import TimeUnit
 from skfda_glht._tables.parsing.vocabulary import is_time_unit, names_a_time, names_an_axis
@@ -25,13 +26,17 @@ from skfda_glht._tables.tidying.frame import (
     skip_advice,
 )
 from skfda_glht._tables.wide.cells import guess_number
+from skfda_glht._tables.wide.first_line import repeat_error
 
+from .names import name_runs
 from .positions import DESIGN_ADVICE, axis_from_argument, axis_from_headers
-from .runs import Runs, are_electrodes, places_in, position_runs, restore_times
+from .runs import are_electrodes, places_in, position_runs, restore_times
 
 # What may be left of a position: any digit, a missing or error value, or no word at all.
 _DAMAGED_POSITION = re.compile(r"\d|^(nan|n/?a|-?inf(inity)?|null|none|#.*|\W*)$", re.IGNORECASE)
-_SEPARATORS = " _.:-"  # between the name of a variable and the rest of a header
+_GIVE_POSITIONS = (
+    "Pass one number a column as positions=, or name a column that is no point in describing=."
+)
 
 
 class HeaderLayout(NamedTuple):
@@ -71,13 +76,18 @@ def lay_out_headers(
         if headers[place] not in design:
             candidates[place] = headers[place]
 
-    runs = position_runs(apply_time_format(restore_times(candidates), notation.time_format))
+    labels = apply_time_format(restore_times(candidates), notation.time_format)
+    if "X" in headers:
+        labels.append("X")  # even as hidden row numbers, it shows that R's "X.1" may be a repeat
+    runs = position_runs(labels, read_numbers=positions is None)
     if positions is not None and (design_is_complete or not runs):
         runs = _all_as_one_run(candidates)
     if not runs:
         raise ValueError(_no_positions_message(headers[in_use]))
 
     data_places = places_in(runs)
+    if positions is None:
+        check_no_hidden_minus(labels, data_places, _GIVE_POSITIONS)
     design_places = sorted(set(in_use) - set(data_places))
     if table is not None:
         check_header_not_repeated(table.iloc[:, design_places])
@@ -94,15 +104,24 @@ def lay_out_headers(
 
     axes = _read_axes(runs, candidates, positions, notation)
     layout = _sorted_layout(runs, axes, design_places)
-    if positions is None and are_electrodes(headers, position_runs(headers)):
-        electrodes = Doubt(
-            f"Headers such as {headers[layout.point_places[0][0]]!r} look like electrodes, but "
-            "their numbers are read as positions.",
-            "Pass design= and one number a column as positions=; if the numbers are positions, "
-            "write the headers like 'F_3'.",
-        )
-        return layout._replace(doubts=(*layout.doubts, electrodes))
-    return layout
+    if positions is not None:
+        return layout
+    doubts = doubt_all_negative(runs, labels) + _doubt_electrodes(headers, layout)
+    return layout._replace(doubts=layout.doubts + doubts)
+
+
+def _doubt_electrodes(headers: pd.Index, layout: HeaderLayout) -> Doubts:
+    if not are_electrodes(headers, position_runs(headers)):
+        return ()
+    fact = (
+        f"Headers such as {headers[layout.point_places[0][0]]!r} look like electrodes, but their "
+        "numbers are read as positions."
+    )
+    advice = (
+        "Pass design= and one number a column as positions=; if the numbers are positions, write "
+        "the headers like 'F_3'."
+    )
+    return (Doubt(fact, advice),)
 
 
 def _places_in_use(
@@ -140,9 +159,8 @@ def _check_no_duplicate(headers: pd.Index, place: int, data_places: list[int]) -
     """Refuse a header that fits no run only because pandas renamed it as a repeat."""
     as_written = restore_repeated_headers(list(headers[: place + 1]))[-1]
     if as_written in list(headers[data_places]):
-        raise ValueError(
-            f"The table has a duplicate position, {headers[place]!r}. Drop or rename it."
-        )
+        fact = f"The table has a duplicate position, {headers[place]!r}."
+        raise repeat_error(fact, "Drop or rename it.", list(headers))
 
 
 def _may_be_data(table: pd.DataFrame, place: int, data_places: list[int]) -> bool:
@@ -172,12 +190,9 @@ def _sorted_layout(runs: Runs, axes: list[Axis], design_places: list[int]) -> He
         np.array(list(run))[order] for run, order in zip(runs.values(), orders, strict=True)
     ]
     first_axis = axes[0]
-    channel_names: tuple[str | None, ...] = (None,)
-    axis_pattern = first_axis.pattern
     if len(axes) > 1:
         _check_runs_are_variables(axes)
-        axis_pattern = _shared_pattern(list(runs))
-        channel_names = tuple(_variable_name(pattern, axis_pattern) for pattern in runs)
+    axis_pattern, channel_names = name_runs(list(runs))
     return HeaderLayout(
         point_places=tuple(point_places),
         design_places=design_places,
@@ -191,34 +206,16 @@ def _sorted_layout(runs: Runs, axes: list[Axis], design_places: list[int]) -> He
 
 def _check_runs_are_variables(axes: list[Axis]) -> None:
     """Refuse several runs, unless each has a name in letters and all have the same positions."""
-    forms = [f"{axis.pattern.prefix}...{axis.pattern.suffix}" for axis in axes]
+    forms = [f"{axis.pattern.lead}...{axis.pattern.suffix}" for axis in axes]
     all_have_letters = all(re.search(r"[^\W\d_]", form) for form in forms)
     share_a_grid = all(
         axis.time_unit == axes[0].time_unit
         and np.array_equal(np.sort(axis.points), np.sort(axes[0].points))
         for axis in axes
     )
-    are_time_units = all(is_time_unit(axis.pattern.prefix) for axis in axes)  # "Day 1", "Week 1"
+    are_time_units = all(is_time_unit(axis.pattern.lead) for axis in axes)  # "Day 1", "Week 1"
     if not all_have_letters or not share_a_grid or are_time_units:
         raise ValueError(
             f"The headers come in several forms, {quoted_list(forms)}, that are not variables at "
             f"the same positions. {DESIGN_ADVICE} If they are dates or times, pass time_format=."
         )
-
-
-def _shared_pattern(patterns: list[HeaderPattern]) -> HeaderPattern:
-    """Return the text that names the axis and its unit, as in "hip_t0 s" and "knee_t0 s"."""
-    suffixes = {pattern.suffix for pattern in patterns}
-    unit = patterns[0].suffix if len(suffixes) == 1 else ""
-    shared_ending = patterns[0].prefix
-    while not all(pattern.prefix.endswith(shared_ending) for pattern in patterns):
-        shared_ending = shared_ending[1:]
-    # Up to its first separator, the ending still belongs to the variables' names.
-    from_separator = re.sub(f"^[^{_SEPARATORS}]*", "", shared_ending)
-    return HeaderPattern(from_separator, unit)
-
-
-def _variable_name(pattern: HeaderPattern, shared: HeaderPattern) -> str:
-    """Return what is left of a run's pattern without the text that all runs share."""
-    name = pattern.prefix.removesuffix(shared.prefix) + pattern.suffix.removesuffix(shared.suffix)
-    return name.strip(_SEPARATORS)

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
@@ -22,6 +23,7 @@ from skfda_glht._tables.parsing.positions import (
 )
 from skfda_glht._tables.parsing.times.elapsed import elapsed
 from skfda_glht._tables.parsing.vocabulary import names_a_time
+from skfda_glht._tables.wide.first_line import repeat_error
 
 DESIGN_ADVICE = "Name all the columns that describe a curve in design=, or correct the header."
 
@@ -46,6 +48,10 @@ def axis_from_headers(
         malformed = run_headers[numbers.index(None)]
         raise ValueError(f"The header {malformed!r} is no number. {DESIGN_ADVICE}")
     points = np.array(numbers, dtype=float)
+    is_repeat = pd.Index(points).duplicated()
+    if is_repeat.any():
+        fact = f"The table has the duplicate position {points[is_repeat.argmax()]:g}."
+        raise repeat_error(fact, "Drop or average the repeats.", run_headers)
     doubts = doubt_restart(points) + _doubt_hyphen(run_headers, pattern.prefix, points)
     return Axis(points, pattern, doubts=doubts)
 
@@ -92,21 +98,29 @@ def _check_no_renamed_repeat(
     is_whole = (grid % 1 == 0).all()
     is_coarse = (is_even or is_whole) and 2 * len(repeats) < len(headers)
     has_two_marks = any(re.search("[.,]", stems[place]) for place in repeats)  # as "0.5.1" has
-    if is_coarse or has_two_marks:
-        raise ValueError(
-            f"The header {headers[repeats[0]]!r} looks like pandas' name for a duplicate "
-            "position. Drop the repeat; if it is a real position, pass positions=."
+    if has_two_marks or (is_coarse and not _step_evenly(written_numbers, decimal)):
+        raise repeat_error(
+            f"The header {headers[repeats[0]]!r} looks like pandas' name for a duplicate position.",
+            "Drop the repeat; if it is a real position, pass positions=.",
+            headers,
         )
 
 
+def _step_evenly(written_numbers: list[Any], decimal: str | None) -> bool:
+    """Tell whether numbers such as -0.2, -0.1, 0, 0.1 are an even grid as they stand."""
+    steps = np.diff(np.array(read_written(written_numbers, decimal), dtype=float))
+    return len(steps) > 1 and np.allclose(steps, steps[0])
+
+
 def _doubt_hyphen(headers: list[Any], prefix: str, points: Floats) -> Doubts:
-    """Doubt "t-30", "t-20", "t-10", whose hyphens may be minus signs."""
+    """Doubt "t-30", "t-20", "t-10", and R's "t.30", "t.20", which may have minus signs."""
     all_hyphened = all(str(header).startswith(f"{prefix}-") for header in headers)
-    are_times = names_a_time(prefix) or prefix in ("t", "T")
-    if not (all_hyphened and are_times and points[0] > points[-1] >= 0):
+    all_pointed = prefix.endswith(".") and points.min() > 0
+    are_times = names_a_time(prefix) or prefix.removesuffix(".") in ("t", "T")
+    if not ((all_hyphened or all_pointed) and are_times and points[0] > points[-1] >= 0):
         return ()
     fact = (
-        f"The hyphen in {headers[0]!r} is not read as a minus sign, so time runs from right to "
-        "left."
+        f"The {'hyphen' if all_hyphened else 'point'} in {headers[0]!r} is not read as a minus "
+        "sign, so time runs from right to left."
     )
     return (Doubt(fact, "If it is one, pass the numbers as positions=."),)

@@ -10,13 +10,12 @@ from typing import Any
 
 import pandas as pd
 
+from skfda_glht._tables.parsing.minus_signs import with_minus_signs
 from skfda_glht._tables.parsing.numbers import to_number
-from skfda_glht._tables.parsing.patterns import HeaderPattern, Run, match_patterns
+from skfda_glht._tables.parsing.patterns import Runs, match_patterns
 from skfda_glht._tables.parsing.positions import is_timed, longest_run, restore_repeated_headers
 from skfda_glht._tables.parsing.times.moments import find_moment
 from skfda_glht._tables.parsing.vocabulary import find_electrode, marks_a_position
-
-Runs = dict[HeaderPattern, Run]
 
 
 def as_headers(names: Sequence[Any]) -> pd.Index:
@@ -24,9 +23,13 @@ def as_headers(names: Sequence[Any]) -> pd.Index:
     return pd.Index(names, dtype=object, tupleize_cols=False)
 
 
-def position_runs(headers: Iterable[Any]) -> Runs:
-    """Return the runs of headers that are positions: the longest, and those over half as long."""
-    runs = match_patterns(restore_times(list(headers)))
+def position_runs(headers: Iterable[Any], *, read_numbers: bool = True) -> Runs:
+    """Return the runs of headers that are positions: the longest, and those over half as long.
+
+    Without `read_numbers` the caller has other positions, so a doubtful minus sign does not matter.
+    """
+    labels = restore_times(list(headers))
+    runs = with_minus_signs(match_patterns(labels), labels, need_proof=read_numbers)
     longest = max(map(len, runs.values()), default=0)
     return {pattern: run for pattern, run in runs.items() if len(run) > max(1, longest / 2)}
 
