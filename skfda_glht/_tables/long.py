@@ -10,9 +10,10 @@ from skfda import FDataGrid
 
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._tables.parsing.notation import Notation
-from skfda_glht._tables.parsing.numbers import read_block
+from skfda_glht._tables.parsing.numbers import known_decimal, read_block
 from skfda_glht._tables.parsing.positions import read_column, rows_by_curve, warn_of_restart
 from skfda_glht._tables.tidying.amendments import join_date_and_time
+from skfda_glht._tables.tidying.design_numbers import read_design_numbers
 from skfda_glht._tables.tidying.frame import (
     check_header_not_repeated,
     find_columns,
@@ -168,6 +169,7 @@ def from_long(
         can_have_gaps = gaps == "keep" or max_gap is not None
         _check_shared_grid(series_of_row, places, can_have_gaps=can_have_gaps)
     design = _read_design(table, columns, curve_of_row)
+    design = read_design_numbers(design, known_decimal(table[columns.values], decimal), columns.ids)
     warn_of_summaries(design[columns.ids])
 
     position_name = axis.name(columns.position)
