@@ -10,6 +10,7 @@ import pandas as pd
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._statistics.locating.holes import find_holes
+from skfda_glht._tables.parsing.times.kinds import TimeUnit
 from skfda_glht._tolerances import SAME_POSITION, WRITTEN_ROUNDING
 
 from .preparation import Preparation
@@ -42,7 +43,7 @@ class Reading(NamedTuple):
     longest_filled: float
 
 
-def read_max_gap(max_gap: Any, time_unit: Any) -> float | None:
+def read_max_gap(max_gap: Any, time_unit: TimeUnit | None) -> float | None:
     """Return the readers' argument as a length in the unit of the positions, or None.
 
     `time_unit` is that of their `Axis`.
@@ -51,7 +52,7 @@ def read_max_gap(max_gap: Any, time_unit: Any) -> float | None:
         return None
     length = max_gap
     if isinstance(max_gap, dt.timedelta | np.timedelta64):
-        unit = None if time_unit is None else _DURATIONS.get(str(time_unit).split()[0])
+        unit = None if time_unit is None else _DURATIONS.get(time_unit.name)
         if unit is None:
             raise ValueError(
                 f"max_gap={max_gap!r} is a duration, but the positions are not clock times, "

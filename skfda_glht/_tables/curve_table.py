@@ -11,6 +11,7 @@ from skfda import FDataGrid
 from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
+from skfda_glht._tables.parsing.times.kinds import TimeUnit
 from skfda_glht._tolerances import SUM_ROUNDING
 
 from .bridging import account_of, bridge, read_max_gap
@@ -30,7 +31,7 @@ class CurveTable:
     design: pd.DataFrame
     axis_name: str | None
     channel_names: tuple[str | None, ...]
-    time_unit: str | None = None  # with the origin of dates
+    time_unit: TimeUnit | None = None  # if the positions were written as times
     layout: str | None = None  # how a wide table was read, in words
     preparation: Preparation | None = None  # if the values were interpolated onto the positions
 

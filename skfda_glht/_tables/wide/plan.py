@@ -48,7 +48,7 @@ class TablePlan:
             design=self._read_design(table),
             axis_name=self.axis_name,
             channel_names=self.channel_names,
-            time_unit=None if self.time_unit is None else str(self.time_unit),
+            time_unit=self.time_unit,
         )
 
     def decimal_mark(self, table: pd.DataFrame, decimal: str | None) -> str | None:
