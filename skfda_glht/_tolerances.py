@@ -63,6 +63,7 @@ DEGENERATE_T_SQUARED = 1e9  # what only a resample without any spread can give
 
 # Iterations.
 CONVERGED = 1e-11  # a Newton step that changes nothing more; absolute
+CONVERGED_INFLATION = 1e-3  # one after which the bias of an effect size is known to six digits
 
 # Floors that keep a weight or a logarithm finite.
 LEAST_VARIANCE_IN_A_FIT = 1e-8  # of a subject, beside the largest

@@ -8,19 +8,18 @@ subjects sorted by stratum. docs/architecture.md defines share, copy and stratum
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
 
 from . import pointwise
+from .effect_size import ErrorMakeup, omega_squared
 from .flips import Flips, GroupFlips
 
 if TYPE_CHECKING:
     from .groups.model import GroupedCurves
-
-_Number = TypeVar("_Number", float, Floats)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +137,10 @@ class Problem(ABC):
     def total_variances(self, residuals: GroupedResiduals, sums: Floats) -> TotalVariances:
         """Estimate how much B and E vary; `sums` is a + b of methods.md for each two groups."""
 
+    @abstractmethod
+    def error_makeup(self) -> ErrorMakeup:
+        """Return what the effect size needs to know of E."""
+
     @property
     def left_out(self) -> Mask | None:
         """The points that too few subjects have for a test; None if there are no gaps."""
@@ -160,9 +163,19 @@ class Problem(ABC):
 
     @property
     def effect_size(self) -> float:
-        """Omega squared."""
-        ratio = sum(self.eigenvalues.tolist()) / len(self.eigenvalues)
+        """Partial omega squared."""
+        ratio = sum(self.eigenvalues.tolist()) / self.n_channels
+        if self.n_channels > 1:
+            ratio /= self.error_makeup().inflation()
         return omega_squared(ratio, self.rank, self.n_subjects)
+
+    def pointwise_effect_size(self, statistic: Floats, n_varying: Indices) -> Floats:
+        """Return the same at each point, from tr(inv(E(t)) B(t)) and the channels that vary."""
+        n_channels = np.maximum(n_varying, 1)
+        ratios = statistic / n_channels
+        if n_channels.max() > 1:
+            ratios /= self.error_makeup().pointwise_inflation(n_channels)
+        return omega_squared(ratios, self.rank, self.n_subjects)
 
     def integrable(self, curves: Floats) -> Floats:
         """Whiten the channels by E and weight the points, so that sums of squares are integrals.
@@ -176,13 +189,3 @@ class Problem(ABC):
         one_row_a_copy = whitened.reshape(-1, whitened[0, 0].size)
         one_row_a_copy *= weights.repeat(self.n_channels)
         return whitened
-
-
-def omega_squared(ratio: _Number, rank: int, n_subjects: int) -> _Number:
-    """Return the effect size q (F - 1) / (q (F - 1) + N), floored at 0.
-
-    The `ratio` is F = tr(inv(E) B) / p, as a number or one for each point.
-    """
-    above_one = (ratio - 1 + abs(ratio - 1)) / 2  # max(F - 1, 0), for numbers and arrays alike
-    excess = rank * above_one
-    return excess / (excess + n_subjects)

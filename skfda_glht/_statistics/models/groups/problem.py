@@ -10,9 +10,10 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._kernels.moments import variation
 from skfda_glht._kernels.row_space import orthonormalize
 from skfda_glht._kernels.u_statistics import total_variations
+from skfda_glht._statistics.models.effect_size import ErrorMakeup
 from skfda_glht._statistics.models.flips import GroupFlips
 from skfda_glht._statistics.models.null_variances import at_least_average, proportional_variances
-from skfda_glht._statistics.models.pointwise import by_copy
+from skfda_glht._statistics.models.pointwise import by_copy, mix
 from skfda_glht._statistics.models.problem import (
     Estimate,
     GroupedResiduals,
@@ -92,6 +93,15 @@ class GroupProblem(Problem):
             fitted=len(self.mixing) < len(sizes),
             error_fractions=error_parts / error_parts.sum(),
         )
+
+    def error_makeup(self) -> ErrorMakeup:
+        """Whiten the outer squares that the curves have already; a group's subjects are alike."""
+        sizes = self.sizes
+        squares = self.curves.squares[self.curves.positions(self.groups)]
+        squares = mix(mix(squares, self.whitener.T).swapaxes(1, 2), self.whitener.T)
+        squares *= self.error_weights.repeat(sizes).reshape(-1, 1, 1)
+        df = (1 - 1 / sizes).repeat(sizes)[np.newaxis]
+        return ErrorMakeup(squares, sizes, loads=df, df=df, n_contrasts=self.copies)
 
     @property
     def residuals_key(self) -> Hashable:

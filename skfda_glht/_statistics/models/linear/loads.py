@@ -1,14 +1,16 @@
 """How much each subject bears on a contrast of a linear model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._statistics.models.problem import Shares
-from skfda_glht._tolerances import NO_LOAD, SUBJECT_RANK, VALUE_ROUNDING
+from skfda_glht._statistics.models.strata import first_rows
+from skfda_glht._tolerances import NO_LOAD, SUBJECT_RANK, TINY, VALUE_ROUNDING
 
-from .contrast import ModelContrast
+from .contrast import ContrastFits, ModelContrast
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +42,7 @@ class Loads:
 def find_loads(contrast: ModelContrast) -> Loads:
     """Return the loads of the subjects whom the contrast involves; of all, if it involves none."""
     model = contrast.model
-    n_points = model.values.shape[1] if model.has_gaps else 1
-    squares = np.empty((len(model.strata), n_points))
-    for batch in contrast.batches():
-        by_pattern = model.subject_rows.sums((batch.estimate_weights**2).sum(axis=2))
-        points = np.zeros((1, 1), np.intp) if batch.fits.points is None else batch.fits.points
-        squares[:, points] = by_pattern.T[:, :, np.newaxis]
-
+    squares = _summed_squares(contrast, lambda batch: batch.estimate_weights)
     is_involved = _involved(contrast, has_load=np.asarray((squares > NO_LOAD).any(axis=1)))
     subjects = np.flatnonzero(is_involved) if is_involved.any() else np.arange(len(is_involved))
     counts = np.bincount(model.strata[subjects])
@@ -58,6 +54,38 @@ def find_loads(contrast: ModelContrast) -> Loads:
         sizes=counts[counts > 0],
         noise=model.noise * own_squares.sum(axis=0)[:, np.newaxis],
     )
+
+
+def loads_and_df(contrast: ModelContrast, loads: Loads) -> tuple[Floats, Floats]:
+    """Return the subjects' loads as the residuals spread them, and their degrees of freedom.
+
+    A residual holds a little of the others' errors, so the weights in E are more even than the
+    loads: their variance shrinks by the part of each subject that the fit leaves. A power does that
+    without lifting the smallest weights far from zero.
+    """
+    in_shares = _summed_squares(contrast, lambda batch: batch.share_weights)[loads.subjects]
+    df = loads.squares / np.where(loads.squares > NO_LOAD, in_shares, np.inf)
+
+    def stratum_sums(values: Floats) -> Floats:
+        sums = np.add.reduceat(values, first_rows(loads.sizes))
+        return np.maximum(sums, TINY).repeat(loads.sizes, axis=0)
+
+    evened = df * in_shares ** np.sqrt(stratum_sums(df**2) / stratum_sums(df))
+    return evened / stratum_sums(evened) * stratum_sums(loads.squares), df
+
+
+def _summed_squares(
+    contrast: ModelContrast, weights_of: Callable[[ContrastFits], Floats]
+) -> Floats:
+    """Add up each subject's squared weights, as (subjects, M or 1)."""
+    model = contrast.model
+    n_points = model.values.shape[1] if model.has_gaps else 1
+    squares = np.empty((len(model.strata), n_points))
+    for batch in contrast.batches():
+        by_pattern = model.subject_rows.sums((weights_of(batch) ** 2).sum(axis=2))
+        points = np.zeros((1, 1), np.intp) if batch.fits.points is None else batch.fits.points
+        squares[:, points] = by_pattern.T[:, :, np.newaxis]
+    return squares
 
 
 def _involved(contrast: ModelContrast, has_load: Mask) -> Mask:

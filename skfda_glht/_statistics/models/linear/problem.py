@@ -8,6 +8,7 @@ import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._kernels.moments import whiteners
+from skfda_glht._statistics.models.effect_size import ErrorMakeup
 from skfda_glht._statistics.models.null_variances import at_least_average, proportional_variances
 from skfda_glht._statistics.models.problem import (
     GroupedResiduals,
@@ -21,7 +22,7 @@ from skfda_glht._tolerances import LEAST_VARIANCE_IN_A_FIT, NO_LOAD
 
 from .contrast import ContrastFits, ModelContrast, make_contrast
 from .flips import ModelFlips
-from .loads import Loads, find_loads, subject_ranks
+from .loads import Loads, find_loads, loads_and_df, subject_ranks
 from .slope_variances import is_slope, relative_variances
 from .total_variances import scaled_residuals, variances_with_covariates
 
@@ -122,6 +123,13 @@ class ModelProblem(Problem):
             fitted=self.contrast.n_moving > len(self.departure),
             error_fractions=error_parts / error_parts.sum(),
         )
+
+    def error_makeup(self) -> ErrorMakeup:
+        """Square the shares, and find what the fit leaves of each subject."""
+        whitened = self.integrable(_share_curves(self.contrast, self.loads))
+        flat = whitened.reshape(len(whitened), -1, self.n_channels)
+        loads, df = loads_and_df(self.contrast, self.loads)
+        return ErrorMakeup(flat.swapaxes(1, 2) @ flat, self.sizes, loads.T, df.T, self.rows_each)
 
     @property
     def residuals_key(self) -> Hashable:

@@ -14,7 +14,6 @@ from skfda_glht._statistics.models import pointwise
 from skfda_glht._statistics.models.along_grid import sphering
 from skfda_glht._statistics.models.flips import Flips
 from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, matrices_in_spans
-from skfda_glht._statistics.models.problem import omega_squared
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._storage.records import record
@@ -138,7 +137,7 @@ class Maximum:
 
 def prepare_maximum(prepared: Prepared, direction: Floats | None) -> Maximum:
     """Test each point. A `direction` (rows, copies, p) in the data's units makes two sides."""
-    problem, shares, fit = prepared
+    problem, shares, _ = prepared
     error = pointwise.second_moment(shares.curves)
     floor = pointwise.rounding_floor(shares.noise, error)
     usable = problem.error_df >= problem.n_channels + _SPARE_DF
@@ -163,10 +162,9 @@ def prepare_maximum(prepared: Prepared, direction: Floats | None) -> Maximum:
     left_out = problem.left_out
     if left_out is not None:
         constant &= ~left_out
-    ratios = statistic / np.maximum(n_varying, 1)
     observed = PointwiseTest(
         statistic=statistic,
-        effect_size=omega_squared(ratios, problem.rank, fit.n_subjects),
+        effect_size=problem.pointwise_effect_size(statistic, n_varying),
         constant=constant,
         unexplained=whitening.unexplained(departure),
         error_df=problem.error_df,
