@@ -9,6 +9,7 @@ from samples import draw, mixed, reference
 from skfda import FDataGrid
 
 from skfda_glht import BootstrapGLHT, FactorialGLHT, FunctionalGLHT, RegressionGLHT
+from skfda_glht._statistics.models import workspace
 from skfda_glht._statistics.models.linear import flips
 
 GRID = np.linspace(0, 2, 9) ** 2
@@ -51,11 +52,12 @@ def study(kind, gaps, channels=2):
     return (FDataGrid(Y, GRID), labels), given, C, (Y, Z, subjects), padded, strata
 
 
-@pytest.fixture(params=["few subjects", "many subjects"])
+@pytest.fixture(params=["written out", "by rows", "in pieces"])
 def size_route(request, monkeypatch):
-    if request.param == "many subjects":
-        monkeypatch.setattr(flips, "_MANY_SUBJECTS", 0)
-        monkeypatch.setattr(flips, "_MANY_NUMBERS_IN_TERMS", 0)
+    if request.param != "written out":
+        monkeypatch.setattr(workspace, "_NUMBERS", 0)
+        monkeypatch.setattr(flips, "_MOST_COPIES", 0)
+        monkeypatch.setattr(flips, "_MOST_COPIES_IN_RECIPES", 1000 * (request.param == "by rows"))
 
 
 def check_against_plain(test, expected):

@@ -51,6 +51,14 @@ class Flips(ABC):
         Each subject enters K divided by its entry of `scales`. The curves may be overwritten.
         """
 
+    def pieces(self) -> list[slice]:
+        """Cut the grid into runs whose `terms` can be held; no runs if those of all of it can."""
+        return []
+
+    def on_piece(self, points: slice) -> "Flips":
+        """Return the flips of a run of points."""
+        return replace(self, curves=self.curves[:, :, points])
+
     def whiten_for_many_channels(self, curves: Floats) -> Floats | None:
         """Go from E(t) = I to a second moment of I, in place; return None if that saves no work.
 

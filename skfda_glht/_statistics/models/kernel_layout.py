@@ -11,6 +11,8 @@ import numpy as np
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._kernels.resampling import WIDTH, Sums
 
+from . import workspace
+
 
 @dataclass(frozen=True, eq=False)
 class SumTerms:
@@ -34,6 +36,16 @@ class SumTerms:
     def n_sums(self) -> int:
         """The number of sums in one resample."""
         return len(self.scales)
+
+    def parts_to_add_up(self, weights: Floats) -> list[Floats]:
+        """Cut a block of resamples into parts whose sums can be held at once."""
+        numbers_each = self.n_sums * self.curves[0].size
+        parts = workspace.pieces(len(weights), numbers_each, n_allowed=2 * self.curves.size)
+        return [weights[part] for part in parts]
+
+    def parts_for_kernel(self, weights: Floats) -> list[Floats]:
+        """Cut a block into the parts that `for_kernel` can take: here, the whole of it."""
+        return [weights]
 
     def for_kernel(self, weights: Floats) -> Sums:
         """Return the sums of a block of resamples, which a kernel forms a few points at a time."""

@@ -6,7 +6,7 @@ subjects sorted by stratum. docs/architecture.md defines share, copy and stratum
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -22,6 +22,18 @@ if TYPE_CHECKING:
     from .groups.model import GroupedCurves
 
 
+class Abridgement(NamedTuple):
+    """What is needed beside abridged shares, which have the true ones' outer squares only.
+
+    A share has a copy for each row of the contrast, though a subject with one curve needs but one
+    to give its outer square. Only sums over subjects need the shares in full.
+    """
+
+    copies: int  # of a share in full
+    in_full: Callable[[slice], Floats]  # gives the shares at some points
+    resample: Callable[[Flips, "Shares"], Flips]  # as `for_resampling`, from any residuals
+
+
 @dataclass(frozen=True, eq=False)
 class Shares:
     """Each subject's share of the estimate's error. Their outer squares add up to E(t)."""
@@ -35,6 +47,12 @@ class Shares:
     # (subjects, M or 1): how the expected squares of a stratum's shares compare with one another.
     # None if they are alike, as for residuals from a group's mean.
     loads: Floats | None = None
+    abridgement: Abridgement | None = None  # None if `curves` are the shares in full
+
+    @property
+    def copies(self) -> int:
+        """The number of copies of a share in full."""
+        return self.curves.shape[1] if self.abridgement is None else self.abridgement.copies
 
     def for_resampling(self, curves: Floats) -> GroupFlips:
         """Arrange curves that stand for the shares, to be drawn with replacement within strata.

@@ -5,7 +5,7 @@ contrast, Q is the basis of the design's d columns, and G is E as a quadratic fo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._kernels.row_space import orthonormalize
+from skfda_glht._statistics.models import workspace
 from skfda_glht._tolerances import RANK_TOLERANCE, VALUE_ROUNDING, WHOLE_LEVERAGE
 
 from .fits import Fits
@@ -91,6 +92,28 @@ class ModelContrast:
         if not self.model.has_gaps:
             return iter([self.complete])
         return iter(self._kept_batches or map(self._at, self.model.fits()))
+
+    def at_points(self, points: slice) -> "ModelContrast":
+        """Return the contrast for curves at these points only; without gaps, any points serve."""
+        model = self.model
+        if model.observed is None:
+            return self
+        part = replace(
+            model,
+            values=model.values[:, points],
+            observed=model.observed[:, points],
+            root_weights=model.root_weights[points],
+            noise=model.noise[points],
+        )
+        return replace(self, model=part)
+
+    @cached_property
+    def abridges_shares(self) -> bool:
+        """Whether the shares in full would be large, and have more copies than they need."""
+        model = self.model
+        n_numbers = len(model.strata) * len(self.matrix) * model.values[0].size
+        has_spare_copies = len(self.matrix) > model.subject_rows.counts.max()
+        return bool(has_spare_copies) and not workspace.fits(n_numbers, 2 * model.values.size)
 
     @cached_property
     def _kept_batches(self) -> list[ContrastFits] | None:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._kernels.resampling import Sums
+from skfda_glht._kernels.resampling import WIDTH
+from skfda_glht._statistics.models import workspace
 from skfda_glht._statistics.models.along_grid import (
     PrincipalAxes,
     as_rows,
@@ -21,15 +22,17 @@ from skfda_glht._statistics.models.along_grid import (
 from skfda_glht._statistics.models.flips import Flips
 from skfda_glht._statistics.models.kernel_layout import SumTerms, curves_in_spans, in_spans
 from skfda_glht._statistics.models.pointwise import mix
+from skfda_glht._statistics.models.problem import Abridgement, Shares
 
 from .contrast import ModelContrast
 from .fits import Fits
+from .row_terms import GappedRowTerms, RowTerms
 
-# With this many subjects and numbers in the terms, the weights are multiplied out instead.
+# Terms are written out up to so many copies of the curves; past that, the weights are instead.
+_MOST_COPIES = 16
+_MOST_COPIES_FOR_MANY_SUBJECTS = 2  # for whom the other way is as fast
 _MANY_SUBJECTS = 512
-_MANY_NUMBERS_IN_TERMS = 4_000_000
-_NUMBERS_IN_EXPANDED_WEIGHTS = 250_000  # that exist at once
-_FEWEST_ROWS_IN_A_PRODUCT = 256
+_MOST_COPIES_IN_RECIPES = 8  # past which they are made anew for each block of resamples
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +48,56 @@ class ModelFlips(Flips):
         return self.contrast.model.has_gaps
 
     def as_shares(self, curves: Floats) -> Floats:
+        """Return the subjects' shares, abridged if the contrast says so."""
+        if not self.contrast.abridges_shares:
+            return self.shares_in_full(curves)
+        narrowed = self.contrast.model.subject_rows.narrowed
+        weights = ((batch.fits, narrowed(batch.share_weights)) for batch in self.contrast.batches())
+        shares = self._weigh_each_subject(curves, weights)
+        return shares.reshape(len(shares), -1, *curves.shape[2:])
+
+    def shares_in_full(self, curves: Floats) -> Floats:
         """Return the subjects' shares, as if the curves were residuals from the full fit."""
         weights = ((batch.fits, batch.share_weights) for batch in self.contrast.batches())
         shares = self._weigh_each_subject(curves, weights)
         return shares.reshape(len(shares), -1, *curves.shape[2:])
+
+    def abridgement(self) -> Abridgement | None:
+        """Return what goes with the shares of these curves, if those are abridged."""
+        if not self.contrast.abridges_shares:
+            return None
+
+        def in_full(points: slice) -> Floats:
+            part = self.at_points(points)
+            return part.shares_in_full(part.curves)
+
+        return Abridgement(len(self.contrast.matrix), in_full, ResampledRows.of)
+
+    def pieces(self) -> list[slice]:
+        """Cut the grid if its points' `recipes` are too large; without gaps there are none."""
+        model = self.contrast.model
+        n_points = self.curves.shape[2]
+        numbers_a_point = (2 * model.design.shape[1]) ** 2
+        n_allowed = _MOST_COPIES_IN_RECIPES * self.curves.size
+        if not self.has_gaps or workspace.fits(n_points * numbers_a_point, n_allowed):
+            return []
+        return workspace.pieces(n_points, numbers_a_point, unit=WIDTH * self._places_a_point)
+
+    def on_piece(self, points: slice) -> Flips:
+        """Return the flips of a run of points."""
+        return self.at_points(points)
+
+    def at_points(self, points: slice) -> "ModelFlips":
+        """Return the residuals at some points, with the fits of those points alone."""
+        each = self._places_a_point
+        own_points = points if each == 1 else slice(points.start // each, points.stop // each)
+        contrast = self.contrast.at_points(own_points)
+        return ModelFlips(np.ascontiguousarray(self.curves[:, :, points]), contrast, self.subjects)
+
+    @property
+    def _places_a_point(self) -> int:
+        """With gaps, the entries on the curves' point axis for each point: a band's channels."""
+        return self.curves.shape[2] // self.contrast.model.values.shape[1] if self.has_gaps else 1
 
     def observe(self, curves: Floats) -> tuple[Floats, Floats]:
         """Return the departure and the shares; there must be no gaps."""
@@ -75,8 +124,10 @@ class ModelFlips(Flips):
         n_coefficients = self.contrast.model.design.shape[1]
         n_sums = 2 * (n_coefficients if self.has_gaps else self.contrast.n_moving)
         n_terms = n_subjects * n_sums
-        is_large = n_terms > 2 * len(curves) and n_terms * curves[0].size > _MANY_NUMBERS_IN_TERMS
-        if n_subjects >= _MANY_SUBJECTS and is_large:
+        most_copies = (
+            _MOST_COPIES if n_subjects < _MANY_SUBJECTS else _MOST_COPIES_FOR_MANY_SUBJECTS
+        )
+        if not workspace.fits(n_terms * curves[0].size, most_copies * curves.size):
             return self._unexpanded_terms(curves, n_sums)
 
         terms = self._weigh_each_subject(curves, self._sum_weights())
@@ -109,7 +160,7 @@ class ModelFlips(Flips):
     def _curves_and_recipes(self, curves: Floats) -> tuple[Floats, Floats]:
         """Return the curves r and Gr, and each point's matrix from their sums to the wanted ones.
 
-        Both are laid out in spans; `GappedRowTerms` explains their use.
+        The curves are laid out in spans; `GappedRowTerms` explains their use.
         """
         model = self.contrast.model
         n_points = model.values.shape[1]
@@ -131,8 +182,10 @@ class ModelFlips(Flips):
             recipe = np.block([[direct - half, direct], [direct + half, -direct]]) / np.sqrt(2)
             recipes[fits.points] = recipe.reshape(-1, 1, *recipes.shape[1:])
         points_first = pairs.reshape(len(curves), 2, *curves.shape[1:]).transpose(3, 0, 1, 2, 4)
-        recipes = recipes.repeat(curves.shape[2] // n_points, axis=0)  # for a band's channels
-        return in_spans(points_first, fill=0, span_axis=2), in_spans(recipes, fill=0)
+        if curves.shape[2] > n_points:  # for a band's channels
+            recipes = recipes.repeat(curves.shape[2] // n_points, axis=0)
+        recipes = recipes.reshape(len(recipes), 2 * n_columns, -1)
+        return in_spans(points_first, fill=0, span_axis=2), recipes
 
     def _sum_weights(self) -> Iterator[tuple[Fits, Floats]]:
         """Yield each batch's fits, with the rows' weights in the sums."""
@@ -169,43 +222,24 @@ class ModelFlips(Flips):
 
 
 @dataclass(frozen=True, eq=False)
-class RowTerms(SumTerms):
-    """For many subjects: the rows stay as they are, and the weights are multiplied out instead.
+class ResampledRows(ModelFlips):
+    """Residuals that stand for abridged `shares`, which are drawn in full, a piece at a time."""
 
-    `columns` then holds each row's column of the weights.
-    """
+    shares: Shares
 
-    factors: Floats  # (sums, rows): each row's weight in each sum, before any sign
+    @classmethod
+    def of(cls, residuals: Flips, shares: Shares) -> "ResampledRows":
+        """Arrange a linear model's residuals, from any fit that the full one includes."""
+        assert isinstance(residuals, ModelFlips)
+        return cls(residuals.curves, residuals.contrast, residuals.subjects, shares)
 
-    def for_kernel(self, weights: Floats) -> Sums:
-        """Return the sums of a block of resamples."""
-        return self.wrap(self.add_up(weights))
+    def pieces(self) -> list[slice]:
+        """Cut the grid into runs at which the shares can be held in full."""
+        numbers_a_point = len(self.subjects) * self.shares.copies * self.curves[0, :, 0].size
+        return workspace.pieces(self.curves.shape[2], numbers_a_point, unit=WIDTH)
 
-    def add_up(self, weights: Floats) -> Floats:
-        """Return the sums themselves, with the axes (sum, resample) before those of a curve."""
-        flat = self.curves.reshape(len(self.curves), -1)
-        n_results = len(self.factors) * len(weights)
-        sums = np.zeros((n_results, flat.shape[1]))
-        step = max(_NUMBERS_IN_EXPANDED_WEIGHTS // n_results, _FEWEST_ROWS_IN_A_PRODUCT)
-        for first in range(0, len(flat), step):
-            rows = slice(first, first + step)
-            expanded = self.factors[:, np.newaxis, rows] * weights.take(self.columns[rows], axis=1)
-            sums += expanded.reshape(n_results, -1) @ flat[rows]
-        return sums.reshape(len(self.factors), len(weights), *self.curves.shape[1:])
-
-
-@dataclass(frozen=True, eq=False)
-class GappedRowTerms(RowTerms):
-    """For many subjects with gaps, where the rows' weights differ from point to point.
-
-    The `factors` are the design's columns, which do not. They weigh two sets of curves, the
-    residuals r and Gr, for which `curves` has an axis after that of the rows. Each point's own
-    matrix then turns those sums into the wanted ones.
-    """
-
-    recipes: Floats  # (span, wanted sum, set of curves, design's column, lane)
-
-    def add_up(self, weights: Floats) -> Floats:
-        """Return the sums themselves, with the axes (sum, resample) before those of a curve."""
-        by_column = super().add_up(weights)
-        return np.einsum("xksdl,dbsxcal->kbxcal", self.recipes, by_column, order="C")
+    def on_piece(self, points: slice) -> Flips:
+        """Return the centred shares at these points."""
+        part = self.at_points(points)
+        residuals = part.contrast.model.residuals(part.curves)
+        return self.shares.for_resampling(part.shares_in_full(residuals))

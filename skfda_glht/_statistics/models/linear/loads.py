@@ -111,6 +111,11 @@ def subject_ranks(contrast: ModelContrast) -> Indices:
     if subject_rows.one_each or weights.shape[2] == 1:
         (loads,) = subject_rows.sums((weights**2).sum(axis=2))
         return (loads > NO_LOAD).astype(np.intp)
-    (products,) = subject_rows.products(weights, weights)
-    eigenvalues = np.linalg.eigvalsh(products)
-    return (eigenvalues > SUBJECT_RANK * eigenvalues[:, -1:] + NO_LOAD).sum(axis=1)
+    ranks = np.empty(len(subject_rows.counts), dtype=np.intp)
+    for subjects, rows in subject_rows.buckets:
+        blocks = weights[0, rows]
+        if rows.shape[1] > weights.shape[2]:  # either product has the rank, so take the smaller
+            blocks = blocks.swapaxes(1, 2)
+        eigenvalues = np.linalg.eigvalsh(blocks @ blocks.swapaxes(1, 2))
+        ranks[subjects] = (eigenvalues > SUBJECT_RANK * eigenvalues[:, -1:] + NO_LOAD).sum(axis=1)
+    return ranks

@@ -94,8 +94,11 @@ class ModelProblem(Problem):
 
     def shares(self) -> Shares:
         """Return each subject's share, with the loads that its own variance leads one to expect."""
-        curves = _share_curves(self.contrast, self.loads)
+        residuals = ModelFlips(self.contrast.model.residuals(), self.contrast, self.loads.subjects)
+        curves = residuals.as_shares(residuals.curves)
         shares = self.loads.as_shares(curves, dimension=self.rows_each * self.n_channels)
+        shares = replace(shares, abridgement=residuals.abridgement())
+        del residuals
         variances = self._variances_within_strata(shares)
         return replace(shares, loads=self.loads.squares * variances[:, np.newaxis])
 

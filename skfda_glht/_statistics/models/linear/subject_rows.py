@@ -58,6 +58,19 @@ class SubjectRows:
             products[:, subjects] = _blocks(left, rows).swapaxes(2, 3) @ _blocks(right, rows)
         return products
 
+    def narrowed(self, factor: Floats) -> Floats:
+        """Return a factor with as many columns as a subject can have rows, which must be fewer.
+
+        Each subject's ``factor @ factor.T`` is the same.
+        """
+        if self.one_each:
+            return np.linalg.norm(factor, axis=2, keepdims=True)
+        narrow = np.zeros((*factor.shape[:2], self.counts.max()))
+        for _, rows in self.buckets:
+            triangles = np.linalg.qr(_blocks(factor, rows).swapaxes(2, 3), mode="r")
+            narrow[:, rows, : rows.shape[1]] = triangles.swapaxes(2, 3)
+        return narrow
+
     def apply_outer_square(self, factor: Floats, values: Floats) -> Floats:
         """Return each subject's ``factor @ factor.T @ values``, in the shape of the values."""
         if self.one_each:

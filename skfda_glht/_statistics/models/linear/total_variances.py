@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._statistics.models import workspace
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
 from skfda_glht._statistics.models.problem import GroupedResiduals, TotalVariances
 from skfda_glht._statistics.models.strata import first_rows, slices, stratum_numbers
@@ -97,9 +98,14 @@ def _forms(problem: "ModelProblem") -> tuple[_FormSquares, _FormSquares]:
 def _form_squares(diagonal: Floats, factor: Floats, middle: Floats, sizes: Indices) -> _FormSquares:
     """Sum the squares of ``diag(diagonal) + factor @ middle @ factor.T`` without forming it."""
     starts = first_rows(sizes)
-    products = np.array([middle @ factor[rows].T @ factor[rows] for rows in slices(sizes)])
-    transposes = products.swapaxes(1, 2)
-    by_pair = products.reshape(len(sizes), -1) @ transposes.reshape(len(sizes), -1).T
-    low_rank_diagonal = (factor @ middle * factor).sum(axis=1)
+    weighted = factor @ middle
+    strata = slices(sizes)
+    # With A_g = weighted[g].T @ factor[g], a pair of groups has tr(A_g A_h): a few rows at a time.
+    by_pair = np.zeros((len(sizes), len(sizes)))
+    for some in workspace.pieces(len(middle), len(sizes) * len(middle)):
+        rows_of_a = np.array([weighted[rows, some].T @ factor[rows] for rows in strata])
+        columns_of_a = np.array([factor[rows, some].T @ weighted[rows] for rows in strata])
+        by_pair += rows_of_a.reshape(len(sizes), -1) @ columns_of_a.reshape(len(sizes), -1).T
+    low_rank_diagonal = (weighted * factor).sum(axis=1)
     by_pair += np.diag(np.add.reduceat(diagonal * (diagonal + 2 * low_rank_diagonal), starts))
     return _FormSquares(by_pair, np.add.reduceat((diagonal + low_rank_diagonal) ** 2, starts))

@@ -127,6 +127,8 @@ class Resampling(Scheme):
 
     def choose_curves(self, residuals: Flips, shares: Shares) -> Flips:
         """Return the shares, which are centred within strata whatever the hypothesis."""
+        if shares.abridgement is not None:
+            return shares.abridgement.resample(residuals, shares)
         return shares.for_resampling(shares.curves)
 
 

@@ -54,20 +54,20 @@ class Skew:
 def detect_skew(problem: Problem, shares: Shares) -> Skew:
     """Estimate the third cumulant of the contrast's error, and test it against random signs."""
     moments = ThirdMoments(problem, shares)
-    scores = moments.scores(moments.curves)
-    cumulant = np.tensordot(moments.row_weights.T, scores, axes=1) * shares.dimension
+    runs = [
+        np.tensordot(moments.row_weights.T, moments.scores(p), axes=1) for p in moments.pieces()
+    ]
+    cumulant = np.concatenate(runs, axis=2) * shares.dimension
     sizes = np.sqrt(np.einsum("qcta,qcta->t", cumulant, cumulant) * len(cumulant))
     size = math.sqrt(sizes @ sizes / max(moments.n_varying, 1))
     mean_cumulant = cumulant.mean(axis=2)[..., np.newaxis]
     direction = np.linalg.solve(problem.whitener, mean_cumulant)[..., 0]
     if size <= _HARMLESS_ROOT_MEAN_SQUARE and sizes.max() <= _HARMLESS_MAXIMUM:
         return Skew(size, direction)
-    return Skew(size, direction, _significant_tests(moments, scores, shares.dimension))
+    return Skew(size, direction, _significant_tests(moments, shares.dimension))
 
 
-def _significant_tests(
-    moments: ThirdMoments, scores: Floats, dimension: float
-) -> tuple[tuple[float, float], ...]:
+def _significant_tests(moments: ThirdMoments, dimension: float) -> tuple[tuple[float, float], ...]:
     """Return `Skew.tests`.
 
     An outlier shifts the mean, and with it every other residual, which passes for skew. So each
@@ -76,16 +76,15 @@ def _significant_tests(
     tests = []
     check_level = _CHECK_LEVEL / dimension
 
-    p_value = moments.p_value(scores.mean(axis=2))
+    p_value = moments.p_value_of_mean(moments.scores)
     level = _mean_level(moments)
     if p_value <= level:
-        robust_scores = moments.scores(moments.about_robust_centre())
-        check = moments.p_value(robust_scores.mean(axis=2))
+        check = moments.p_value_of_mean(moments.robust_scores)
         tests.append((p_value / level, check / max(check_level, _LEAST_MEAN_CHECK_LEVEL)))
 
-    p_value = moments.p_value(scores)
+    p_value = moments.p_value_of_square(moments.scores)
     if p_value <= _SQUARE_LEVEL:
-        check = moments.p_value(moments.jackknifed(scores))
+        check = moments.p_value_of_square(moments.jackknifed_scores)
         tests.append((p_value / _SQUARE_LEVEL, check / max(check_level, _LEAST_SQUARE_CHECK_LEVEL)))
     return tuple(tests)
 

@@ -5,6 +5,7 @@ a weight on each of those axes, so the two share their sums.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from skfda_glht._statistics.models.problem import NullFit, Problem
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._statistics.resampling.calibration.weights import BlockFunction
+from skfda_glht._tolerances import SUM_ROUNDING
 
 from .evaluator import Evaluator
 from .named import INTEGRAL, RIDGE, Statistic
@@ -91,19 +93,69 @@ def _observed_ridge(
 
 def _on_block(flips: Flips, axis_weights: Floats, scheme: Scheme) -> BlockFunction:
     """Return the function from weights to tr(inv(E) B), summed plainly and with `axis_weights`."""
-    n_rows, copies, _, n_channels = flips.curves.shape
-    curves = flips.curves.reshape(n_rows, 1, -1, n_channels)  # copies count as more points
-    axis_weights = np.tile(axis_weights, copies)
+    if flips.pieces():
+        return partial(_piece_by_piece, flips, axis_weights, scheme)
+    curves, axis_weights = _copies_as_points(flips.curves, axis_weights)
+    n_channels = curves.shape[3]
     second_moments = _second_moments(flips.as_shares(curves), axis_weights, scheme)
     terms = flips.terms(curves)
     if n_channels >= _MANY_CHANNELS and terms.n_subtracted == terms.n_sums:
         return _by_blas(replace(terms, curves=curves[:, 0]), axis_weights, second_moments)
     weights_in_spans = in_spans(axis_weights, fill=0)
 
-    def by_lanes(block: Floats) -> Floats:
-        return integrals(terms.for_kernel(block), weights_in_spans, second_moments(block))
+    def on_part(part: Floats) -> Floats:
+        return integrals(terms.for_kernel(part), weights_in_spans, second_moments(part))
 
-    return by_lanes
+    return lambda block: np.hstack([on_part(part) for part in terms.parts_for_kernel(block)])
+
+
+def _copies_as_points(curves: Floats, axis_weights: Floats) -> tuple[Floats, Floats]:
+    n_rows, copies, _, n_channels = curves.shape
+    return curves.reshape(n_rows, 1, -1, n_channels), np.tile(axis_weights, copies)
+
+
+def _piece_by_piece(flips: Flips, axis_weights: Floats, scheme: Scheme, block: Floats) -> Floats:
+    """Add up B and E over runs of points, whose terms are made anew for each block."""
+    n_channels = flips.curves.shape[3]
+    # These have the axes (resample, plain or weighted, entry of the lower triangle).
+    hypothesis = np.zeros((len(block), 2, n_channels * (n_channels + 1) // 2))
+    second_moment = np.zeros_like(hypothesis)
+    lost = np.zeros_like(hypothesis)
+    for points in flips.pieces():
+        piece = flips.on_piece(points)
+        curves, weights = _copies_as_points(piece.curves, axis_weights[points])
+        second_moment += _second_moments(piece.as_shares(curves), weights, scheme)(block)
+        terms = piece.terms(curves)
+        squares = [_squares_of_sums(terms, part, weights) for part in terms.parts_to_add_up(block)]
+        hypothesis += np.concatenate([of_b for of_b, _ in squares])
+        lost += np.concatenate([of_e for _, of_e in squares])
+
+    # A resample can hold equal values only, and rounding must not then turn E negative.
+    error = _symmetric(second_moment - lost, n_channels)
+    error += SUM_ROUNDING * _symmetric(second_moment, n_channels) * np.eye(n_channels)
+    ratios = np.linalg.solve(error, _symmetric(hypothesis, n_channels))
+    return np.einsum("bkaa->kb", ratios).clip(min=0)
+
+
+def _squares_of_sums(terms: SumTerms, part: Floats, axis_weights: Floats) -> tuple[Floats, Floats]:
+    """Return B, and what E loses from the second moment, as `_piece_by_piece` holds them."""
+    sums = terms.add_up(part)[:, :, :, 0]  # (sum, resample, span, channel, lane)
+    weights = in_spans(axis_weights, fill=0)[:, np.newaxis]
+
+    def squares(curves: Floats) -> Floats:
+        both = [np.einsum("gbsal,gbscl->bac", left, curves) for left in (curves, curves * weights)]
+        return lower_triangles(np.stack(both, axis=1))
+
+    lost = squares(sums[: terms.n_subtracted]) - squares(sums[terms.n_subtracted :])
+    return squares(np.tensordot(terms.mixing, sums, axes=1)), lost
+
+
+def _symmetric(triangles: Floats, size: int) -> Floats:
+    """Undo `lower_triangles`."""
+    matrices = np.empty((*triangles.shape[:-1], size, size))
+    rows, columns = np.tril_indices(size)
+    matrices[..., rows, columns] = matrices[..., columns, rows] = triangles
+    return matrices
 
 
 def _second_moments(shares: Floats, axis_weights: Floats, scheme: Scheme) -> BlockFunction:

@@ -4,7 +4,9 @@ A direction splits the points into two sides: side 0 where the departure lies al
 where it lies against it. Without a direction every point is on side 0.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -59,9 +61,33 @@ class PointwiseTest:
         return np.array([self.statistic.max(initial=0, where=side) for side in sides])
 
 
-@dataclass(frozen=True, eq=False)
-class PointwiseResampler:
+class PointwiseResampler(Protocol):
     """Recomputes the pointwise statistic for blocks of weights (resamples, subjects)."""
+
+    def maxima(self, weights: Floats) -> Floats:
+        """Return the maximum over the grid, as (sides, resamples)."""
+
+    def signed(self, weights: Floats) -> Floats:
+        """Return the statistic as (resamples, M), negated on side 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class _PieceByPiece:
+    """A resampler whose terms are too large to hold, and are made anew for each block."""
+
+    pieces: list[slice]
+    prepare: Callable[[slice], PointwiseResampler]
+
+    def maxima(self, weights: Floats) -> Floats:
+        return np.max([self.prepare(points).maxima(weights) for points in self.pieces], axis=0)
+
+    def signed(self, weights: Floats) -> Floats:
+        return np.hstack([self.prepare(points).signed(weights) for points in self.pieces])
+
+
+@dataclass(frozen=True, eq=False)
+class _AllAtOnce:
+    """A resampler that holds the terms of all its points."""
 
     terms: SumTerms
     moment: Moment  # how the kernel gets each point's second moment
@@ -70,17 +96,16 @@ class PointwiseResampler:
     n_points: int
 
     def maxima(self, weights: Floats) -> Floats:
-        """Return the maximum over the grid, as (sides, resamples)."""
         n_sides = 1 if self.direction is None else 2
         return self._traces(weights, at_every_point=False).T[:n_sides]
 
     def signed(self, weights: Floats) -> Floats:
-        """Return the statistic as (resamples, M), negated on side 1."""
         return self._traces(weights, at_every_point=True)[:, : self.n_points]
 
     def _traces(self, weights: Floats, at_every_point: bool) -> Floats:
-        sums = self.terms.for_kernel(weights)
-        return traces(sums, self.moment, self.second_moment, self.direction, at_every_point)
+        settings = self.moment, self.second_moment, self.direction, at_every_point
+        parts = self.terms.parts_for_kernel(weights)
+        return np.vstack([traces(self.terms.for_kernel(part), *settings) for part in parts])
 
 
 def make_resampler(
@@ -90,11 +115,27 @@ def make_resampler(
 
     A `direction` has the axes (row, copy, point, channel), in the same coordinates.
     """
+    whitened = replace(flips, curves=curves)
+    pieces = whitened.pieces()
+    if not pieces:
+        return _all_at_once(whitened, dropped, scheme, direction)
+
+    def prepare(points: slice) -> PointwiseResampler:
+        own_direction = None if direction is None else direction[:, :, points]
+        return _all_at_once(whitened.on_piece(points), dropped[points], scheme, own_direction)
+
+    return _PieceByPiece(pieces, prepare)
+
+
+def _all_at_once(
+    flips: Flips, dropped: Mask, scheme: Scheme, direction: Floats | None
+) -> _AllAtOnce:
+    curves = flips.curves
     n_points, n_channels = curves.shape[2:]
     if direction is None and scheme.keeps_second_moment:
         whitened = flips.whiten_for_many_channels(curves)
         if whitened is not None:
-            return PointwiseResampler(flips.terms(whitened), Moment.IDENTITY, None, None, n_points)
+            return _AllAtOnce(flips.terms(whitened), Moment.IDENTITY, None, None, n_points)
     if direction is not None:
         direction = in_spans(np.moveaxis(direction, 2, 0).reshape(n_points, -1), fill=0)
 
@@ -106,7 +147,7 @@ def make_resampler(
         moment = Moment.WEIGHTED
         second_moment += SUM_ROUNDING * np.eye(n_channels)  # a resample can hold equal values only
     laid_out = matrices_in_spans(second_moment)
-    return PointwiseResampler(flips.terms(curves), moment, laid_out, direction, n_points)
+    return _AllAtOnce(flips.terms(curves), moment, laid_out, direction, n_points)
 
 
 @dataclass(frozen=True, eq=False)

@@ -71,8 +71,8 @@ def prepare_one_product(maximum: Maximum, scheme: Scheme) -> list[Evaluator]:
     plain_moment = second_moments.sum(axis=0)
     moments_in_spans = matrices_in_spans(second_moments)
 
-    def on_block(block: Floats) -> Floats:
-        sums = terms.add_up(block)
+    def on_part(part: Floats) -> Floats:
+        sums = terms.add_up(part)
         maxima = []
         if not separate:  # first, as the whitening may overwrite the sums
             maxima.append(
@@ -81,6 +81,9 @@ def prepare_one_product(maximum: Maximum, scheme: Scheme) -> list[Evaluator]:
         plain = _integral(terms, sums, plain_moment)
         whitened = _integral(terms, _whiten_sums(sums, padded_factor), whitened_moment)
         return np.array([plain, whitened, *maxima])
+
+    def on_block(block: Floats) -> Floats:
+        return np.hstack([on_part(part) for part in terms.parts_to_add_up(block)])
 
     return [Evaluator(observed, on_block), *separate]
 
