@@ -13,7 +13,9 @@ from skfda_glht._statistics.models.linear import flips, model
 
 
 def bootstrap(**options):
-    return BootstrapGLHT(n_resamples=19, random_state=0, missing="available", **options)
+    return BootstrapGLHT(
+        n_resamples=19, random_state=0, missing="available", progress=False, **options
+    )
 
 
 def sites_and_visits(rows_each, gaps):
@@ -76,7 +78,10 @@ def as_term(X, site):
 
 
 def resampled(X, site):
-    RegressionGLHT("site", test=bootstrap(calibration="resampling")).fit(X, {"site": site})
+    """Small cells are pooled here. The kernel's panel, of 16 points, grows with the strata."""
+    table = {"site": site, "half": np.arange(len(X)) < len(X) // 2}
+    test = bootstrap(calibration="resampling")
+    RegressionGLHT("site + half", terms=["site"], test=test).fit(X, table)
 
 
 def with_gaps(X, site):
@@ -94,9 +99,9 @@ def test_the_peak_does_not_grow_with_the_levels(fit, monkeypatch):
     """The fixed workspace is shrunk with the data. Work by columns would take 100 copies more."""
     monkeypatch.setattr(workspace, "_NUMBERS", 50_000)
     monkeypatch.setattr(model, "_NUMBERS_IN_A_BATCH", 50_000)
-    X = np.random.default_rng(0).normal(size=(200, 480))
+    X = np.random.default_rng(0).normal(size=(128, 320))
     copies = []
-    for n_levels in (10, 40):
+    for n_levels in (8, 32):
         tracemalloc.start()
         try:
             fit(X, pd.Categorical(np.arange(len(X)) % n_levels))

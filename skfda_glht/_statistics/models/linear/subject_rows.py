@@ -67,7 +67,7 @@ class SubjectRows:
             return np.linalg.norm(factor, axis=2, keepdims=True)
         narrow = np.zeros((*factor.shape[:2], self.counts.max()))
         for _, rows in self.buckets:
-            triangles = np.linalg.qr(_blocks(factor, rows).swapaxes(2, 3), mode="r")
+            triangles = np.asarray(np.linalg.qr(_blocks(factor, rows).swapaxes(2, 3), mode="r"))
             narrow[:, rows, : rows.shape[1]] = triangles.swapaxes(2, 3)
         return narrow
 
