@@ -9,6 +9,27 @@ from released import calls, differences, estimators, fit, interface, observe, pa
 
 RECORDED = json.loads((Path(__file__).parent / "data" / "released.json").read_text("utf-8"))
 SECOND = released_2.recorded()
+SAMPLES_WITH_CHANNELS = {
+    "three",
+    "adjusted",
+    "gapped",
+    "gapped and adjusted",
+    "predictors",
+    "gapped predictors",
+    "many channels",
+    "too many channels",
+}
+
+
+def uncorrected(name, changes):
+    """Leave out the effect sizes of several channels, which the releases overstated.
+
+    `statistics/test_effect_size.py` checks the corrected ones.
+    """
+    kind, _, sample = name.rpartition(", ")
+    if sample not in SAMPLES_WITH_CHANNELS or "one channel" in kind or "by channel" in kind:
+        return changes
+    return [change for change in changes if "effect_size" not in change.partition(":")[0]]
 
 
 def broken(old, new):
@@ -41,13 +62,13 @@ def test_names_and_parameters_are_kept(release):
 @pytest.mark.parametrize("name", RECORDED["results"])
 def test_seeded_results_are_kept(name):
     result = fit(name, estimators()[name]) if name in estimators() else calls()[name]()
-    assert not differences(RECORDED["results"][name], observe(result))
+    assert not uncorrected(name, differences(RECORDED["results"][name], observe(result)))
 
 
 @pytest.mark.parametrize("name", SECOND["results"])
 def test_seeded_results_of_the_second_release_are_kept(name):
     result = released_2.makers()[name]()
-    assert not differences(SECOND["results"][name], released_2.observe(result))
+    assert not uncorrected(name, differences(SECOND["results"][name], released_2.observe(result)))
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ class FunctionalGLHT(HypothesisTest):
     hypothesis_variation_, error_variation_ : ndarray
         The p x p matrices B and E.
     effect_size_ : float
-        Omega squared.
+        Partial omega squared, corrected for the number of channels.
     classes_, group_sizes_, means_, contrast_matrix_
         The groups, their sizes and mean curves, and the contrast among them.
     cautions_ : tuple of str

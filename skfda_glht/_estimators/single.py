@@ -187,7 +187,7 @@ class HypothesisTest(CurveEstimator):
 
     @property
     def effect_size_(self) -> float:
-        """Omega squared: the share of the variation that is due to the effect."""
+        """Partial omega squared: the effect's share of its own and the error's variation."""
         return self._fitted.result.effect_size
 
     @property

@@ -83,7 +83,7 @@ class BootstrapGLHT(ResamplingTest):
     pointwise_statistic_, pointwise_p_values_, pointwise_effect_size_ : ndarray
         The same at each of `grid_points_`, with `pointwise_threshold_` and `constant_points_`.
     effect_size_ : float
-        Omega squared.
+        Partial omega squared, corrected for the number of channels.
     classes_, group_sizes_, means_, contrast_matrix_
         The groups, their sizes and mean curves, and the contrast among them.
     cautions_ : tuple of str
@@ -316,7 +316,7 @@ class BootstrapGLHT(ResamplingTest):
 
     @property
     def pointwise_effect_size_(self) -> Floats:
-        """The effect-size curve: omega squared at each grid point."""
+        """The effect-size curve: partial omega squared at each grid point."""
         return self._on_grid(self._fitted.result.pointwise.effect_size)
 
     @property

@@ -274,7 +274,7 @@ class HypothesisFamily(CurveEstimator):
 
     @property
     def effect_size_(self) -> pd.Series:
-        """Each hypothesis's omega squared."""
+        """Each hypothesis's partial omega squared."""
         sizes = [member.result.effect_size for member in self._members]
         return pd.Series(sizes, index=self._hypotheses, name="effect_size")
 

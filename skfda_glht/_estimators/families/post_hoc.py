@@ -59,7 +59,7 @@ class PostHocGLHT(HypothesisFamily):
     p_values_, statistics_ : DataFrame
         The same for every statistic, and their values.
     effect_size_ : Series
-        Omega squared.
+        Partial omega squared, corrected for the number of channels.
     significant_intervals_, calibration_ : DataFrame, str
         With the bootstrap: where each hypothesis fails, and the calibration that was used.
     tests_ : dict

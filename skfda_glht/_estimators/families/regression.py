@@ -54,7 +54,7 @@ class RegressionGLHT(HypothesisFamily):
     coef_ : FDataGrid
         One named curve for each coefficient.
     effect_size_ : Series
-        Omega squared.
+        Partial omega squared, corrected for the number of channels.
     significant_intervals_, calibration_ : DataFrame, str
         Where each hypothesis fails, and the calibration that was used.
     tests_ : dict
