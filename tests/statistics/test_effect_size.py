@@ -83,7 +83,6 @@ def test_one_sample_of_vectors_has_a_closed_form(channels):
 @pytest.mark.parametrize("population", [0, 0.3])
 @pytest.mark.parametrize("is_smooth", [False, True])
 def test_the_mean_is_near_the_population_value(population, is_smooth):
-    """Uncorrected, the smooth curves give 0.1 and 0.6."""
     rng, y = np.random.default_rng(0), np.arange(20) % 2
     shift = np.sqrt(population / (1 - population) * 20 / 5)
     sizes = []
