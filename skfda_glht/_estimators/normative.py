@@ -1,7 +1,7 @@
 """One new curve against a group of controls."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -20,8 +20,10 @@ from skfda_glht._reporting.cautions.normative_band import infinite_band_cautions
 from skfda_glht._reporting.facts.excursions import JudgedCurves, excursion_table
 from skfda_glht._reporting.results.band import ConfidenceBand, make_band
 from skfda_glht._reporting.text.numbers import quote_p
-from skfda_glht._sample.curves.new_curves import Template, read_new_curves, template_of
-from skfda_glht._sample.curves.reader import Curves, check_finite, read_curves
+from skfda_glht._sample.curves.other_curves import read_like
+from skfda_glht._sample.curves.reader import check_finite, read_curves, resolution_of
+from skfda_glht._sample.curves.target import Target
+from skfda_glht._sample.curves.template import Template
 from skfda_glht._sample.screening.probe import Screening, screen
 from skfda_glht._statistics.normative import (
     Controls,
@@ -134,7 +136,7 @@ class NormativeBand(Stored, BaseEstimator):
 
         Parameters
         ----------
-        X : FDataGrid, FDataBasis or array of shape (n, M) or (n, M, p)
+        X : FDataGrid, FDataBasis, table, xarray or array of shape (n, M) or (n, M, p)
             The controls' curves or surfaces, one for each subject.
         y : None
             Ignored: every curve in `X` is a control.
@@ -159,7 +161,7 @@ class NormativeBand(Stored, BaseEstimator):
             )
         one_group = np.zeros(n_controls, dtype=np.intp)
         screening = screen(curves.values, one_group, curves.names)
-        self._norm = _Norm(template_of(X, curves), controls, screening, level)
+        self._norm = _Norm(curves.template, controls, screening, level)
         for caution in self._norm.infinite_band_cautions():
             warnings.warn(caution.text, UserWarning, stacklevel=2)
         return self
@@ -169,8 +171,9 @@ class NormativeBand(Stored, BaseEstimator):
 
         Parameters
         ----------
-        X_new : FDataGrid, FDataBasis or array
-            One or more curves, with the controls' grid and channels.
+        X_new : curves in any form that `fit` takes
+            One or more curves, with the controls' grid and channels. Labels are matched, in any
+            order; an array follows the order in which the controls were given.
 
         Returns
         -------
@@ -185,7 +188,7 @@ class NormativeBand(Stored, BaseEstimator):
 
         Parameters
         ----------
-        X_new : FDataGrid, FDataBasis or array
+        X_new : curves in any form that `fit` takes
             As for `p_values`.
 
         Returns
@@ -208,7 +211,7 @@ class NormativeBand(Stored, BaseEstimator):
 
         Parameters
         ----------
-        X_new : FDataGrid, FDataBasis or array
+        X_new : curves in any form that `fit` takes
             As for `p_values`.
 
         Returns
@@ -228,7 +231,7 @@ class NormativeBand(Stored, BaseEstimator):
 
         Parameters
         ----------
-        X_new : FDataGrid, FDataBasis or array, optional
+        X_new : curves in any form that `fit` takes, optional
             As for `p_values`.
         channels : str, int or a sequence of them, optional
             The channels to show; all by default.
@@ -254,8 +257,9 @@ class NormativeBand(Stored, BaseEstimator):
     def _judge(self, X_new: Any) -> JudgedCurves:
         """Rank each new curve among the controls, and mark where those outside are extreme."""
         controls = self._fitted.controls
-        curves = read_new_curves(X_new, self._fitted.template)
-        new_departures = departures(controls, curves.values, curves.resolution)
+        given, ids = read_like(X_new, Target(self._fitted.template, "X_new"))
+        values = np.ascontiguousarray(given, dtype=np.float64)
+        new_departures = departures(controls, values, resolution_of(given.dtype))
         new_ranks = ranks(controls, new_departures)
 
         # A curve can rank as outside and stay just within the band, so its peak is marked too.
@@ -265,8 +269,8 @@ class NormativeBand(Stored, BaseEstimator):
         ranks_as_inside = new_ranks > controls.n_rejected
         outside[ranks_as_inside] = False
         return JudgedCurves(
-            names=_new_curve_names(X_new, curves),
-            values=curves.values,
+            names=_new_curve_names(ids, len(values)),
+            values=values,
             departures=new_departures,
             p_values=new_ranks / (self.n_controls_ + 1),
             outside=outside,
@@ -324,10 +328,9 @@ def _check_enough_controls(n_controls: int, level: float) -> None:
     )
 
 
-def _new_curve_names(X_new: Any, curves: Curves) -> list[Hashable]:
+def _new_curve_names(ids: Sequence[Hashable] | None, n_curves: int) -> list[Hashable]:
     """Return each new curve's id, or its row if it has none."""
-    ids = X_new.index if isinstance(X_new, pd.DataFrame) else curves.names
-    rows = range(len(curves.values))
+    rows = range(n_curves)
     if ids is None:
         return list(rows)
     return [row if ids[row] is None else ids[row] for row in rows]

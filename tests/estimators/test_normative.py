@@ -121,7 +121,7 @@ def test_new_curves_must_match_the_controls():
     norm, new = NormativeBand().fit(named(curves(20))), curves(2, seed=1)
     for wrong, message in [
         (named(new, T + 0.5), "another grid"),
-        (named(new, channels=("knee", "hip")), "same order"),
+        (named(new, channels=("knee", "ankle")), "same name"),
         (new[:, :19], "19 grid points"),
         (new[:, :, 0], "1 channel"),
         (new * np.nan, "NaN"),
@@ -129,8 +129,8 @@ def test_new_curves_must_match_the_controls():
         with pytest.raises(ValueError, match=message):
             norm.p_values(wrong)
     table = pd.DataFrame(curves(20)[:, :, 0]).add_prefix("t")
-    with pytest.raises(ValueError, match="another order"):
-        NormativeBand().fit(table).predict(table.iloc[:, ::-1])
+    with pytest.raises(ValueError, match="labelled 'knee0'"):
+        NormativeBand().fit(table).predict(table.rename(columns=lambda text: "knee" + text[1:]))
 
 
 def test_a_descending_grid():

@@ -1,6 +1,6 @@
-"""Choose the reader for the form of a null value, and take apart dicts and lists of such forms."""
+"""Read values for the rows of a contrast: curves in any container, or dicts and lists of those."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence, ValuesView
 from typing import Any
 
 import numpy as np
@@ -9,45 +9,54 @@ from skfda.representation import FData
 
 from skfda_glht._arrays import Floats
 from skfda_glht._phrases import quoted_list
+from skfda_glht._sample.curves.names import find_names, shares_a_name
+from skfda_glht._sample.curves.other_curves import read_like
 from skfda_glht._sample.curves.xarrays import is_dataset, is_xarray
 from skfda_glht._tables.tidying.other_libraries import as_pandas
 
-from .data_arrays import from_data_array
-from .functions import from_function
-from .names import find_names
-from .tables import from_frame, from_series
-from .target import Target, from_array
+from .target import RowsTarget
 
 _ROW_AXIS = 0
 _CHANNEL_AXIS = 2
 
 
-def read_form(given: Any, target: Target) -> Floats:
-    """Return numbers, FData, a table, a dict or xarray as three axes that fit the target."""
-    given = as_pandas(given)
-    if isinstance(given, FData):
-        values = from_function(given, target)
-    elif is_xarray(given) and not is_dataset(given):
-        values = from_data_array(given, target)
-    elif isinstance(given, pd.Series):
-        values = from_series(given, target)
-    elif isinstance(given, pd.DataFrame):
-        values = from_frame(given, target)
-    elif isinstance(given, Mapping):  # a Dataset is one too
-        values = _from_mapping(dict(given.items()), target)
+def read_form(given: Any, target: RowsTarget) -> Floats:
+    """Return values that broadcast to (rows, points of the ascending grid, channels)."""
+    if isinstance(given, Iterator | ValuesView):
+        given = list(given)
+    if isinstance(given, Mapping):  # a Dataset is one too
+        values = _from_mapping(given, target)
     elif isinstance(given, list | tuple) and any(map(_has_labels, given)):
         values = _from_rows(given, target)
     else:
-        return from_array(given, target)
-    target.check_fit(values, values.shape)
+        values = _from_curves(given, target)
+    target.check_rows(values)
     return values
 
 
 def _has_labels(given: Any) -> bool:
-    return isinstance(given, FData | Mapping | pd.Series | pd.DataFrame) or is_xarray(given)
+    if isinstance(given, int | float):
+        return False
+    labelled_kinds = FData | Mapping | pd.Series | pd.DataFrame
+    return isinstance(as_pandas(given), labelled_kinds) or is_xarray(given)
 
 
-def _from_mapping(given: Mapping[Any, Any], target: Target) -> Floats:
+def _from_curves(given: Any, target: RowsTarget) -> Floats:
+    """Read one container. Its curves keep their order, unless any is named after a row."""
+    values, names = read_like(given, target)
+    rows = target.row_names
+    if names is None or not shares_a_name(rows, names) or list(names) == list(rows):
+        return values
+    places = find_names(rows, names)
+    if places is None:
+        raise ValueError(
+            f"{target.name} names the rows {quoted_list(names)}, but the contrast has "
+            f"{quoted_list(rows)}. Give a value for each row, under the same name."
+        )
+    return values[places]
+
+
+def _from_mapping(given: Mapping[Any, Any], target: RowsTarget) -> Floats:
     """Read a dict with an entry, in any form, for each channel or else for each row."""
     keys = list(given)
     entries = list(given.values())
@@ -59,9 +68,10 @@ def _from_mapping(given: Mapping[Any, Any], target: Target) -> Floats:
     row_places = _match_keys(target.row_names, keys)
     if row_places:
         return _from_rows([entries[place] for place in row_places], target)
-    one_unnamed_channel = target.n_channels == 1 and grid.channel_names[0] is None
-    if one_unnamed_channel and len(keys) == 1:
+    if grid.channel_names == (None,) and len(keys) == 1:
         return read_form(entries[0], target)
+    if is_dataset(given):
+        return _from_curves(given, target)
 
     allowed_keys = f"the channels of X, {quoted_list(grid.channels)}"
     if target.row_names:
@@ -77,13 +87,13 @@ def _match_keys(names: Sequence[str], keys: Sequence[Hashable]) -> list[int] | N
     return find_names(names, keys) if len(keys) == len(names) else None
 
 
-def _from_rows(entries: Sequence[Any], target: Target) -> Floats:
+def _from_rows(entries: Sequence[Any], target: RowsTarget) -> Floats:
     """Read one entry, in any form, for each row."""
     rows = [read_form(entry, target.for_one_row()) for entry in entries]
     return np.concatenate(np.broadcast_arrays(*rows), axis=_ROW_AXIS)
 
 
-def _from_channels(entries: Sequence[Any], target: Target) -> Floats:
+def _from_channels(entries: Sequence[Any], target: RowsTarget) -> Floats:
     """Read one entry, in any form, for each channel."""
     channels = [
         read_form(entry, target.for_channel(channel)) for channel, entry in enumerate(entries)

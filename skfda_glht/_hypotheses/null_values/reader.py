@@ -1,6 +1,7 @@
 """Read `null_value`, the paper's C0(t)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,12 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._hypotheses.contrasts.reader import Contrast
 from skfda_glht._kernels.row_space import orthonormalize
 from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.curves.template import Template
 from skfda_glht._sample.sample import Sample
 from skfda_glht._tolerances import SUM_ROUNDING, WRITTEN_ROUNDING
 
 from .forms import read_form
-from .target import Target
+from .target import RowsTarget
 
 
 def read_null_value(null_value: Any, contrast: Contrast, sample: Sample) -> Floats | None:
@@ -51,17 +53,18 @@ def on_grid(
     point_order: Indices | None,
     name: str,
     row_names: Sequence[str] = (),
+    labels: Template | None = None,
 ) -> Floats:
     """Return numbers or functions as an array that broadcasts to (n_rows, grid points, channels).
 
     Names of channels and rows, and positions, are matched where `given` has them. Values without
-    positions are taken to be in the order of the points of X, which `point_order` sorts. Messages
-    call the argument `name`.
+    positions are taken to be in the order of the points of X, which `point_order` sorts.
+    `labels` tells how X was labelled, where that is known. Messages call the argument `name`.
     """
-    values = read_form(given, Target(n_rows, grid, point_order, name, row_names))
-    if not np.isfinite(values).all():
-        raise ValueError(f"{name} contains NaN or infinity. Give a finite value at every point.")
-    return values.astype(np.float64)
+    template = Template(grid, point_order)
+    if labels is not None:
+        template = replace(template, columns=labels.columns, dimensions=labels.dimensions)
+    return read_form(given, RowsTarget(template, name, row_names, n_rows)).astype(np.float64)
 
 
 def _check_consistent(weights: Floats, values: Floats) -> None:

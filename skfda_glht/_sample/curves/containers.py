@@ -14,6 +14,7 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.parsing.vocabulary import role_of
 from skfda_glht._tables.tidying.other_libraries import as_pandas
 
+from .frames import read_frame
 from .headers import read_headers, states_positions
 from .labelled import (
     Labelled,
@@ -54,7 +55,7 @@ def unpack(X: Any) -> tuple[Any, pd.Index | None]:
     is_object_vector = isinstance(X, np.ndarray) and X.dtype.kind == "O" and X.ndim == 1
     is_list = isinstance(X, list | tuple) or is_object_vector
     if is_list and len(X) and _is_curve(X[0]):
-        return _stack(list(X)), None
+        return _read_stack(list(X)), None
     return X, None
 
 
@@ -78,12 +79,7 @@ def _unpack_series(series: pd.Series) -> tuple[Any, pd.Index | None]:
     if isinstance(series.array, FData):
         return series.array, series.index
     if len(series) and _is_curve(series.iloc[0]):
-        return _stack(series.tolist()), series.index
-    if series.index.nlevels > 1:
-        raise ValueError(
-            "X is a Series with one value a row. If the last level of its index holds the "
-            "positions, pass X.unstack(); otherwise use skfda_glht.from_long(X.reset_index())."
-        )
+        return _read_stack(series.tolist()), series.index
     return series, None
 
 
@@ -122,7 +118,16 @@ def _join_channels(frame: pd.DataFrame) -> Labelled:
     points = tables[0].columns
     _check_same_labels([table.columns for table in tables], "positions", owner="channel")
     values = np.dstack([as_numbers(_in_order_of(points, table, axis=1), "X") for table in tables])
-    return _with_labels(values, points, frame.columns)
+    return _with_labels(values, _shared_labels([table.columns for table in tables]), frame.columns)
+
+
+def _read_stack(curves: Sequence[Any]) -> Any:
+    """Join single curves. An index that counts rows gives no positions, but is kept as labels."""
+    stacked = _stack(curves)
+    if isinstance(stacked, pd.DataFrame) and counts_rows(stacked.columns):
+        without_headers = stacked.set_axis(range(stacked.shape[1]), axis=1)
+        return read_frame(without_headers)._replace(point_labels=(stacked.columns,))
+    return stacked
 
 
 def _stack(curves: Sequence[Any]) -> Any:
@@ -135,6 +140,10 @@ def _stack(curves: Sequence[Any]) -> Any:
     if all(isinstance(curve, FData) for curve in curves):
         return _concatenate(curves)
     _check_same_length(curves)
+    if 0 in getattr(curves[0], "shape", ()):
+        raise ValueError(
+            "The curves of X are empty. Pass curves with at least one grid point and one channel."
+        )
     if all(isinstance(curve, pd.Series) for curve in curves):
         return _stack_series(curves)
     if all(isinstance(curve, pd.DataFrame) for curve in curves):
@@ -173,11 +182,8 @@ def _stack_series(curves: Sequence[pd.Series]) -> pd.DataFrame:
     are_ids = None not in names and len(set(names)) == len(names)
     points = curves[0].index
     rows = [_in_order_of(points, curve, axis=0).to_numpy() for curve in curves]
-    return pd.DataFrame(
-        np.array(rows),
-        index=names if are_ids else None,
-        columns=None if counts_rows(points) else points,
-    )
+    labels = _shared_labels([curve.index for curve in curves])
+    return pd.DataFrame(np.array(rows), index=names if are_ids else None, columns=labels)
 
 
 def _stack_tables(tables: Sequence[pd.DataFrame]) -> Labelled:
@@ -196,7 +202,7 @@ def _stack_tables(tables: Sequence[pd.DataFrame]) -> Labelled:
         aligned.append(_in_order_of(channels, with_points_in_order, axis=1))
     check_numeric(first_table.items(), "X")
     values = as_numbers([table.to_numpy() for table in aligned], "X")
-    labelled = _with_labels(values, points, channels)
+    labelled = _with_labels(values, _shared_labels([table.index for table in tables]), channels)
     check_no_labels_among_channels(labelled, "X")
     return labelled
 
@@ -230,9 +236,7 @@ def _holds_positions(header: Hashable, column: Any) -> bool:
 
 def _with_labels(values: np.ndarray, points: pd.Index, channels: pd.Index) -> Labelled:
     """Give values of shape (n, M, p) the positions and names that the two indexes state."""
-    if counts_rows(points):
-        points = pd.RangeIndex(len(points))
-    axis = read_headers(points, "X")
+    axis = read_headers(pd.RangeIndex(len(points)) if counts_rows(points) else points, "X")
     if len(axis.channel_names) > 1:
         raise ValueError(
             f"The index of the curves in X names the variables {quoted_list(axis.channel_names)} "
@@ -244,7 +248,16 @@ def _with_labels(values: np.ndarray, points: pd.Index, channels: pd.Index) -> La
         axes=(axis.positions,),
         axis_names=(axis.axis_name,),
         channel_names=tuple(channel_names),
+        point_labels=(points,),
     )
+
+
+def _shared_labels(indexes: Sequence[pd.Index]) -> pd.Index:
+    """Return the labels along the points of all curves; row numbers that differ are none."""
+    first = indexes[0]
+    if counts_rows(first) and not all(map(first.equals, indexes)):
+        return pd.RangeIndex(len(first))
+    return first
 
 
 def _in_order_of(labels: pd.Index, table: Any, *, axis: int) -> Any:

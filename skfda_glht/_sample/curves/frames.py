@@ -49,6 +49,7 @@ def read_frame(frame: pd.DataFrame) -> Labelled:
         axis_names=(headers.axis_name,),
         channel_names=headers.channel_names,
         names=names,
+        point_labels=(frame.columns,),
     )
 
 

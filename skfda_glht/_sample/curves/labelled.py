@@ -20,6 +20,10 @@ class Labelled(NamedTuple):
     axis_names: tuple[str | None, ...]
     channel_names: tuple[str | None, ...]
     names: tuple[Hashable, ...] | None = None  # the curves' ids, if they have any
+    # The labels along each axis of the domain as they were given. A default index stands for none,
+    # and FData, which has nothing but its positions, leaves this empty.
+    point_labels: tuple[pd.Index, ...] = ()
+    dimensions: tuple[Hashable, ...] = ()  # of an xarray: the curves, the points, the channels
 
 
 def check_numeric(variables: Iterable[tuple[Hashable, Any]], name: str) -> None:
@@ -59,6 +63,11 @@ def even_points(count: int) -> Floats:
 def holds_numbers_or_times(labels: Any) -> bool:
     """Tell whether the dtype of an index or a coordinate is one of numbers, durations or dates."""
     return labels.dtype.kind in "fiumM"
+
+
+def are_numbers(labels: pd.Index) -> bool:
+    """Tell whether labels are plain numbers, rather than text, dates or tuples."""
+    return labels.inferred_type in ("integer", "floating", "mixed-integer-float")
 
 
 def is_default_index(index: pd.Index) -> bool:

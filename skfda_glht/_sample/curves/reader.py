@@ -24,6 +24,7 @@ from .containers import unpack
 from .frames import read_frame
 from .grid import Grid
 from .labelled import Labelled, even_points, names_in
+from .template import Template, template_of
 from .xarrays import is_xarray, read_xarray
 
 _BYTES_OF_A_DOUBLE = 8
@@ -40,6 +41,7 @@ class Curves:
     grid: Grid
     resolution: float  # relative size of the rounding in the values as given
     point_order: Indices | None  # where each point stood before sorting, if any moved
+    template: Template  # how X was laid out, for matching other curves with it
     names: tuple[Hashable, ...] | None = None  # the curves' ids, if X has any
     preparation: Preparation | None = None  # if X comes from one of our readers of tables
 
@@ -71,12 +73,14 @@ def sort_points(given: Labelled, name: str = "X") -> Curves:
     if not all(map(_is_finite_and_ascending, axes)):
         axes, point_order = _sort_axes(axes, name)
         values = values.take(point_order, axis=1)
+    grid = Grid(axes, given.axis_names, given.channel_names)
     return Curves(
         values=np.ascontiguousarray(values, dtype=np.float64),
-        grid=Grid(axes, given.axis_names, given.channel_names),
-        resolution=_resolution_of(values.dtype),
+        grid=grid,
+        resolution=resolution_of(values.dtype),
         point_order=point_order,
         names=given.names,
+        template=template_of(given, grid, point_order),
     )
 
 
@@ -88,8 +92,8 @@ def check_finite(curves: Curves) -> None:
         )
 
 
-def read_fdata(X: FData, name: str = "X") -> Labelled:
-    """Return the values of FData on its grid, or on one that resolves its basis."""
+def read_fdata(X: FData, name: str = "X", points: tuple[Floats, ...] = ()) -> Labelled:
+    """Return the values of FData on its grid; those of a basis at `points`, or where it needs."""
     if isinstance(X, FDataIrregular):
         raise TypeError(
             f"{name} is an FDataIrregular, but the curves must share one grid. Interpolate them "
@@ -98,7 +102,7 @@ def read_fdata(X: FData, name: str = "X") -> Labelled:
             "from skfda.representation.basis."
         )
     if isinstance(X, FDataBasis):
-        axes = resolving_points(X.basis)
+        axes = points or resolving_points(X.basis)
         values = X(list(axes), grid=True)
     else:
         axes = tuple(np.array(axis, dtype=np.float64) for axis in X.grid_points)
@@ -132,6 +136,11 @@ def _read_any_container(X: Any) -> Labelled:
         labelled = read_fdata(X)
     elif isinstance(X, pd.DataFrame) and X.size:
         labelled = read_frame(X)
+    elif isinstance(X, pd.Series) and X.index.nlevels > 1:
+        raise ValueError(
+            "X is a Series with one value a row. If the last level of its index holds the "
+            "positions, pass X.unstack(); otherwise use skfda_glht.from_long(X.reset_index())."
+        )
     elif is_xarray(X):
         labelled = read_xarray(X)
     else:
@@ -164,6 +173,7 @@ def _read_array(X: Any) -> Labelled:
         axes=(even_points(n_points),),
         axis_names=(None,),
         channel_names=(None,) * n_channels,
+        point_labels=(pd.RangeIndex(n_points),),
     )
 
 
@@ -176,7 +186,7 @@ def _check_channel_count(n_channels: int) -> None:
         )
 
 
-def _resolution_of(dtype: np.dtype) -> float:
+def resolution_of(dtype: np.dtype) -> float:
     """Return the relative size of the rounding in values that came in this type."""
     if dtype.kind == "f" and dtype.itemsize < _BYTES_OF_A_DOUBLE:
         return float(np.finfo(dtype).eps)

@@ -3,7 +3,7 @@
 import itertools
 import re
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,13 +15,13 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.parsing.vocabulary import role_of
 
 from .axis_order import check_array_axes
-from .headers import Headers, one_channel, read_headers
+from .headers import Headers, read_headers
 from .labelled import (
     Labelled,
     check_no_labels_among_channels,
     check_numeric,
-    even_points,
     holds_numbers_or_times,
+    is_default_index,
     names_in,
 )
 
@@ -116,7 +116,7 @@ def curve_dimension(array: Any, name: str = "X") -> Hashable:
         return sample_dims[0]
     if unknown_dims:
         candidate = unknown_dims[0]
-        if candidate == array.dims[0] or not _has_measured_labels(array, candidate):
+        if candidate == array.dims[0] or not has_measured_labels(array, candidate):
             return candidate
     elif role_of(array.dims[0]) == "points" and len(point_dims) > 1:
         return array.dims[0]  # as in (day, hour)
@@ -141,8 +141,11 @@ def read_xarray(data: Any, name: str = "X") -> Labelled:
     values = values.reshape(*values.shape[: 1 + len(point_dims)], -1)  # one axis of channels
     curve_names = names_in(labels_along(array, curve_dim))
 
-    axes = [_read_axis(array, dim, name) for dim in point_dims]
-    channel_names = _channel_names(array, channel_dims)
+    point_labels = tuple(labels_of_points(array, dim, name) for dim in point_dims)
+    axes = [read_headers(labels, name) for labels in point_labels]
+    channel_names = joined_channel_names(
+        [array.indexes.get(dim, pd.RangeIndex(array.sizes[dim])) for dim in channel_dims]
+    )
     if len(inner_dims) > 1:
         _check_axes_name_no_channels(axes, name)
     if len(axes[0].channel_names) > 1:  # the one coordinate has labels such as "hip_0", "knee_0"
@@ -157,9 +160,11 @@ def read_xarray(data: Any, name: str = "X") -> Labelled:
         axis_names=tuple(axis.axis_name for axis in axes),
         channel_names=channel_names,
         names=curve_names,
+        point_labels=point_labels,
+        dimensions=(curve_dim, *point_dims, *channel_dims),
     )
     joins_variables = any(str(dim).rstrip("_") == _VARIABLE for dim in channel_dims)
-    if name == "X" and joins_variables:
+    if joins_variables:
         check_no_labels_among_channels(labelled, name)
     return labelled
 
@@ -183,10 +188,10 @@ def _shows_its_role(array: Any, dim: Hashable) -> bool:
     """Tell whether a dimension's name or coordinate says anything of what it holds."""
     if role_of(dim) is not None:
         return True
-    return holds_channels(array, dim) or _has_measured_labels(array, dim)
+    return holds_channels(array, dim) or has_measured_labels(array, dim)
 
 
-def _has_measured_labels(array: Any, dim: Hashable) -> bool:
+def has_measured_labels(array: Any, dim: Hashable) -> bool:
     """Tell whether a dimension has a coordinate of positions, rather than one that counts."""
     labels = labels_along(array, dim)
     if labels is None or not holds_numbers_or_times(labels):
@@ -201,17 +206,17 @@ def _tell_points_from_channels(array: Any, dims: list[Hashable], name: str) -> _
         return _Dimensions(points=dims, channels=[])
     curve_dims = [dim for dim in dims if role_of(dim) == "curves"]
     if curve_dims:
-        raise _unclear_dimensions(curve_dims, name)
+        raise unclear_dimensions(curve_dims, name)
 
     channel_dims = [dim for dim in dims if holds_channels(array, dim)]
     point_dims = [dim for dim in dims if role_of(dim) == "points"]
     unknown_dims = [dim for dim in dims if dim not in channel_dims + point_dims]
-    measured_dims = [dim for dim in unknown_dims if _has_measured_labels(array, dim)]
+    measured_dims = [dim for dim in unknown_dims if has_measured_labels(array, dim)]
     if not point_dims and len(unknown_dims) == 1:
         return _Dimensions(points=unknown_dims, channels=channel_dims)
     if point_dims and not unknown_dims:
         if len(channel_dims) > 1 and any(role_of(dim) is None for dim in channel_dims):
-            raise _unclear_dimensions(channel_dims, name)
+            raise unclear_dimensions(channel_dims, name)
         return _Dimensions(points=point_dims, channels=channel_dims)
 
     # Of two dimensions, one holds the points: by its coordinate, its name, or else its place.
@@ -220,11 +225,11 @@ def _tell_points_from_channels(array: Any, dims: list[Hashable], name: str) -> _
     elif len(dims) == 2 and not measured_dims and len(channel_dims) < 2:
         point_dims = point_dims or dims[:1]
     else:
-        raise _unclear_dimensions(unknown_dims or dims, name)
+        raise unclear_dimensions(unknown_dims or dims, name)
     return _Dimensions(points=point_dims, channels=[dim for dim in dims if dim not in point_dims])
 
 
-def _unclear_dimensions(dims: list[Hashable], name: str) -> ValueError:
+def unclear_dimensions(dims: list[Hashable], name: str) -> ValueError:
     return ValueError(
         f"It is not clear whether {quoted_list(dims)} in {name} hold curves, positions or "
         f"channels. {_renaming_advice(name)} The axes of a surface may be 'x' and 'y'; conditions "
@@ -239,20 +244,19 @@ def _renaming_advice(name: str) -> str:
     )
 
 
-def _read_axis(array: Any, dim: Hashable, name: str) -> Headers:
-    """Read the positions along a dimension, which are even if no coordinate gives them."""
+def labels_of_points(array: Any, dim: Hashable, name: str) -> pd.Index:
+    """Return the coordinate of positions along a dimension, or a default index if it has none."""
     labels = labels_along(array, dim)
     coordinate = dim
     if labels is None:
         coordinate = _find_coordinate_of_positions(array, dim, name)
         if coordinate is None:
-            return one_channel(even_points(array.sizes[dim]))
+            return pd.RangeIndex(array.sizes[dim])
         labels = pd.Index(array[coordinate].to_numpy())
     if labels.nlevels > 1:
-        return read_headers(labels, name)
+        return labels
     unit = array[coordinate].attrs.get("units") if labels.dtype.kind in "fiu" else None
-    axis_name = f"{coordinate} ({unit})" if unit else str(coordinate)
-    return read_headers(labels.rename(axis_name), name)
+    return labels.rename(f"{coordinate} ({unit})" if unit else str(coordinate))
 
 
 def _find_coordinate_of_positions(array: Any, dim: Hashable, name: str) -> Hashable | None:
@@ -279,15 +283,11 @@ def _check_axes_name_no_channels(axes: list[Headers], name: str) -> None:
             )
 
 
-def _channel_names(array: Any, dims: list[Hashable]) -> tuple[str | None, ...]:
-    """Name each combination of labels along the dimensions of channels, as in "hip x"."""
-    if not dims:
+def joined_channel_names(axes: Sequence[pd.Index]) -> tuple[str | None, ...]:
+    """Name each combination of the labels along the axes of channels, as in "hip x"."""
+    if not axes:
         return (None,)
-    if len(dims) == 1 and labels_along(array, dims[0]) is None:
-        return (None,) * array.sizes[dims[0]]
-    texts_by_dim = []
-    for dim in dims:
-        labels = labels_along(array, dim)
-        labels_or_numbers = range(array.sizes[dim]) if labels is None else labels.tolist()
-        texts_by_dim.append([label_text(label) for label in labels_or_numbers])
-    return tuple(" ".join(texts) for texts in itertools.product(*texts_by_dim))
+    if len(axes) == 1 and is_default_index(axes[0]):
+        return (None,) * len(axes[0])
+    texts_by_axis = [map(label_text, labels.tolist()) for labels in axes]
+    return tuple(" ".join(texts) for texts in itertools.product(*texts_by_axis))
