@@ -95,7 +95,9 @@ class HypothesisTest(CurveEstimator):
     def _settings_for(self, sample: Sample) -> Settings:
         seed = getattr(self, "random_state", None)
         seed = int(seed) if isinstance(seed, int | np.integer) else None
-        return Settings(installed_version(), self.quadrature, seed, sample.point_order)
+        return Settings(
+            installed_version(), self.quadrature, seed, sample.point_order, sample.template
+        )
 
     def _test_all(self, statements: Sequence[Statement], sample: Sample) -> list[Outcome]:
         """Test several statements at once, so that they share their products and resamples."""

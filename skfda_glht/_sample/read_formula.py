@@ -118,6 +118,7 @@ def read_regression(
         layout,
         curves.point_order,
         labelled_model=model,
+        template=curves.template,
         terms=tuple(coding.terms),
         needs=tuple(map(levels.needed_by, coding.terms)),
     )

@@ -93,7 +93,9 @@ def read_sample(
             used.usage,
             preparation=curves.preparation,
         )
-        return Sample(layout, curves.point_order, grouped, used.placement.groups)
+        return Sample(
+            layout, curves.point_order, grouped, used.placement.groups, template=curves.template
+        )
 
     sample = _with_linear_model(used, variables, root_weights)
     return replace(sample, subjects=grouped, layout=replace(sample.layout, screening=screening))
@@ -168,6 +170,7 @@ def _with_linear_model(data: _Data, variables: list[Variable], root_weights: Flo
         codes=placement.groups,
         labelled_model=model,
         covariates=covariates,
+        template=curves.template,
     )
 
 

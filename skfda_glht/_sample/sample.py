@@ -8,6 +8,7 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
 from skfda_glht._tolerances import SAME_WEIGHTS_DECIMALS, SUM_ROUNDING
 
+from .curves.template import Template
 from .design.matrix import LabelledModel
 from .layout import Layout
 
@@ -26,6 +27,7 @@ class Sample:
     codes: Indices | None = None  # the group of each subject
     labelled_model: LabelledModel | None = None
     covariates: Floats | None = None  # centred, of each subject, if none varies within subjects
+    template: Template | None = None  # how X was labelled
     _derived: dict[tuple[bytes, int | None], GroupedCurves] = field(default_factory=dict)
 
     @property

@@ -39,13 +39,14 @@ def _read_margin(margin: Any, outcome: Outcome, settings: Settings | None) -> Fl
     rows = outcome.row_names
     channel = outcome.statement.channel
     order = None if settings is None else settings.point_order
+    labels = None if settings is None else settings.template
     try:
-        values = on_grid(margin, len(rows), outcome.layout.grid, order, "margin", rows)
+        values = on_grid(margin, len(rows), outcome.layout.grid, order, "margin", rows, labels)
     except ValueError:
         if channel is None:
             raise
         # A test of one channel also takes a margin for that channel alone.
-        values = on_grid(margin, len(rows), outcome.grid, order, "margin", rows)
+        values = on_grid(margin, len(rows), outcome.grid, order, "margin", rows, labels)
     if channel is not None and values.shape[2] > 1:
         values = values[:, :, [channel]]
     if values.min() <= 0:

@@ -38,7 +38,13 @@ def read_null_value(null_value: Any, contrast: Contrast, sample: Sample) -> Floa
         row_names = () if has_no_labels else contrast.row_names(layout.design.names)
         n_rows = len(contrast.weights)
         values = on_grid(
-            null_value, n_rows, layout.grid, sample.point_order, "null_value", row_names
+            null_value,
+            n_rows,
+            layout.grid,
+            sample.point_order,
+            "null_value",
+            row_names,
+            sample.template,
         )
     if not values.any():
         return None

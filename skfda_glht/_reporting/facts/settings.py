@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 from skfda_glht._arrays import Indices
+from skfda_glht._sample.curves.template import Template
 from skfda_glht._storage.records import record
 
 
@@ -17,6 +18,7 @@ class Settings:
     quadrature: str
     seed: int | None  # `random_state`, if that was a number
     point_order: Indices | None  # where each grid point stood in X, if any moved
+    template: Template | None = None  # how X was labelled
 
 
 @functools.cache
