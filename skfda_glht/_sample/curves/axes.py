@@ -18,6 +18,7 @@ from .headers import read_headers, states_positions
 from .labelled import Labelled, are_numbers, counts_rows, is_default_index, names_in
 from .names import find_names, shares_a_name
 from .target import Target
+from .template import label_texts
 from .xarrays import (
     CURVE,
     has_measured_labels,
@@ -45,14 +46,14 @@ def read_pandas(table: pd.Series | pd.DataFrame, target: Target) -> Labelled:
         return _read_axes(as_numbers(table, target.name), axes, target)
 
     values = as_numbers(table, target.name)
-    own_name = pd.Index([table.name], tupleize_cols=False)
-    is_one_channel = axes[0].role != "channels" and _names_channels(own_name, target)
-    has_no_other_channels = not _could_be_channels(axes[0], target) or is_default_index(table.index)
-    if is_one_channel and has_no_other_channels and target.grid.size > 1:
-        labelled = _read_axes(values[:, None], [*axes, _Axis(None, pd.RangeIndex(1), None)], target)
-        if len(labelled.channel_names) == 1 and axes[0].role != "curves":
-            return labelled._replace(channel_names=(table.name,))
-    return _read_axes(values, axes, target)
+    is_named_after_a_channel = _names_channels(pd.Index([table.name]), target)
+    could_list_channels = _could_be_channels(axes[0], target) and not is_default_index(table.index)
+    if is_named_after_a_channel and axes[0].role is None and not could_list_channels:
+        axes = [axes[0]._replace(role="points" if target.grid.size > 1 else None)]
+    labelled = _read_axes(values, axes, target)
+    if is_named_after_a_channel and axes[0].role == "points" and len(labelled.channel_names) == 1:
+        return labelled._replace(channel_names=(table.name,))
+    return labelled
 
 
 def read_data_array(array: Any, target: Target) -> Labelled:
@@ -68,21 +69,25 @@ def read_data_array(array: Any, target: Target) -> Labelled:
 
 
 def with_plain_column_numbers(table: pd.DataFrame, target: Target) -> pd.DataFrame:
-    """Settle whether consecutive headers are positions, or number the columns of a file.
+    """Settle whether consecutive headers are positions, or only number the columns of a file.
 
-    In an index they may always be row numbers, so headers that are positions become floats.
+    Down an index they may always be row numbers, so headers that are positions become floats.
     """
     headers = table.columns
     template = target.template
     are_points = (len(headers),) == target.grid.shape and len(headers) != template.n_channels
-    if not are_points or is_default_index(headers) or not are_numbers(headers):
+    if not (are_points and are_numbers(headers) and counts_rows(headers.sort_values())):
         return table
-    if not counts_rows(headers.sort_values()):
+    if is_default_index(headers) or set(label_texts(headers)) == set(template.columns or ()):
         return table
-    is_whole_grid = (np.diff(target.grid.points[0]) == 1).all()
-    if template.has_positions(0) and (is_whole_grid or headers.min() >= len(headers)):
+    if template.has_positions(0) and (np.diff(target.grid.points[0]) == 1).all():
         return table.set_axis(headers.astype(float), axis=1)
-    if template.columns is not None or headers.min() >= len(headers):
+    if headers.min() >= len(headers):  # too far from 0 for the columns of a file
+        if not (template.has_positions(0) and counts_rows(headers)):
+            return table
+        mismatch = f"{target.name} is headed {headers[0]} to {headers[-1]}, another grid than X has"
+        target.doubt(mismatch, "Its values are taken as they stand")
+    elif template.point_order is not None and not counts_rows(headers):
         return table
     return table.sort_index(axis=1).set_axis(range(len(headers)), axis=1)
 
@@ -211,7 +216,13 @@ def _sort_axes(axes: list[_Axis], target: Target) -> tuple[list[int], list[int],
     )
     n_point_axes = 1 if is_flat and 1 not in grid.shape else len(grid.shape)
     curves += ranked[n_point_axes:]
-    if len(curves) > 1:
+    # Without any labels, as many lines as X has channels could be those just as well.
+    is_unlabelled = all(is_default_index(axis.labels) for axis in axes)
+    could_be_either = any(
+        axes[place].role is None and len(axes[place].labels) == target.template.n_channels > 1
+        for place in curves
+    )
+    if len(curves) > 1 or (could_be_either and is_unlabelled and not channels):
         raise unclear_dimensions([axes[place].name for place in curves], target.name)
 
     # Several dimensions of channels are joined in the order that they had in X.

@@ -125,12 +125,12 @@ def _find_columns(labels: pd.Index, template: Template, n_points: int) -> Indice
     """Return the place of each label of `X`, if these are the same labels in any order."""
     if template.columns is None or not len(labels) == len(template.columns) == n_points:
         return None
-    place_of_text = {text: place for place, text in enumerate(label_texts(labels))}
-    if label_texts(labels) == template.columns:
+    texts = label_texts(labels)
+    if texts == template.columns:
         return np.arange(n_points)
-    if len(place_of_text) < n_points or place_of_text.keys() != set(template.columns):
+    if len(set(texts)) < n_points or set(texts) != set(template.columns):
         return None
-    return np.array([place_of_text[text] for text in template.columns])
+    return pd.Index(texts).get_indexer(template.columns)
 
 
 def _is_same_scale(given: Labelled, axis: int, target: Target) -> bool:
@@ -160,7 +160,11 @@ def _check_taken_in_order(
     steps = np.diff(positions)
     are_row_numbers = np.array_equal(np.sort(positions), np.arange(len(positions)))
     is_slice = isinstance(labels, pd.RangeIndex) and counts_rows(labels)
-    if target.template.columns is not None and not is_slice:
+    columns = target.template.columns
+    are_of_one_kind = columns and states_positions(pd.Index(columns)) == states_positions(labels)
+    # A null value is mostly derived from X, so labels that only descend are no cause for doubt.
+    is_turned = (steps > 0).any() or are_row_numbers or target.expects_sample()
+    if are_of_one_kind and not is_slice:
         target.doubt(_other_labels(labels, target), "Its values are taken as they stand")
     elif counts_rows(labels) and len(points) > 2 and (np.diff(points) == 1).all():
         warn(
@@ -168,11 +172,11 @@ def _check_taken_in_order(
             f"from {points[0]:g} to {points[-1]:g}. They are taken for row numbers, and passed "
             f"over. If that is right, pass {name}.to_numpy()."
         )
-    elif (steps < 0).any() and ((steps > 0).any() or are_row_numbers):
+    elif (steps < 0).any() and is_turned:
         warn(
             f"The labels of {name} are out of order, and X has no positions to match them with, "
-            f"so its values are taken as they stand. Pass {name}.sort_index() to sort them, or "
-            f"{name}.to_numpy() to keep their order."
+            f"so its values are taken as they stand. Sort them, as {name}.sort_index() does for a "
+            f"Series, or pass {name}.to_numpy() to keep their order."
         )
 
 

@@ -70,7 +70,7 @@ def _read_labels(given: Any, target: Target) -> Labelled | None:
     if target.expects_sample() and has_a_curve_a_row and len(grid.shape) == 1:
         with _as_fit_reads(target.name):
             return read_frame(table)
-    return None if all(map(is_default_index, table.axes)) else read_pandas(table, target)
+    return None if all(map(is_default_index, given.axes)) else read_pandas(table, target)
 
 
 def _as_data_array(data: Any, target: Target) -> Any:
