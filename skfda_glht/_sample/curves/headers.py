@@ -72,7 +72,7 @@ def states_positions(headers: pd.Index) -> bool:
     if is_default_index(headers):
         return False
     if holds_numbers_or_times(headers):
-        return True
+        return len(headers) > 1 or headers.dtype.kind in "fiu"  # one time alone has no scale
     texts = [label_text(header) for header in headers]
     if are_made_up(texts):
         return False
