@@ -130,6 +130,7 @@ def test_rows_are_matched_by_name():
     for null in (
         values,
         pd.Series(values),
+        pd.DataFrame([1, -2], [10, 20]),
         pd.DataFrame(flat, list(values), T),
         pd.DataFrame(flat[:, :2], list(values), CHANNELS),
         FDataGrid(flat, T, sample_names=list(values)),

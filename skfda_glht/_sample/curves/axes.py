@@ -47,7 +47,7 @@ def read_pandas(table: pd.Series | pd.DataFrame, target: Target) -> Labelled:
 
     values = as_numbers(table, target.name)
     is_named_after_a_channel = _names_channels(pd.Index([table.name]), target)
-    could_list_channels = _could_be_channels(axes[0], target) and not is_default_index(table.index)
+    could_list_channels = _could_be_channels(axes[0], axes, target) and not _have_no_labels(axes)
     if is_named_after_a_channel and axes[0].role is None and not could_list_channels:
         axes = [axes[0]._replace(role="points" if target.grid.size > 1 else None)]
     labelled = _read_axes(values, axes, target)
@@ -133,17 +133,19 @@ def _names_channels(labels: pd.Index, target: Target) -> bool:
     return shares_a_name(channels, labels.tolist())
 
 
-def _could_be_channels(axis: _Axis, target: Target, *, is_alone: bool = True) -> bool:
+def _could_be_channels(axis: _Axis, axes: list[_Axis], target: Target) -> bool:
     """Tell whether an axis of unknown role has the length of the channels, and is no better fit."""
     length = len(axis.labels)
-    n_channels = target.template.n_channels
-    if axis.role is not None or length not in (1, n_channels):
+    is_alone = len(axes) == 1
+    if axis.role is not None or (is_alone and length == 1):
         return False
-    if length != n_channels:
-        return not is_alone and is_default_index(axis.labels)
-    if is_alone and length == 1:
-        return False
+    if length != target.template.n_channels:
+        return length == 1 and _have_no_labels(axes)  # as in an array, it serves for all
     return not ((is_alone or length == target.grid.size) and states_positions(axis.labels))
+
+
+def _have_no_labels(axes: list[_Axis]) -> bool:
+    return all(is_default_index(axis.labels) for axis in axes)
 
 
 def _read_axes(values: np.ndarray, axes: list[_Axis], target: Target) -> Labelled:
@@ -198,43 +200,53 @@ def _read_axes(values: np.ndarray, axes: list[_Axis], target: Target) -> Labelle
 
 def _sort_axes(axes: list[_Axis], target: Target) -> tuple[list[int], list[int], list[int]]:
     """Return the places of the axis of the curves, if any, of the points and of the channels."""
-    grid = target.grid
     curves = [place for place, axis in enumerate(axes) if axis.role == "curves"]
-    channels = [place for place, axis in enumerate(axes) if axis.role == "channels"]
+    channels = _find_channels(axes, target)
     others = [place for place in range(len(axes)) if place not in curves + channels]
+    points = _find_points(axes, others, target)
+    curves += [place for place in others if place not in points]
 
-    # As in an array, the channels come last; the first of several axes lists the curves.
-    candidates = others[-1:] if len(axes) < 3 else others[not curves :]
-    for place in reversed(candidates):
-        is_alone = len(others) == 1
-        if not channels and _could_be_channels(axes[place], target, is_alone=is_alone):
-            channels = [others.pop(others.index(place))]
-
-    def claim_to_points(place: int) -> tuple[bool, bool, int]:
-        is_named_so = axes[place].role == "points"
-        fits = len(axes[place].labels) in (*grid.shape, grid.size)
-        return fits and (is_named_so or place == others[-1]), is_named_so, place
-
-    ranked = sorted(others, key=claim_to_points, reverse=True)
-    is_flat = bool(ranked) and (
-        axes[ranked[0]].labels.nlevels > 1 or len(axes[ranked[0]].labels) == grid.size
-    )
-    n_point_axes = 1 if is_flat and 1 not in grid.shape else len(grid.shape)
-    curves += ranked[n_point_axes:]
     # Without any labels, as many lines as X has channels could be those just as well.
-    is_unlabelled = all(is_default_index(axis.labels) for axis in axes)
-    could_be_either = any(
+    could_be_channels = not channels and any(
         axes[place].role is None and len(axes[place].labels) == target.template.n_channels > 1
         for place in curves
     )
-    if len(curves) > 1 or (could_be_either and is_unlabelled and not channels):
+    if len(curves) > 1 or (could_be_channels and _have_no_labels(axes)):
         raise unclear_dimensions([axes[place].name for place in curves], target.name)
+    return curves, points, channels
 
-    # Several dimensions of channels are joined in the order that they had in X.
+
+def _find_channels(axes: list[_Axis], target: Target) -> list[int]:
+    """Return the places of the axes of channels; several stand in the order that they had in X."""
+    places = [place for place, axis in enumerate(axes) if axis.role == "channels"]
     dims_of_x = target.template.dimensions
-    if all(str(axes[place].name) in dims_of_x for place in channels):
-        channels.sort(key=lambda place: dims_of_x.index(str(axes[place].name)))
-    return curves, sorted(ranked[:n_point_axes]), channels
+    if places and all(str(axes[place].name) in dims_of_x for place in places):
+        return sorted(places, key=lambda place: dims_of_x.index(str(axes[place].name)))
+    if places:
+        longest = max(places, key=lambda place: len(axes[place].labels))
+        return places if len(axes) > 2 else [longest]
+
+    # As in an array, the channels come last, and the first of three axes lists the curves.
+    others = [place for place, axis in enumerate(axes) if axis.role != "curves"]
+    candidates = others[-1:] if len(axes) < 3 else others[1 - len(axes) :]
+    return [place for place in candidates if _could_be_channels(axes[place], axes, target)][-1:]
+
+
+def _find_points(axes: list[_Axis], candidates: list[int], target: Target) -> list[int]:
+    """Return the places of the axes of the domain, or of one along which a whole surface runs."""
+    grid = target.grid
+
+    def claim(place: int) -> tuple[bool, bool, int]:
+        is_named_so = axes[place].role == "points"
+        fits = len(axes[place].labels) in (*grid.shape, grid.size)
+        return fits and (is_named_so or place == candidates[-1]), is_named_so, place
+
+    ranked = sorted(candidates, key=claim, reverse=True)
+    if ranked and 1 not in grid.shape:
+        labels = axes[ranked[0]].labels
+        if labels.nlevels > 1 or len(labels) in (1, grid.size):
+            return ranked[:1]
+    return sorted(ranked[: len(grid.shape)])
 
 
 def _unstack(values: np.ndarray, labels: pd.Index, name: str) -> tuple[np.ndarray, list[pd.Index]]:
