@@ -1,6 +1,7 @@
 """Choose the scheme of a fit, and give each subject its column of the weights."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +32,20 @@ class Prepared(NamedTuple):
         return self.problem.integrable(flips.as_shares(flips.curves))
 
 
-class Member(NamedTuple):
-    """What one problem needs beside the shared weights."""
+class Roster(NamedTuple):
+    """The subjects of one model."""
 
-    positions: Indices  # of its subjects in the sample
+    numbers: Indices  # in the sample
+    strata: Indices
+
+
+class Member(NamedTuple):
+    """One problem's part of a plan."""
+
+    positions: Indices  # of its subjects in its model
     columns: Indices  # of the same subjects in the weights
     skew: Skew
+    weights: Weights  # the shared ones, made to fit if its model lacks some of their subjects
 
 
 class Plan(NamedTuple):
@@ -55,20 +64,31 @@ def prepare(problem: Problem) -> Prepared:
 
 
 def plan_resamples(
-    problems: Iterable[Prepared], strata: Indices, calibration: str, n_resamples: int, seed: int
+    problems: Iterable[Prepared],
+    strata: Indices,
+    calibration: str,
+    n_resamples: int,
+    seed: int,
+    rosters: Sequence[Roster] | None = None,
 ) -> Plan:
-    """Plan the resamples, given the stratum of each subject of the sample."""
+    """Plan the resamples, given the stratum of each subject of the sample.
+
+    `rosters` has an entry for each problem, if their models do not all hold that whole sample.
+    """
     subject_order = SubjectOrder(strata)
     positions = []
+    numbers = []
     skews = []
-    for prepared in problems:
-        subject_order.add(prepared.shares.subjects, prepared.integrable_null_shares())
-        positions.append(prepared.shares.subjects)
+    for place, prepared in enumerate(problems):
+        subjects = prepared.shares.subjects
+        positions.append(subjects)
+        numbers.append(subjects if rosters is None else rosters[place].numbers[subjects])
+        subject_order.add(numbers[-1], prepared.integrable_null_shares())
         skews.append(detect_skew(prepared.problem, prepared.shares))
     skew_matters = _matters_anywhere(skews)
     scheme = choose_scheme(calibration, skew_matters)
 
-    order = subject_order.sort(np.unique(np.concatenate(positions)))
+    order = subject_order.sort(np.unique(np.concatenate(numbers)))
     columns = np.zeros(len(strata), dtype=np.intp)
     columns[order] = np.arange(len(order))
     weights = Weights(
@@ -79,10 +99,14 @@ def plan_resamples(
         strata=_numbered_by_appearance(strata[order]) if scheme.draws_by_stratum else None,
         exact_up_to=_EXACT_PER_HYPOTHESIS * len(skews),
     )
-    members = [
-        Member(subjects, columns[subjects], skew)
-        for subjects, skew in zip(positions, skews, strict=True)
-    ]
+    members = []
+    for place, skew in enumerate(skews):
+        own_weights = weights
+        if rosters is not None and scheme.draws_by_stratum:
+            own_strata = np.full(len(strata), -1)
+            own_strata[rosters[place].numbers] = rosters[place].strata
+            own_weights = replace(weights, own_strata=_numbered_by_appearance(own_strata[order]))
+        members.append(Member(positions[place], columns[numbers[place]], skew, own_weights))
     return Plan(weights, members, skew_matters, scheme_was_asked=calibration != "auto")
 
 

@@ -48,6 +48,13 @@ class Scheme(ABC):
         vary in size is of neither kind.
         """
 
+    def restrict(self, rng: np.random.Generator, weights: Floats) -> Floats:
+        """Turn the weights of some of a stratum's subjects into a draw for those alone.
+
+        They change as little as they can, so that they stay tied to the other hypotheses' weights.
+        """
+        return weights / np.sqrt((weights**2).mean(axis=1, keepdims=True))
+
     @property
     def keeps_second_moment(self) -> bool:
         """Whether the curves' second moment is the same in every resample."""
@@ -124,6 +131,18 @@ class Resampling(Scheme):
         drawn += n_subjects * np.arange(n_resamples)[:, np.newaxis]  # one count for all resamples
         counts = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
         return counts.astype(np.float64).take(columns, axis=1)
+
+    def restrict(self, rng: np.random.Generator, weights: Floats) -> Floats:
+        """Take back draws at random, or add new ones, until there are as many as subjects."""
+        counts = weights.copy()
+        excess = counts.sum(axis=1) - counts.shape[1]
+        while len(rows := np.flatnonzero(excess)):
+            steps = np.sign(excess[rows])
+            chances = np.where(steps[:, np.newaxis] > 0, counts[rows], 1).cumsum(axis=1)
+            chosen = (chances > rng.random((len(rows), 1)) * chances[:, -1:]).argmax(axis=1)
+            counts[rows, chosen] -= steps
+            excess[rows] -= steps
+        return counts
 
     def choose_curves(self, residuals: Flips, shares: Shares) -> Flips:
         """Return the shares, which are centred within strata whatever the hypothesis."""

@@ -49,6 +49,8 @@ class Weights:
     calibration: str = SIGNS.name  # the name of the scheme
     strata: Indices | None = None  # of each column, if the scheme draws by stratum
     exact_up_to: int = 0  # a hypothesis with no more patterns of its own gets them all
+    # For a model that lacks some subjects: its own stratum of each column, with one more for those.
+    own_strata: Indices | None = None
 
     @property
     def scheme(self) -> Scheme:
@@ -84,7 +86,15 @@ class Weights:
             numbers = np.arange(first, first + n_rows)[:, np.newaxis]
             return 1 - 2.0 * ((numbers >> columns) & 1)
         strata = np.zeros(self.n_subjects, np.intp) if self.strata is None else self.strata
-        weights = self.scheme.draw(block_generator(self.seed, number), n_rows, strata, columns)
+        rng = block_generator(self.seed, number)
+        if self.own_strata is None:
+            weights = self.scheme.draw(rng, n_rows, strata, columns)
+        else:
+            weights = self.scheme.draw(rng, n_rows, strata, np.arange(self.n_subjects))
+            for stratum in np.unique(self.own_strata[columns]):
+                members = self.own_strata == stratum
+                weights[:, members] = self.scheme.restrict(rng, weights[:, members])
+            weights = weights.take(columns, axis=1)
         if number == 0:
             weights[0] = 1
         return weights
