@@ -116,7 +116,7 @@ def _variances_to_shade(outcome: Outcome, spread: str) -> Floats | None:
     if variances is None or spread == "sd":
         return variances
     has_covariates = layout.adjustment is not None
-    has_gaps = layout.usage is not None and layout.usage.n_gapped > 0
+    has_gaps = layout.any_channel_has_gaps or (layout.usage is not None and layout.usage.n_gapped)
     if has_covariates or has_gaps:
         raise ValueError(
             "spread='se' needs curves without gaps, and no covariates. Use spread='sd', or "

@@ -38,7 +38,7 @@ def summarize_equivalence(
 
     facts = {
         "Equivalence": f"{hypothesis}, to within {margin}, everywhere",
-        **sample_facts(outcome.layout),
+        **sample_facts(outcome.layout, [outcome]),
         "Method": method,
         "Decision": f"equivalence {verdict} at alpha = {alpha:g}, {evidence}",
     }
@@ -56,7 +56,7 @@ def summarize_equivalence(
     sentences.append(_weakest_sentence(tests))
 
     methods = paragraph(
-        sample_sentences(outcome.layout),
+        sample_sentences(outcome.layout, [outcome]),
         f"{claim} was tested at the {100 * alpha:g}% level by {method}. The p-value is the largest "
         "over grid points, contrasts and channels, which by the intersection-union principle needs "
         "no adjustment.",

@@ -16,9 +16,10 @@ from skfda_glht._reporting.text.covariates import adjusted_sentence
 from skfda_glht._reporting.text.methods import extent_text
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
-from skfda_glht._reporting.text.sample import sample_facts
+from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
 from skfda_glht._reporting.text.where import gap_text, sizes_sentence, where_facts, where_sentences
 from skfda_glht._reporting.text.where_tables import where_tables
+from skfda_glht._sample.layout import Layout
 
 from .family_remarks import Members, family_notes, family_procedure
 from .single import methods_paragraph
@@ -42,6 +43,7 @@ class Analysis:
 
 def summarize_family(
     analysis: Analysis,
+    layout: Layout,
     members: Members,
     columns: pd.DataFrame,
     cautions: Sequence[Caution],
@@ -56,8 +58,12 @@ def summarize_family(
     outcome, findings = members[0]
     table = _hypothesis_table(analysis, members, columns)
     rejected = (table["p_value"] <= outcome.alpha).tolist()
-    facts = _facts(analysis, members, list(table.index[rejected]), locations)
-    sentences = [_decision_sentences(analysis, members, table), adjusted_sentence(outcome.layout)]
+    facts = _facts(analysis, layout, members, list(table.index[rejected]), locations)
+    sentences = [
+        _test_sentence(analysis, layout, members),
+        _decision_sentence(members, table),
+        adjusted_sentence(outcome.layout),
+    ]
 
     shown = [located for located in locations if located.intervals or located.clusters is not None]
     if len(shown) > _MOST_LOCATED:
@@ -82,6 +88,7 @@ def summarize_family(
         *family_procedure(members),
     )
     correction = analysis.adjustment if len(members) > 1 else ""
+    sample = sample_sentences(layout, [member for member, _ in members])
     return Summary(
         title=analysis.title,
         facts=facts,
@@ -94,20 +101,21 @@ def summarize_family(
         alpha=outcome.alpha,
         notes=notes,
         methods=methods_paragraph(
-            outcome, findings, settings, locations, tested=tested, correction=correction
+            outcome, findings, settings, locations, sample=sample, tested=tested, correction=correction
         ),
     )
 
 
 def _facts(
     analysis: Analysis,
+    layout: Layout,
     members: Members,
     rejected_names: Sequence[str],
     locations: Sequence[Located],
 ) -> dict[str, str]:
     """Return the lines above the table, by heading."""
     outcome, findings = members[0]
-    facts = sample_facts(outcome.layout)
+    facts = sample_facts(layout, [member for member, _ in members])
     facts["Test"] = findings.method
     if findings.is_resampled:
         facts["Resamples"] = findings.evidence
@@ -150,7 +158,7 @@ def _shown_table(table: pd.DataFrame, members: Members) -> pd.DataFrame:
     return table.drop(columns="statistic").assign(driven_by=driven_by)
 
 
-def _decision_sentences(analysis: Analysis, members: Members, table: pd.DataFrame) -> str:
+def _decision_sentence(members: Members, table: pd.DataFrame) -> str:
     """Say which hypotheses were rejected, each with its evidence."""
     outcome, _ = members[0]
     alpha = outcome.alpha
@@ -169,15 +177,16 @@ def _decision_sentences(analysis: Analysis, members: Members, table: pd.DataFram
         for verdict, quotes in quotes_by_verdict.items()
         if quotes
     ]
-    return paragraph(
-        _test_sentence(analysis, members), f"At the {100 * alpha:g}% level, {'; '.join(clauses)}."
-    )
+    return f"At the {100 * alpha:g}% level, {'; '.join(clauses)}."
 
 
-def _test_sentence(analysis: Analysis, members: Members) -> str:
+def _test_sentence(analysis: Analysis, layout: Layout, members: Members) -> str:
     """Name the test, with what all the hypotheses share: subjects, resamples and correction."""
-    outcome, findings = members[0]
-    shared = [f"N = {outcome.layout.design.n_subjects}"]
+    _, findings = members[0]
+    shared = [f"N = {layout.design.n_subjects}"]
+    fewest = min(outcome.layout.design.n_subjects for outcome, _ in members)
+    if fewest < layout.design.n_subjects:
+        shared[0] += f" in all, and as few as {fewest} in a channel"
     if findings.is_resampled:
         shared.append(findings.evidence)
     if analysis.correction is not None:

@@ -50,11 +50,14 @@ def summarize(
         _location_sentences(outcome, findings, located),
         *notes,
     )
-    tested = methods.hypothesis_sentences(outcome, hypothesis, findings.method)
+    tested = paragraph(
+        methods.hypothesis_sentences(outcome, hypothesis, findings.method), *findings.procedure
+    )
     has_regions = located is not None and located.has_regions
     cautions = single_cautions(outcome, findings, has_regions=has_regions)
     in_paragraphs = Claims({outcome.statistic: _is_rejected(outcome)}, has_regions)
     table = _statistics_table(findings)
+    sample = sample_sentences(outcome.layout, [outcome])
     return Summary(
         title=findings.title,
         facts=_facts(outcome, findings, locations),
@@ -67,7 +70,7 @@ def summarize(
         alpha=outcome.alpha,
         notes=notes,
         methods=methods_paragraph(
-            outcome, findings, settings, locations, tested=paragraph(tested, *findings.procedure)
+            outcome, findings, settings, locations, sample=sample, tested=tested
         ),
     )
 
@@ -91,17 +94,19 @@ def methods_paragraph(
     settings: Settings | None,
     locations: Sequence[Located],
     *,
+    sample: str,
     tested: str,
     correction: str = "",
 ) -> str:
     """Put a methods paragraph together.
 
-    The sentences `tested` say how the hypotheses were tested, and `correction` how the p-values of
-    a family were adjusted. For a family, `outcome` and `findings` are those of its first member.
+    The sentences `sample` describe the data, `tested` the hypotheses, and `correction` how the
+    p-values of a family were adjusted. For a family, `outcome` and `findings` are those of its
+    first member.
     """
     needs_seed = findings.is_resampled and not findings.procedure_covers_seed
     return paragraph(
-        sample_sentences(outcome.layout),
+        sample,
         tested,
         methods.seed_sentence(settings) if needs_seed else "",
         methods.quadrature_sentence(outcome, settings),
@@ -124,7 +129,7 @@ def _facts(outcome: Outcome, findings: Findings, locations: Sequence[Located]) -
     """Return the lines above the table, by heading."""
     facts = {
         "Hypothesis": tested_text(outcome),
-        **sample_facts(outcome.layout),
+        **sample_facts(outcome.layout, [outcome]),
         **findings.shared_facts,
         **findings.facts,
         **where_facts(locations),

@@ -1,6 +1,9 @@
 """The sample in words: as lines of a summary, and as sentences of a methods paragraph."""
 
+from collections.abc import Sequence
+
 from skfda_glht._arguments.labels import label_text
+from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count, list_with_last, plural, were
 from skfda_glht._sample.design.cells import factor_names
 from skfda_glht._sample.design.factors import Design
@@ -10,12 +13,12 @@ from .covariates import covariate_facts, covariate_sentence
 from .missing_data import missing_data_facts, missing_data_sentences
 from .paragraphs import paragraph
 from .positions import grid_text
-from .preparation import is_known_complete, preparation_facts, preparation_sentences
+from .preparation import preparation_facts, preparation_sentences
 
 _MOST_CELLS = 24  # that a sentence names
 
 
-def sample_facts(layout: Layout) -> dict[str, str]:
+def sample_facts(layout: Layout, outcomes: Sequence[Outcome]) -> dict[str, str]:
     """Return a summary's lines, by heading, on the groups, the design and the curves."""
     design = layout.design
     sizes = _cell_sizes(design)
@@ -29,10 +32,11 @@ def sample_facts(layout: Layout) -> dict[str, str]:
     if len(design.factors) > 1 or design.n_subjects != design.n_curves or layout.formula:
         facts["Design"] = _design_text(design)
     facts["Curves"] = grid_text(layout.grid)
-    return facts | preparation_facts(layout) | covariate_facts(layout) | missing_data_facts(layout)
+    facts |= preparation_facts(layout) | covariate_facts(layout)
+    return facts | missing_data_facts(layout, outcomes)
 
 
-def sample_sentences(layout: Layout) -> str:
+def sample_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
     """Describe the curves, the design, the covariates and the missing data for a paper."""
     design = layout.design
     noun = "curve" if len(layout.grid.shape) == 1 else "surface"
@@ -54,7 +58,7 @@ def sample_sentences(layout: Layout) -> str:
         _within_sentence(design),
         on_subjects,
         covariate_sentence(layout),
-        missing_data_sentences(layout) if layout.usage or is_known_complete(layout) else "",
+        missing_data_sentences(layout, outcomes),
     )
 
 
