@@ -68,7 +68,6 @@ CONVERGED_INFLATION = 1e-3  # one after which the bias of an effect size is know
 # Floors that keep a weight or a logarithm finite.
 LEAST_VARIANCE_IN_A_FIT = 1e-8  # of a subject, beside the largest
 LEAST_SQUARE_IN_A_LOG = 1e-6  # of a subject, beside its stratum's mean
-LEAST_SD_OF_SCORES = 1e-9  # of standardised residuals
 
 # Absolute floors and ceilings that keep divisions, squares and their sums within doubles.
 TINY = 1e-300

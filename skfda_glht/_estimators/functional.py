@@ -43,7 +43,7 @@ class FunctionalGLHT(HypothesisTest):
         "drop" leaves out each subject with a gap, a missing condition or a missing covariate, and
         the summary names them. `BootstrapGLHT` can use all that was observed.
     channel : name or number, optional
-        Test this channel alone; all together by default.
+        Test this channel as if `X` had no other; all together by default.
 
     Attributes
     ----------

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from skfda_glht._arguments.caller import each_warning_once
-from skfda_glht._arguments.labels import place_of
 from skfda_glht._arguments.parameters import (
     check_choice,
     check_jobs,
@@ -27,6 +26,7 @@ from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.findings import Findings
 from skfda_glht._reporting.summaries.single import single_cautions, summarize
 from skfda_glht._sample.missing.drop_or_available import MISSING
+from skfda_glht._sample.read_channels import read_one_channel
 from skfda_glht._sample.read_groups import read_sample
 from skfda_glht._sample.sample import Sample
 
@@ -76,18 +76,17 @@ class HypothesisTest(CurveEstimator):
         """
         self._forget()
         self._check_parameters()
+        options = {"covariates": covariates, "missing": self.missing}
         with each_warning_once():
-            sample = read_sample(
-                X, y, subjects, self.quadrature, covariates=covariates, missing=self.missing
-            )
-        return self._fit_sample(sample)
-
-    def _fit_sample(self, sample: Sample) -> Self:
+            if self.channel is None:
+                sample, channel = read_sample(X, y, subjects, self.quadrature, **options), None
+            else:
+                sample, channel = read_one_channel(
+                    X, y, subjects, self.quadrature, self.channel, **options
+                )
         statement = read_statement(self.contrast, self.null_value, sample)
-        if self.channel is not None:
-            names = sample.layout.grid.channels
-            known = names if isinstance(self.channel, str) else range(len(names))
-            statement = replace(statement, channel=place_of(self.channel, known, "channel"))
+        if channel is not None:
+            statement = replace(statement, channel=channel)
         (self._outcome,) = self._test_all([statement], sample)
         self._settings = self._settings_for(sample)
         return self
@@ -101,7 +100,8 @@ class HypothesisTest(CurveEstimator):
 
     def _test_all(self, statements: Sequence[Statement], sample: Sample) -> list[Outcome]:
         """Test several statements at once, so that they share their products and resamples."""
-        self._check_sample(sample)
+        for own in sample.channels or [sample]:
+            self._check_sample(own)
         hypotheses = bind_all(
             statements,
             sample,
@@ -110,7 +110,7 @@ class HypothesisTest(CurveEstimator):
         )
         return [
             Outcome(
-                layout=sample.layout,
+                layout=sample.for_channel(hypothesis.statement.channel).layout,
                 statement=hypothesis.statement,
                 result=result,
                 statistic=self.statistic,

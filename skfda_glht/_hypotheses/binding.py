@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,7 @@ class Hypothesis:
     cells: Indices
     rows: Floats
     dominant: tuple[Hashable, float] | None = None  # a subject, and its part of the leverage
+    subject_numbers: Indices | None = None  # of the model's subjects, if channels have their own
 
 
 def bind_all(
@@ -43,14 +44,16 @@ def bind_all(
 
     For a test that needs `one_curve_a_subject`, each subject's conditions are laid end to end.
     """
-    binder: _Binder
-    if sample.is_complete_groups:
-        binder = _GroupBinder(sample, fewest)
-    elif one_curve_a_subject:
-        binder = _AdjustedGroupBinder(sample, fewest)
-    else:
-        binder = _ModelBinder(sample, fewest)
-    return [binder.bind(statement) for statement in statements]
+    binders: dict[int | None, _Binder] = {}
+    for channel in {statement.channel for statement in statements}:
+        own = sample.for_channel(channel)
+        if own.is_complete_groups:
+            binders[channel] = _GroupBinder(own, fewest)
+        elif one_curve_a_subject:
+            binders[channel] = _AdjustedGroupBinder(own, fewest)
+        else:
+            binders[channel] = _ModelBinder(own, fewest)
+    return [binders[statement.channel].bind(statement) for statement in statements]
 
 
 class _OnGroups(NamedTuple):
@@ -75,7 +78,9 @@ class _Binder(ABC):
             raise self.singular(statement, hypothesis.problem, self.is_paired(statement))
         if not math.isfinite(hypothesis.problem.eigenvalues[-1]):
             raise ValueError("null_value is too large to square. Give it in the units of X.")
-        return hypothesis
+        if self.sample.subject_numbers is None:
+            return hypothesis
+        return replace(hypothesis, subject_numbers=self.sample.subject_numbers)
 
     @abstractmethod
     def pose(self, statement: Statement, null_value: Floats | None) -> Hypothesis:
@@ -90,10 +95,11 @@ class _Binder(ABC):
         if rows.shape[2] > 1:
             within = _within_subjects(rows)
             rows = rows @ within.T
-        curves = self.sample.curves(within, statement.channel)
+        curves = self.sample.curves(within)
         sizes = curves.sizes[groups]
         if min(sizes.tolist()) < self.fewest:
-            raise self.too_small(statement, [design.group_label(g) for g in groups], sizes)
+            small = groups[sizes < self.fewest]
+            raise self.too_small(statement, list(map(self.small_group, small)))
         return _OnGroups(curves, groups, rows)
 
     def with_dominant_subject(
@@ -120,9 +126,20 @@ class _Binder(ABC):
         totals_of_groups = weights[:, layout.design.table].sum(axis=2)
         return bool(np.abs(totals_of_groups).max() < CANCELLED_WEIGHTS * np.abs(weights).max())
 
-    def too_small(self, statement: Statement, labels: list[Hashable], sizes: Indices) -> ValueError:
+    def small_group(self, group: int) -> refusals.SmallGroup:
         design = self.sample.layout.design
-        reason = refusals.small_groups(labels, sizes, design, self.fewest, statement.bootstrap_line)
+        cells = design.table[group]
+        n_given = self.sample.count_given(cells)
+        return refusals.SmallGroup(design.group_label(group), design.sizes[cells[0]], n_given)
+
+    def small_cell(self, cell: int) -> refusals.SmallGroup:
+        design = self.sample.layout.design
+        n_given = self.sample.count_given(np.array([cell]))
+        return refusals.SmallGroup(design.classes[cell], design.sizes[cell], n_given)
+
+    def too_small(self, statement: Statement, groups: list[refusals.SmallGroup]) -> ValueError:
+        line = statement.bootstrap_line
+        reason = refusals.small_groups(groups, self.sample.layout, self.fewest, line)
         return statement.refusal(reason)
 
     def singular(self, statement: Statement, problem: Problem, paired: bool) -> ValueError:
@@ -151,11 +168,10 @@ class _AdjustedGroupBinder(_Binder):
 
         # Groups outside the contrast help to fit the slopes, so they need enough subjects too.
         for group in np.unique(model.strata[problem.loads.subjects]):
-            size = curves.sizes[group]
-            if size < self.fewest:
-                label = self.sample.layout.design.group_label(group)
-                line = statement.bootstrap_line
-                raise statement.refusal(refusals.small_bystander(label, size, self.fewest, line))
+            if curves.sizes[group] < self.fewest:
+                small, line = self.small_group(group), statement.bootstrap_line
+                reason = refusals.small_bystander(small, self.sample.layout, self.fewest, line)
+                raise statement.refusal(reason)
         return self.with_dominant_subject(statement, problem, rows)
 
     def _model_of(self, curves: GroupedCurves) -> LinearModel:
@@ -185,10 +201,10 @@ class _ModelBinder(_Binder):
         cells = self.sample.cells_needed(weights)
         design = self.sample.layout.design
         if self.sample.layout.weighs_cells and design.sizes[cells].min() < self.fewest:
-            labels = [design.classes[cell] for cell in cells]
-            raise self.too_small(statement, labels, design.sizes[cells])
+            small = cells[design.sizes[cells] < self.fewest]
+            raise self.too_small(statement, list(map(self.small_cell, small)))
 
-        model = self._model_of(self.sample.labelled_model.linear, statement.channel)
+        model = self.sample.labelled_model.linear
         rows = self.sample.labelled_model.rows(weights)
         if model.steady:
             # Where visits are missing, a trace of the subjects' levels would pass for the error.
@@ -196,13 +212,6 @@ class _ModelBinder(_Binder):
             if within.is_testable and within.is_singular:
                 raise self.singular(statement, within, paired=True)
         return self.with_dominant_subject(statement, model.pose(cells, rows, null_value), rows)
-
-    def _model_of(self, model: LinearModel, channel: int | None) -> LinearModel:
-        if channel is None:
-            return model
-        if channel not in self.models:
-            self.models[channel] = model.for_channel(channel)
-        return self.models[channel]
 
 
 def _within_subjects(rows: Floats) -> Floats:

@@ -1,47 +1,81 @@
 """Why a hypothesis cannot be tested, and what to do instead."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from skfda_glht._arrays import Indices, Mask
+from skfda_glht._arrays import Mask
 from skfda_glht._phrases import comma_list, quoted_list
-from skfda_glht._sample.design.factors import Design
+from skfda_glht._sample.layout import Layout
+from skfda_glht._sample.missing.account import GAP, NO_CONDITION, reason_text
 from skfda_glht._statistics.models.linear.problem import ModelProblem
 from skfda_glht._statistics.models.problem import Problem
 from skfda_glht._tolerances import CLEAR_OF_NOISE, PART_OF_A_COMBINATION, TINY_VARIANCE
 
 _MOST_NAMED = 8
 _MANY_SMALL_GROUPS = 5  # more than these suggest that y is a continuous variable
+_ONE_SUBJECT = "To compare one subject with a group of controls, use NormativeBand"
 
 
-def small_groups(
-    labels: list[Hashable], sizes: Indices, design: Design, least: int, line: str
-) -> str:
+class SmallGroup(NamedTuple):
+    """A group with too few subjects."""
+
+    label: Hashable
+    size: int
+    n_given: int  # before any were left out for missing data
+
+
+def small_groups(groups: Sequence[SmallGroup], layout: Layout, least: int, line: str) -> str:
     """Name the groups with fewer than `least` subjects; `line` calls the bootstrap."""
+    design = layout.design
     unit = "curves" if design.n_subjects == design.n_curves else "subjects"
-    small = [f"{label!r} has {n}" for label, n in zip(labels, sizes, strict=True) if n < least]
-    named = ", ".join(small[:_MOST_NAMED])
-    if len(small) > _MOST_NAMED:
-        named += f", and so on for {len(small) - _MOST_NAMED} more"
+    named = ", ".join(f"{group.label!r} has {_size_text(group)}" for group in groups[:_MOST_NAMED])
+    if len(groups) > _MOST_NAMED:
+        named += f", and so on for {len(groups) - _MOST_NAMED} more"
+
     advice = "Leave such groups out of the contrast, or merge them with others"
+    is_continuous = sum(group.n_given < least for group in groups) > _MANY_SMALL_GROUPS
     if design.n_curves == 1:
         advice = "One sample is not enough"
-    elif least > 2 and sizes.min() >= 2:
+    elif least > 2 and min(group.size for group in groups) >= 2:
         advice += f"; {line} takes groups of two or three"
-    elif len(small) > _MANY_SMALL_GROUPS:
+    elif is_continuous:
         advice += "; if y is continuous, use RegressionGLHT, or make a few classes with pandas.cut"
+    if not is_continuous and any(group.n_given == 1 for group in groups):
+        advice += f". {_ONE_SUBJECT}"
     return (
-        f"Each group in the hypothesis needs at least {least} {unit}, but group {named}. {advice}."
+        f"Each group in the hypothesis needs at least {least} {unit}, but group {named}. "
+        f"{_lost_to_missing(groups, layout)}{advice}."
     )
 
 
-def small_bystander(label: object, size: int, least: int, line: str) -> str:
+def small_bystander(group: SmallGroup, layout: Layout, least: int, line: str) -> str:
     """Name a small group that is outside the hypothesis, but helps to fit the covariates."""
     return (
-        f"Group {label!r} helps to fit the covariates, so the F tests need {least} subjects in it "
-        f"too, and it has {size}. Use {line}, or remove its curves."
+        f"Group {group.label!r} helps to fit the covariates, so the F tests need {least} subjects "
+        f"in it too, and it has {_size_text(group)}. {_lost_to_missing([group], layout)}Use "
+        f"{line}, or remove its curves."
     )
+
+
+def _size_text(group: SmallGroup) -> str:
+    if group.size == group.n_given:
+        return f"{group.size}"
+    return f"{group.size} of the {group.n_given} given"
+
+
+def _lost_to_missing(groups: Sequence[SmallGroup], layout: Layout) -> str:
+    """Say so, with a blank at the end, if `missing` made any of these groups smaller."""
+    usage = layout.usage
+    if usage is None or all(group.size == group.n_given for group in groups):
+        return ""
+    n_channels = len(layout.grid.for_channel(usage.channel).channels)
+    reasons = " or ".join(reason_text(reason, n_channels) for reason in usage.reasons)
+    text = f"missing={usage.missing!r} left out the others, each for {reasons}. "
+    if GAP in usage.reasons or NO_CONDITION in usage.reasons:
+        text += "BootstrapGLHT(missing='available') keeps those with gaps or missing conditions. "
+    return text
 
 
 def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
@@ -55,7 +89,7 @@ def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
     return (
         "The estimate rests on a single subject, who is fitted exactly and so shows no error, as "
         f"when a level has one subject only{named}. Correct that level or merge it with another, "
-        "drop its curves, or leave this hypothesis out."
+        f"drop its curves, or leave this hypothesis out. {_ONE_SUBJECT}."
     )
 
 
@@ -88,13 +122,18 @@ def singular(problem: Problem, names: list[str], paired: bool) -> str:
 
 def _constant_channels(problem: Problem, names: list[str], is_constant: Mask, paired: bool) -> str:
     chosen = quoted_list(names[i] for i in np.flatnonzero(is_constant))
+    differs = problem.hypothesis_variation.diagonal() > CLEAR_OF_NOISE * problem.noise_level
     if not paired:
+        advice = "Drop it from X."
+        if is_constant.all():  # then nothing would be left
+            advice = "Check that X holds each subject's own values, and not group means or labels."
+        if differs[is_constant].any():
+            advice = f"Its means do differ from the hypothesis, but no p-value exists. {advice}"
         return (
             f"Constant channel: {chosen} does not vary between the curves of any group in the "
             "hypothesis, beyond rounding and any covariates, so there is no error variation to "
-            "test against. Drop it from X."
+            f"test against. {advice}"
         )
-    differs = problem.hypothesis_variation.diagonal() > CLEAR_OF_NOISE * problem.noise_level
     how = "differ by the same curve" if differs[is_constant].any() else "are the same"
     return (
         f"Constant channel: in {chosen}, the conditions that are compared {how} in every "

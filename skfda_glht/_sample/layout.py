@@ -12,7 +12,7 @@ from .curves.grid import Grid
 from .design.adjustment import Adjustment
 from .design.factors import Design
 from .design.meaning import Coefficient
-from .missing.drop_or_available import Usage
+from .missing.account import Usage
 from .screening.probe import Screening
 
 
@@ -33,6 +33,14 @@ class Layout:
     formula: str | None = None
     coefficient_facts: tuple[Coefficient, ...] = ()
     preparation: Preparation | None = None  # what a reader of tables did to the curves
+    # Where channels are tested alone:
+    channel_usages: tuple[Usage | None, ...] = ()  # in place of `usage`, if all of them are
+    any_channel_has_gaps: bool = False  # tested or not, in the curves of `design`
+
+    @property
+    def usages(self) -> tuple[Usage | None, ...]:
+        """The account of each channel if they are all tested alone, and otherwise the only one."""
+        return self.channel_usages or (self.usage,)
 
     @property
     def weighs_cells(self) -> bool:

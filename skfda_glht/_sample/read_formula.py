@@ -18,10 +18,10 @@ from .design import formula as formulas
 from .design.adjustment import describe_adjustment
 from .design.coding import code
 from .design.covariates import Variable, missing_rows, read_table
-from .design.factors import Placement, read_design
+from .design.factors import read_design
 from .design.matrix import Columns, build_model
 from .layout import Layout
-from .missing.drop_or_available import Usage, choose_curves, keep_rows
+from .missing.drop_or_available import Cohort, Labels, apply_missing, keep_curves, keep_labels
 from .overflow import check_magnitude
 from .sample import Sample
 from .screening.probe import screen
@@ -72,23 +72,15 @@ def read_regression(
         raise ValueError(f"The formula {formula!r} has no terms. Name a column of y.")
     table = table[formulas.used_columns(terms, list(table))]
 
-    kept, usage = _choose_rows(given, table, subjects, missing)
-    curves = given
-    if not kept.all():
-        curves, _, subjects = keep_rows(given, None, subjects, kept)
+    cohort = _cohort(given, table, terms, subjects, missing)
+    kept, (design, placement, variables, peers, _), usage = apply_missing(cohort)
+    curves = keep_curves(given, kept)
     check_magnitude(curves)
-
-    variables = formulas.evaluate(terms, table[kept])
     factors = _factors(variables)
-    labels = {name: factors[name] for name in factors if variables[name].levels is not None}
-    shape = curves.values.shape
-    design, placement = read_design(labels or None, subjects, shape, complete=False, free=True)
-    if missing != "drop":
-        usage = _with_missing_visits(usage, curves, placement)
 
     coding = code(list(map(formulas.factors_of, terms)), variables, placement.owners)
     each_cell_has_a_mean = not coding.numeric.any() and len(coding.names) == len(design.classes)
-    strata = _strata(factors, subjects, shape, 2 if each_cell_has_a_mean else _FEWEST_IN_A_STRATUM)
+    strata = _strata(peers.groups, 2 if each_cell_has_a_mean else _FEWEST_IN_A_STRATUM)
     levels = _number_levels(factors, len(curves.values))
     columns = Columns(coding.matrix, [repr(formulas.term_name(term)) for term in coding.terms])
     root_weights = curves.grid.root_weights(quadrature)
@@ -97,7 +89,7 @@ def read_regression(
     # A cell's mean is the fit for one of its curves, with the numbers at their averages.
     _, first_curves = np.unique(placement.cells, return_index=True)
     cell_weights = coding.matrix[first_curves] * ~coding.numeric
-    given_cells = np.full(len(kept), len(design.classes))  # those left out form one more cell
+    given_cells = np.full(len(kept), len(design.classes))
     given_cells[kept] = placement.cells
     slopes = [variable for variable in variables.values() if variable.levels is None]
     layout = Layout(
@@ -124,28 +116,27 @@ def read_regression(
     )
 
 
-def _choose_rows(
-    curves: Curves, table: pd.DataFrame, subjects: Any, missing: str
-) -> tuple[Mask, Usage | None]:
-    """Return the curves that `missing` keeps, and the account of them unless all is complete."""
+def _cohort(curves: Curves, table: pd.DataFrame, terms: Any, subjects: Any, missing: str) -> Cohort:
+    """Return what `missing` chooses from. A formula needs no subject to have every condition."""
     lacks_predictor = missing_rows(table, missing, "predictor")
     if missing == "raise":
         check_finite(curves)
-        return ~lacks_predictor, None
-    _, placement = read_design(None, subjects, curves.values.shape)
-    # Those who left are compared with others of their own kind.
-    placement = replace(placement, cells=_rough_cells(table))
-    return choose_curves(curves, placement, lacks_predictor, missing)
+    _, by_subject = read_design(None, subjects, curves.values.shape)
 
+    def read_labels(kept: Mask) -> Labels:
+        _, ids = keep_labels(None, subjects, kept)
+        shape = (int(kept.sum()), *curves.values.shape[1:])
+        variables = formulas.evaluate(terms, table[kept])
+        factors = _factors(variables)
+        labels = {name: factors[name] for name in factors if variables[name].levels is not None}
+        design, placement = read_design(labels or None, ids, shape, complete=False, free=True)
+        peers = placement
+        if len(labels) < len(factors):
+            _, peers = read_design(factors, ids, shape, complete=False, free=True)
+        slopes = [variables[name] for name in variables if name not in factors]
+        return Labels(design, placement, variables, peers, slopes)
 
-def _with_missing_visits(usage: Usage | None, curves: Curves, placement: Placement) -> Usage | None:
-    """Note the subjects who lack a condition, unless all do, which is then by design."""
-    if placement.lacking is None or len(placement.lacking) == len(placement.groups):
-        return usage
-    _, of_visits = choose_curves(curves, placement, None, "available")
-    if usage is None or of_visits is None:
-        return of_visits
-    return replace(usage, n_lacking=of_visits.n_lacking, dropout=of_visits.dropout)
+    return Cohort(curves, missing, by_subject, lacks_predictor, read_labels)
 
 
 def _factors(variables: Mapping[str, Variable]) -> dict[str, pd.Categorical]:
@@ -157,14 +148,6 @@ def _factors(variables: Mapping[str, Variable]) -> dict[str, pd.Categorical]:
         elif variable.forms_groups:
             factors[name] = pd.Categorical(variable.values[:, 0])
     return factors
-
-
-def _rough_cells(table: pd.DataFrame) -> Indices:
-    """Number the combinations of the columns that have few values."""
-    few = [name for name in table if table[name].nunique() <= 2 or table[name].dtype.kind == "O"]
-    if not few:
-        return np.zeros(len(table), dtype=np.intp)
-    return table.groupby(few, dropna=False, observed=True, sort=False).ngroup().to_numpy()
 
 
 def _number_levels(factors: Mapping[str, pd.Categorical], n_curves: int) -> _Levels:
@@ -179,12 +162,8 @@ def _number_levels(factors: Mapping[str, pd.Categorical], n_curves: int) -> _Lev
     return _Levels(np.column_stack(of_curves), of_factors)
 
 
-def _strata(
-    factors: Mapping[str, pd.Categorical], subjects: Any, shape: tuple[int, ...], fewest: int
-) -> Indices:
+def _strata(groups: Indices, fewest: int) -> Indices:
     """Return each subject's cell of the between-subject factors; small cells are pooled."""
-    _, placement = read_design(factors or None, subjects, shape, complete=False, free=True)
-    groups = placement.groups
     sizes = np.bincount(groups)[groups]
     is_pooled = sizes < fewest
     if is_pooled.sum() == 1:  # one subject cannot be resampled alone, so joins the smallest cells

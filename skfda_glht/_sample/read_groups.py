@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from skfda_glht._arguments.parameters import check_choice
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Mask
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
 
 from .alignment import align
@@ -24,10 +23,10 @@ from .design.covariates import (
 from .design.factors import Design, Placement, read_design
 from .design.matrix import average, build_model, cell_columns
 from .layout import Layout
-from .missing.drop_or_available import Usage, check_cells_remain, choose_curves, keep_rows
+from .missing.drop_or_available import Cohort, Labels, apply_missing, keep_curves, keep_labels
 from .overflow import check_magnitude, check_moments
 from .sample import Sample
-from .screening.probe import screen
+from .screening.probe import Screening, screen
 
 
 class _Data(NamedTuple):
@@ -36,14 +35,6 @@ class _Data(NamedTuple):
     curves: Curves
     design: Design
     placement: Placement
-    covariates: pd.DataFrame | None
-    usage: Usage | None = None  # None unless something is missing
-
-    @property
-    def is_complete(self) -> bool:
-        """Whether every subject has every condition, and no curve has a gap."""
-        has_gaps = self.usage is not None and self.usage.n_gapped > 0
-        return self.placement.lacking is None and not has_gaps
 
 
 def read_sample(
@@ -56,67 +47,75 @@ def read_sample(
     covariates: Any = None,
     missing: str = "raise",
 ) -> Sample:
-    """Validate the data and labels of a call to `fit`, and average repeated trials.
-
-    This is the one place that chooses between the groups' means and the linear model. `crossed`
-    factors must be real categories.
-    """
+    """Validate the data and labels of a call to `fit`, for tests of all channels jointly."""
     check_choice("quadrature", quadrature, QUADRATURES)
+    cohort = read_cohort(X, y, subjects, crossed=crossed, covariates=covariates, missing=missing)
+    kept, labels, usage = apply_missing(cohort)
+    has_gaps = usage is not None and usage.n_gapped > 0
+    sample = fit_groups(keep_curves(cohort.curves, kept), labels, quadrature, has_gaps=has_gaps)
+    layout = replace(sample.layout, screening=screen_cohort(cohort, kept, sample), usage=usage)
+    return replace(sample, layout=layout, given=cohort.placement)
+
+
+def read_cohort(
+    X: Any, y: Any, subjects: Any, *, crossed: bool, covariates: Any, missing: str
+) -> Cohort:
+    """Read the curves and their labels as given. `crossed` factors must be real categories."""
     X, y, subjects, covariates = align(X, y, subjects, covariates)
     curves = read_curves(X)
     design, placement = read_design(
         y, subjects, curves.values.shape, crossed=crossed, complete=missing == "raise"
     )
     table = None if covariates is None else read_table(covariates, len(curves.values), "covariates")
-    used = _apply_missing(_Data(curves, design, placement, table), y, subjects, missing)
-    variables = []
-    if used.covariates is not None:
-        for name, column in used.covariates.items():
-            variables.append(read_variable(name, column, "covariate"))
+    lacks_covariate = None if table is None else missing_rows(table, missing, "covariate")
+    known: dict[bytes, Labels] = {}  # channels that keep the same curves share their labels
 
+    def read_labels(kept: Mask) -> Labels:
+        if kept.tobytes() in known:
+            return known[kept.tobytes()]
+        own_design, own_placement = design, placement
+        if not kept.all():
+            shape = (int(kept.sum()), *curves.values.shape[1:])
+            own_y, own_subjects = keep_labels(y, subjects, kept)
+            own_design, own_placement = read_design(own_y, own_subjects, shape, complete=False)
+        variables = []
+        if table is not None:
+            for name, column in table[kept].items():
+                variables.append(read_variable(name, column, "covariate"))
+        by_name = {variable.name: variable for variable in variables}
+        labels = Labels(own_design, own_placement, by_name, peers=own_placement, slopes=variables)
+        return known.setdefault(kept.tobytes(), labels)
+
+    return Cohort(curves, missing, placement, lacks_covariate, read_labels, design)
+
+
+def fit_groups(curves: Curves, labels: Labels, quadrature: str, *, has_gaps: bool) -> Sample:
+    """Average repeated trials, and fit the cells' means; the layout still lacks any remarks.
+
+    This is the one place that chooses between the groups' means and the linear model.
+    """
+    used = _Data(curves, labels.design, labels.placement)
+    variables = list(labels.variables.values())
     root_weights = curves.grid.root_weights(quadrature)
-    grouped = _group(used, root_weights) if used.is_complete else None
-    # The screening looks at the curves as given. It can use the moments if they are of the same.
-    is_as_given = used.curves is curves and used.placement.slots is None
-    screening = screen(
-        curves.values, placement.cells, curves.names, grouped if is_as_given else None
-    )
+    is_complete = used.placement.lacking is None and not has_gaps
+    grouped = _group(used, root_weights) if is_complete else None
     if grouped is not None and not variables:
         means = _by_cell(grouped.means, used.design)
         variances = _by_cell(grouped.variances, used.design)
-        layout = Layout(
-            curves.grid,
-            used.design,
-            means,
-            variances,
-            screening,
-            used.usage,
-            preparation=curves.preparation,
-        )
-        return Sample(
-            layout, curves.point_order, grouped, used.placement.groups, template=curves.template
-        )
-
-    sample = _with_linear_model(used, variables, root_weights)
-    return replace(sample, subjects=grouped, layout=replace(sample.layout, screening=screening))
+        layout = Layout(curves.grid, used.design, means, variances, preparation=curves.preparation)
+        groups = used.placement.groups
+        return Sample(layout, curves.point_order, grouped, groups, template=curves.template)
+    return replace(_with_linear_model(used, variables, root_weights), subjects=grouped)
 
 
-def _apply_missing(given: _Data, y: Any, subjects: Any, missing: str) -> _Data:
-    """Leave out the curves that `missing` says to, and read the design of the rest."""
-    table = given.covariates
-    lacks_covariate = None if table is None else missing_rows(table, missing, "covariate")
-    if missing == "raise":
-        return given
-    kept, usage = choose_curves(given.curves, given.placement, lacks_covariate, missing)
-    if usage is None or not usage.left_out:
-        return given._replace(usage=usage)
-
-    check_cells_remain(given.design, given.placement, kept, usage)
-    curves, y, subjects = keep_rows(given.curves, y, subjects, kept)
-    design, placement = read_design(y, subjects, curves.values.shape, complete=False)
-    n_lacking = 0 if placement.lacking is None else len(placement.lacking)
-    usage = replace(usage, n_lacking=n_lacking)
-    return _Data(curves, design, placement, None if table is None else table[kept], usage)
+def screen_cohort(cohort: Cohort, kept: Mask, joint: Sample | None) -> Screening:
+    """Screen the curves as given, with the moments of a `joint` fit if they are of the same."""
+    curves, placement = cohort.curves, cohort.placement
+    is_as_given = placement.slots is None and kept.all()
+    grouped = joint.subjects if joint is not None and is_as_given else None
+    assert cohort.design is not None
+    cells = np.where(kept, placement.cells, len(cohort.design.classes))
+    return screen(curves.values, cells, curves.names, grouped)
 
 
 def _group(data: _Data, root_weights: Floats) -> GroupedCurves:
@@ -144,7 +143,7 @@ def _by_cell(values: Any, design: Design) -> Floats:
 
 def _with_linear_model(data: _Data, variables: list[Variable], root_weights: Floats) -> Sample:
     """Return the sample whose model has a mean for each cell, and the covariates."""
-    curves, design, placement, _, usage = data
+    curves, design, placement = data
     check_magnitude(curves)
     columns = cell_columns(variables, placement)
     cells = placement.cells[:, np.newaxis]
@@ -157,7 +156,6 @@ def _with_linear_model(data: _Data, variables: list[Variable], root_weights: Flo
         design=replace(design, trials=model.trials),
         means=model.linear.combine(model.rows(np.eye(len(design.classes)))),
         variances=model.variances(),
-        usage=usage,
         adjustment=adjustment,
         preparation=curves.preparation,
     )

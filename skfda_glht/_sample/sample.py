@@ -1,5 +1,6 @@
 """The one validated sample that every estimator works on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,7 @@ from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curv
 from skfda_glht._tolerances import SAME_WEIGHTS_DECIMALS, SUM_ROUNDING
 
 from .curves.template import Template
+from .design.factors import Placement
 from .design.matrix import LabelledModel
 from .layout import Layout
 
@@ -19,6 +21,9 @@ class Sample:
 
     In `subjects`, each subject's conditions are laid end to end. It is None for incomplete data.
     There is a `labelled_model` unless the means of those groups are all that is fitted.
+
+    For a test of one channel the models hold that channel alone, and the layout all of them. If
+    every channel is tested alone, there are no models but those of the samples in `channels`.
     """
 
     layout: Layout
@@ -28,7 +33,19 @@ class Sample:
     labelled_model: LabelledModel | None = None
     covariates: Floats | None = None  # centred, of each subject, if none varies within subjects
     template: Template | None = None  # how X was labelled
-    _derived: dict[tuple[bytes, int | None], GroupedCurves] = field(default_factory=dict)
+    given: Placement | None = None  # of the curves in their cells, before any was left out
+    subject_numbers: Indices | None = None  # among those given, in the models' order
+    channels: Sequence["Sample"] = ()
+    _derived: dict[bytes, GroupedCurves] = field(default_factory=dict, init=False)
+
+    def for_channel(self, channel: int | None) -> "Sample":
+        """Return the sample on which a hypothesis about this channel is tested."""
+        return self.channels[channel] if self.channels and channel is not None else self
+
+    def count_given(self, cells: Indices) -> int:
+        """Count the subjects who were given in any of these cells, left out or not."""
+        assert self.given is not None
+        return len(np.unique(self.given.owners[np.isin(self.given.cells, cells)]))
 
     @property
     def is_complete_groups(self) -> bool:
@@ -44,54 +61,42 @@ class Sample:
         """Return the cells that must be observed at a point for a contrast to be tested there."""
         return np.flatnonzero(weights.any(axis=0))
 
-    def curves(self, within: Floats | None, channel: int | None) -> GroupedCurves:
-        """Return the subjects' curves for orthonormal rows over the conditions, and a channel.
+    def curves(self, within: Floats | None) -> GroupedCurves:
+        """Return the subjects' curves for orthonormal rows over the conditions.
 
-        None stands for the conditions as they are, or for all channels. Equal requests get the
-        same object, through which hypotheses share their products.
+        None stands for the conditions as they are. Equal requests get the same object, through
+        which hypotheses share their products.
         """
         assert self.subjects is not None
-        if within is None and channel is None:
+        if within is None:
             return self.subjects
-        key = (_as_key(within), channel)
+        key = _as_key(within)
         if key not in self._derived:
-            self._derived[key] = self._derive(self.subjects, within, channel)
+            self._derived[key] = self._derive(self.subjects, within)
         return self._derived[key]
 
-    def _derive(
-        self, subjects: GroupedCurves, within: Floats | None, channel: int | None
-    ) -> GroupedCurves:
+    def _derive(self, subjects: GroupedCurves, within: Floats) -> GroupedCurves:
         assert self.codes is not None
-        channels = slice(None) if channel is None else slice(channel, channel + 1)
-        if within is None:
-            copies = 1
-            values = subjects.values[:, :, channels]
-            magnitudes = None
-        else:
-            copies = len(within)
-            values = _contrast_curves(subjects, within, channels)
-            magnitudes = _contrast_magnitudes(subjects, within, channels)
+        copies = len(within)
         return group_curves(
-            np.ascontiguousarray(values),
+            np.ascontiguousarray(_contrast_curves(subjects, within)),
             self.codes,
             subjects.root_weights[: copies * self.layout.grid.size],
             subjects.resolution,
             copies,
-            magnitudes,
+            _contrast_magnitudes(subjects, within),
         )
 
 
-def _as_key(within: Floats | None) -> bytes:
+def _as_key(within: Floats) -> bytes:
     """Return the same bytes for rows that differ only by rounding."""
-    if within is None:
-        return b""
     rounded = within.round(SAME_WEIGHTS_DECIMALS) + 0.0  # the sum turns -0 into 0
     return rounded.tobytes()
 
 
-def _contrast_curves(subjects: GroupedCurves, within: Floats, channels: slice) -> Floats:
+def _contrast_curves(subjects: GroupedCurves, within: Floats) -> Floats:
     """Return each subject's contrasts over its conditions, laid end to end."""
-    values = subjects.values[:, :, channels]
+    values = subjects.values
     n_subjects, _, n_channels = values.shape
     used = np.flatnonzero(within.any(axis=0))
     conditions = values.reshape(n_subjects, subjects.copies, -1)[:, used]
@@ -104,10 +109,10 @@ def _contrast_curves(subjects: GroupedCurves, within: Floats, channels: slice) -
     return (rows @ conditions).reshape(n_subjects, -1, n_channels)
 
 
-def _contrast_magnitudes(subjects: GroupedCurves, within: Floats, channels: slice) -> Floats:
+def _contrast_magnitudes(subjects: GroupedCurves, within: Floats) -> Floats:
     """Return the size of the values behind each group's contrasts, whose rounding they keep."""
     assert subjects.variances is not None
-    mean_squares = (subjects.means**2 + subjects.variances)[:, :, channels]
+    mean_squares = subjects.means**2 + subjects.variances
     n_groups, _, n_channels = mean_squares.shape
     squares = within**2 @ mean_squares.reshape(n_groups, subjects.copies, -1)
     return np.sqrt(squares).reshape(n_groups, -1, n_channels)

@@ -68,7 +68,7 @@ def fit_pilot(pilot: Any, effect: Any) -> PilotModel:
         )
     sample = read_sample(X, y, subjects, "trapezoid")
     layout = sample.layout
-    curves = sample.curves(None, None)
+    curves = sample.curves(None)
     if curves.copies > 1:
         raise ValueError(
             "Pilot data with repeated measures are not supported. Pass the paired differences "

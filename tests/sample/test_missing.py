@@ -57,7 +57,7 @@ def test_a_visit_of_nan_is_a_missing_visit():
     expected = model.fit(X[kept], y[kept], subjects=subjects[kept]).p_values_
     X[7] = np.nan
     assert_allclose(model.fit(X, y, subjects=subjects).p_values_, expected)
-    for part in ["1 of 23 subjects lack a condition", "no values: 7", "missing at random"]:
+    for part in ["1 of 23 subjects lacks a condition", "no values: 7", "missing at random"]:
         assert part in words(model)
 
 

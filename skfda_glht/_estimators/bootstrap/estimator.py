@@ -68,9 +68,9 @@ class BootstrapGLHT(ResamplingTest):
         too few sign patterns. "auto" takes signs unless the errors are skewed enough to matter.
     missing : {"raise", "drop", "available"}, default="raise"
         "drop" leaves out each subject with a gap, a missing condition or a missing covariate.
-        "available" uses every observed value; with gaps in the curves there is no "ridge".
+        "available" uses each point that has all tested channels; gaps leave no "ridge".
     channel : name or number, optional
-        Test this channel alone; all together by default.
+        Test this channel as if `X` had no other; all together by default.
 
     Attributes
     ----------

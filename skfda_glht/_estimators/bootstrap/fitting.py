@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.limits import MAX_FAMILY_RESAMPLES
 from skfda_glht._arguments.parameters import read_seed
+from skfda_glht._arrays import Indices
 from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._reporting.cautions.calibration import invalid_under_skew
 from skfda_glht._statistics.resampling.bootstrap import bootstrap
-from skfda_glht._statistics.resampling.calibration.plan import Plan, plan_resamples, prepare
+from skfda_glht._statistics.resampling.calibration.plan import Plan, Roster, plan_resamples, prepare
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.source import Source
 from skfda_glht._statistics.resampling.statistics.named import STATISTICS
@@ -32,7 +35,8 @@ def run_bootstrap(
     results = []
     with serial_blas():
         problems = (prepare_once(hypothesis.problem) for hypothesis in hypotheses)
-        plan = plan_resamples(problems, hypotheses[0].model.strata, calibration, n_resamples, seed)
+        strata, rosters = _subjects_of(hypotheses)
+        plan = plan_resamples(problems, strata, calibration, n_resamples, seed, rosters)
         sources = _sources(hypotheses, plan)
         n_blocks = sum(source.n_blocks for source in sources)
         with block_workers(test.n_jobs, n_blocks, test.progress) as block_map:
@@ -55,6 +59,21 @@ def _check_family_size(n_hypotheses: int, n_resamples: int) -> None:
         )
 
 
+def _subjects_of(hypotheses: Sequence[Hypothesis]) -> tuple[Indices, list[Roster] | None]:
+    """Return each subject's stratum and, if channels differ in their subjects, each model's own."""
+    rosters = [
+        Roster(hypothesis.subject_numbers, hypothesis.model.strata)
+        for hypothesis in hypotheses
+        if hypothesis.subject_numbers is not None
+    ]
+    if all(np.array_equal(roster, rosters[0]) for roster in rosters):
+        return hypotheses[0].model.strata, None
+    strata = np.zeros(max(roster.numbers.max() for roster in rosters) + 1, dtype=np.intp)
+    for roster in rosters:
+        strata[roster.numbers] = roster.strata
+    return strata, rosters
+
+
 def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
     """Return what each result keeps. Hypotheses on the same model share one copy of it."""
     models = {hypothesis.model for hypothesis in hypotheses}
@@ -64,7 +83,7 @@ def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
             curves=detached[hypothesis.model],
             groups=hypothesis.cells,
             rows=hypothesis.rows,
-            weights=plan.weights,
+            weights=member.weights,
             subjects=member.columns,
             positions=member.positions,
         )

@@ -3,7 +3,7 @@
 import copy
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any, ClassVar, Self
 
@@ -152,6 +152,13 @@ class HypothesisFamily(CurveEstimator):
     def _members(self) -> list[Outcome]:
         return self._fitted.members
 
+    def _plot_means(self, *, channels: Any = None, spread: Any = "sd", ax: Any) -> Any:
+        from skfda_glht._reporting.plots.means import plot_means
+
+        # A member of one channel counts only the subjects who have it.
+        whole = replace(self._members[0], layout=self._fitted.layout)
+        return plot_means([whole], channels, spread, ax)
+
     def _summarize(self, analysis: Analysis, columns: pd.DataFrame, clusters: Any) -> Summary:
         described = self._described()
         located = []
@@ -160,7 +167,10 @@ class HypothesisFamily(CurveEstimator):
             located = self._locate("clusters").locate(self._rejected, clusters)
         columns = columns.assign(p_value=self.p_value_, effect_size=self.effect_size_)
         cautions = self._family_cautions(described, [each.has_regions for each in located])
-        return summarize_family(analysis, described, columns, cautions, self._settings, located)
+        layout = self._fitted.layout
+        return summarize_family(
+            analysis, layout, described, columns, cautions, self._settings, located
+        )
 
     def _described(self) -> Members:
         return [(member, self._fitted.test._describe(member)) for member in self._members]
@@ -181,7 +191,7 @@ class HypothesisFamily(CurveEstimator):
         about_family = []
         if family.is_adjusted and not all(self._rejected):
             about_family = family.test._adjustment_cautions(family.members)
-        return family_cautions(described, claims, about_family)
+        return family_cautions(family.layout, described, claims, about_family)
 
     @property
     def _rejected(self) -> list[bool]:

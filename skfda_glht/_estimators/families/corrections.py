@@ -32,13 +32,16 @@ class Correction:
     def adjust(self, members: Sequence[Outcome]) -> Floats:
         """Return the adjusted p-values, by hypothesis and statistic."""
         p_values = np.array([member.result.p_values for member in members])
-        existing = np.flatnonzero(~np.isnan(p_values).any(axis=0))  # gaps leave no ridge
-        if self.of_p_values is not None:
-            p_values[:, existing] = self.of_p_values(p_values[:, existing])
-            return p_values
-        for statistic in existing:
-            counts = [member.result.counts[statistic] for member in members]
-            p_values[:, statistic] = multiplicity.step_down(counts)
+        exists = ~np.isnan(p_values)  # gaps leave no ridge, perhaps in some channels only
+        if self.of_p_values is not None and exists.all():
+            return self.of_p_values(p_values)
+        for statistic in np.flatnonzero(exists.any(axis=0)):
+            rows = np.flatnonzero(exists[:, statistic])
+            if self.of_p_values is None:
+                counts = [members[row].result.counts[statistic] for row in rows.tolist()]
+                p_values[rows, statistic] = multiplicity.step_down(counts)
+            else:
+                p_values[rows, statistic] = self.of_p_values(p_values[rows][:, [statistic]])[:, 0]
         return p_values
 
 

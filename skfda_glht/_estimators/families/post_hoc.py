@@ -13,6 +13,7 @@ from skfda_glht._phrases import list_with_last
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.family import Analysis
+from skfda_glht._sample.read_channels import read_each_channel
 from skfda_glht._sample.sample import Sample
 from skfda_glht._storage.stored import published
 
@@ -44,7 +45,7 @@ class PostHocGLHT(HypothesisFamily):
     by : column name or list of them, optional
         Compare within each level of these factors.
     per_variable : bool, default=False
-        Make each comparison in each channel on its own.
+        Make each comparison in each channel on its own, with that channel's own gaps.
     correction : str, default="auto"
         "holm", "bonferroni" or, with the bootstrap, "step_down" hold the family-wise error rate;
         "benjamini_hochberg" (also "fdr_bh") holds the false discovery rate; "none" neither.
@@ -107,9 +108,18 @@ class PostHocGLHT(HypothesisFamily):
     def _read_correction(self, test: HypothesisTest) -> str:
         return read_correction(self.correction, test)
 
-    def _statements(self, sample: Sample) -> list[Statement]:
+    def _read_sample(
+        self, X: Any, y: Any, subjects: Any, covariates: Any, test: HypothesisTest
+    ) -> Sample:
         if not isinstance(self.per_variable, bool | np.bool_):
             raise ValueError(f"per_variable must be True or False; got {self.per_variable!r}.")
+        if not self.per_variable:
+            return super()._read_sample(X, y, subjects, covariates, test)
+        return read_each_channel(
+            X, y, subjects, test.quadrature, covariates=covariates, missing=test.missing
+        )
+
+    def _statements(self, sample: Sample) -> list[Statement]:
         return read_comparisons(
             sample, self.family, self.factor, self.by, self.control, self.per_variable
         )

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 from skfda_glht._arguments.labels import label_text
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.facts.used import compared_levels, used_curves
+from skfda_glht._sample.layout import Layout
 
 from .caution import Caution
 from .dropout import dropout_cautions
 from .faulty_curves import screening_cautions
 
 
-def sample_cautions(outcomes: Sequence[Outcome]) -> list[Caution]:
+def sample_cautions(layout: Layout, outcomes: Sequence[Outcome]) -> list[Caution]:
     """Return the cautions about the curves, covariates and dropout behind these hypotheses."""
-    layout = outcomes[0].layout
     channels = {outcome.statement.channel for outcome in outcomes}
     only_channel = channels.pop() if len(channels) == 1 else None
     return [
         *screening_cautions(layout.screening, layout.grid, only_channel, used_curves(outcomes)),
         *_extrapolation_cautions(outcomes),
-        *map(Caution, dropout_cautions(layout)),
+        *dropout_cautions(layout),
     ]
 
 

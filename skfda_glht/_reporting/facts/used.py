@@ -17,7 +17,7 @@ def used_curves(outcomes: Sequence[Outcome]) -> Mask | None:
     # In a linear model, curves outside a contrast help to fit the slopes or the subjects' levels.
     if not layout.weighs_cells or layout.adjustment is not None or layout.design.subject_count:
         return cells < len(layout.design.classes)
-    return _weighed_cells(outcomes)[cells]
+    return np.append(_weighed_cells(outcomes), False)[cells]
 
 
 def compared_levels(outcomes: Sequence[Outcome]) -> list[set[Hashable]]:

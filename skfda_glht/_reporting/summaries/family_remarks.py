@@ -11,6 +11,7 @@ from skfda_glht._reporting.cautions.conflicts import CLUSTER_CLAIM, conflict_not
 from skfda_glht._reporting.cautions.hypothesis import hypothesis_cautions
 from skfda_glht._reporting.cautions.sample import sample_cautions
 from skfda_glht._reporting.facts.located import Located
+from skfda_glht._sample.layout import Layout
 
 from .findings import Findings
 
@@ -22,7 +23,7 @@ _MOST_ADDRESSED = 6  # hypotheses that are named before a remark
 
 
 def family_cautions(
-    members: Members, claims: Sequence[Claims], about_family: Sequence[Caution]
+    layout: Layout, members: Members, claims: Sequence[Claims], about_family: Sequence[Caution]
 ) -> list[Caution]:
     """Return the cautions about the sample, then `about_family`, then those of the hypotheses.
 
@@ -33,7 +34,7 @@ def family_cautions(
         its_claims.select([*hypothesis_cautions(outcome), *findings.cautions])
         for (outcome, findings), its_claims in zip(members, claims, strict=True)
     ]
-    cautions = [*sample_cautions(outcomes), *about_family]
+    cautions = [*sample_cautions(layout, outcomes), *about_family]
     for caution, names in _merged(outcomes, by_hypothesis):
         cautions.append(replace(caution, fact=_addressed(names, caution.fact)))
     return cautions

@@ -85,7 +85,8 @@ def single_cautions(
 
 def possible_cautions(outcome: Outcome, findings: Findings) -> list[Caution]:
     """Return the cautions that the sample calls for, whatever the p-values are."""
-    return [*sample_cautions([outcome]), *hypothesis_cautions(outcome), *findings.cautions]
+    about_sample = sample_cautions(outcome.layout, [outcome])
+    return [*about_sample, *hypothesis_cautions(outcome), *findings.cautions]
 
 
 def methods_paragraph(

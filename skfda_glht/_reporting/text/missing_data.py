@@ -1,77 +1,247 @@
-"""Missing data in words: what was used, left out and assumed."""
+"""Missing data in words: what was used, left out and assumed.
 
-from skfda_glht._phrases import and_list, count, quoted_list, were
+The `layout` is that of the whole fit, and the `outcomes` are all the hypotheses that are described.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._phrases import and_list, count, list_with_last, quoted_list
 from skfda_glht._sample.layout import Layout
-from skfda_glht._sample.missing.drop_or_available import Usage
+from skfda_glht._sample.missing.account import EMPTY, NO_CHANNEL, NO_WHOLE_POINT, Usage, reason_text
+from skfda_glht._statistics.resampling.result import Bootstrap
+from skfda_glht._statistics.resampling.statistics.named import STATISTICS
 
 from .paragraphs import paragraph
+from .preparation import is_known_complete
 
 _MOST_LEFT_OUT = 40  # subjects or curves that a summary names for each reason
+_MOST_ACCOUNTS = 6  # of channels that differ in what they lack
+_MOST_HYPOTHESES = 4  # that are named for their grid points
 
 
-def missing_data_facts(layout: Layout) -> dict[str, str]:
+def missing_data_facts(layout: Layout, outcomes: Sequence[Outcome]) -> dict[str, str]:
     """Return a summary's lines on what became of incomplete data, and what that assumes."""
-    usage = layout.usage
-    if usage is None:
+    if not any(layout.usages):
         return {}
-    design = layout.design
-    incomplete = []
-    if usage.n_lacking:
-        incomplete.append(f"{usage.n_lacking:,} of {design.n_subjects:,} subjects lack a condition")
-    if usage.n_gapped:
-        incomplete.append(
-            f"{usage.n_gapped:,} of {design.n_curves:,} curves have gaps "
-            f"({_gap_percentage(usage)} of the values), so there is no ridge statistic"
-        )
-    facts = {}
-    if incomplete:
-        facts["Missing"] = f"{' and '.join(incomplete)}; every observed value is used"
-    if usage.left_out:
-        n_left_out = sum(len(names) for _, names in usage.left_out)
-        reasons = "; ".join(
-            f"with {reason}: {quoted_list(names, _MOST_LEFT_OUT)}"
-            for reason, names in usage.left_out
-        )
-        facts["Left out"] = f"{n_left_out:,} of {usage.n_given:,} {usage.unit}s, {reasons}"
-    facts["Assumed"] = "values are missing at random, for reasons unrelated to the curves' values"
-    return facts
+    missing = _by_channel(layout, outcomes, _incomplete_fact)
+    points = _points_left_out(outcomes)
+    if points:
+        missing.append(f"too few subjects have values at {points}")
+    elif missing and _uses_every_value(layout, outcomes):
+        missing.append(f"every observed value{_of_channel(layout)} is used")
+    facts = {
+        "Missing": "; ".join(missing),
+        "Left out": "; ".join(_by_channel(layout, outcomes, _left_out_fact)),
+        "Assumed": "values are missing at random, for reasons unrelated to the curves' values",
+    }
+    return {heading: text for heading, text in facts.items() if text}
 
 
-def missing_data_sentences(layout: Layout) -> str:
+def missing_data_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
     """Say for a paper what became of incomplete data, and what that assumes."""
-    usage = layout.usage
-    if usage is None:
-        return "No values were missing."
+    if not any(layout.usages):
+        return paragraph(_nothing_missing_sentence(layout, outcomes), _by_design_sentence(layout))
+    left_out = _by_channel(layout, outcomes, _left_out_clause)
+    incomplete = _by_channel(layout, outcomes, _incomplete_clause)
+    sentences = [f"{clause[0].upper()}{clause[1:]}." for clause in left_out + incomplete]
+    points = _points_left_out(outcomes)
+    if points:
+        sentences.append(f"Too few subjects had values at {points}; the test left out such points.")
+    elif incomplete and _uses_every_value(layout, outcomes):
+        sentences.append(f"Every observed value{_of_channel(layout)} was used.")
     return paragraph(
-        _left_out_sentence(usage),
-        _used_anyway_sentence(usage),
+        *sentences,
+        "The test imputed nothing." if incomplete else "",
         "This assumes that data are missing for reasons unrelated to their values.",
+        _by_design_sentence(layout),
     )
 
 
-def _left_out_sentence(usage: Usage) -> str:
+def _nothing_missing_sentence(layout: Layout, outcomes: Sequence[Outcome]) -> str:
+    if not is_known_complete(layout):
+        return ""
+    if layout.any_channel_has_gaps:
+        (tested,) = outcomes[0].grid.channels
+        return f"The tested channel, {tested}, was complete; gaps in the others did not affect it."
+    return "No values were missing from the curves passed to the test."
+
+
+def _by_design_sentence(layout: Layout) -> str:
+    """Mention absent conditions that no account counts as missing."""
+    is_incomplete = layout.design.subject_count is not None
+    if is_incomplete and not any(usage and usage.n_lacking for usage in layout.usages):
+        return "Not every subject was observed in every condition."
+    return ""
+
+
+def _by_channel(
+    layout: Layout, outcomes: Sequence[Outcome], word: Callable[[Usage, Outcome], str]
+) -> list[str]:
+    """Word each account once, and name its channels unless it is about all of them alike."""
+    names = layout.grid.channels
+    one_of_each = {outcome.statement.channel: outcome for outcome in outcomes}
+    channels_by_text: dict[str, list[str]] = {}
+    for outcome in one_of_each.values():
+        usage = outcome.layout.usage
+        if usage is not None and (text := word(usage, outcome)):
+            channels = channels_by_text.setdefault(text, [])
+            if usage.channel is not None and len(names) > 1:
+                channels.append(names[usage.channel])
+
+    clauses = []
+    accounts = list(channels_by_text.items())
+    for text, channels in accounts[:_MOST_ACCOUNTS]:
+        if not channels:
+            clauses.append(text)
+        elif len(channels) == len(names):
+            clauses.append(f"in each channel, {text}")
+        else:
+            each = "each of " if len(channels) > 1 else ""
+            clauses.append(f"in {each}{and_list(channels)}, {text}")
+    n_more = sum(len(channels) for _, channels in accounts[_MOST_ACCOUNTS:])
+    if n_more:
+        clauses.append(f"the like holds, with other counts, in {count(n_more, 'more channel')}")
+    return clauses
+
+
+def _left_out_fact(usage: Usage, outcome: Outcome) -> str:
     if not usage.left_out:
         return ""
-    left_out = [name for _, names in usage.left_out for name in names]
-    reasons = and_list([f"{len(names):,} with {reason}" for reason, names in usage.left_out])
+    reasons = "; ".join(
+        f"with {reason_text(reason, _n_channels(usage, outcome))}: "
+        f"{quoted_list(names, _MOST_LEFT_OUT)}"
+        for reason, names in usage.left_out
+    )
+    return f"{usage.n_left_out:,} of {count(usage.n_given, usage.unit)}, {reasons}"
+
+
+def _left_out_clause(usage: Usage, outcome: Outcome) -> str:
+    if not usage.left_out:
+        return ""
+    reasons = [
+        f"{len(names):,} with {reason_text(reason, _n_channels(usage, outcome))}"
+        for reason, names in usage.left_out
+    ]
     return (
-        f"Of {count(usage.n_given, usage.unit)}, {len(left_out):,} {were(left_out)} left out for "
-        f"missing data ({reasons})."
+        f"of {count(usage.n_given, usage.unit)}, {usage.n_left_out:,} "
+        f"{_verb(usage.n_left_out, 'was', 'were')} left out for missing data ({and_list(reasons)})"
     )
 
 
-def _used_anyway_sentence(usage: Usage) -> str:
-    incomplete = []
+def _incomplete_fact(usage: Usage, outcome: Outcome) -> str:
+    design = outcome.layout.design
+    parts = []
     if usage.n_lacking:
-        incomplete.append(f"{count(usage.n_lacking, 'subject')} lacked a condition")
-    if usage.n_gapped:
-        incomplete.append(
-            f"{count(usage.n_gapped, 'curve')} had gaps ({_gap_percentage(usage)} of all values)"
+        parts.append(
+            f"{usage.n_lacking:,} of {count(design.n_subjects, 'subject')} "
+            f"{_verb(usage.n_lacking, 'lacks', 'lack')} a condition"
         )
-    if not incomplete:
+    if usage.n_gapped:
+        parts.append(
+            f"{usage.n_gapped:,} of {count(design.n_curves, 'curve')} "
+            f"{_verb(usage.n_gapped, 'has', 'have')} gaps ({_gap_share(usage, outcome)})"
+        )
+    text = " and ".join(parts)
+    absent = _statistics_lost_to_gaps(outcome)
+    if absent:
+        text += f", so there is no {and_list(absent)} statistic"
+    if usage.n_set_aside:
+        text += (
+            f"; a point needs all channels, so {count(usage.n_set_aside, 'observed value')} "
+            f"{_verb(usage.n_set_aside, 'is', 'are')} left out too"
+        )
+    return text
+
+
+def _incomplete_clause(usage: Usage, outcome: Outcome) -> str:
+    parts = []
+    if usage.n_lacking:
+        parts.append(f"{count(usage.n_lacking, 'subject')} lacked a condition")
+    if usage.n_gapped:
+        parts.append(f"{count(usage.n_gapped, 'curve')} had gaps ({_gap_share(usage, outcome)})")
+    if not parts:
         return ""
-    return f"Every observed value was used, without imputation, though {and_list(incomplete)}."
+    text = f"the analysis included incomplete data: {and_list(parts)}"
+    if usage.n_set_aside:
+        text += (
+            ". A joint test needs all channels of a curve at a point, so "
+            f"{count(usage.n_set_aside, 'observed value')} "
+            f"{_verb(usage.n_set_aside, 'was', 'were')} left out where another channel was missing"
+        )
+    return text
 
 
-def _gap_percentage(usage: Usage) -> str:
-    return f"{100 * usage.gap_share:.2g}%"
+def _gap_share(usage: Usage, outcome: Outcome) -> str:
+    """Give the share of the values that are missing, or of the points if that is all we know."""
+    layout = outcome.layout
+    n_channels = _n_channels(usage, outcome)
+    n_values = layout.design.n_curves * layout.grid.size * n_channels
+    share = usage.gap_share - (usage.n_set_aside or 0) / n_values
+    noun = "points" if usage.n_set_aside is None and n_channels > 1 else "values"
+    percent = np.format_float_positional(100 * share, precision=2, fractional=False, trim="-")
+    return f"{percent}% of all {noun}"
+
+
+def _statistics_lost_to_gaps(outcome: Outcome) -> list[str]:
+    if not isinstance(outcome.result, Bootstrap):
+        return []
+    values = zip(outcome.result.names, outcome.result.statistics, strict=True)
+    absent = [name for name, value in values if math.isnan(value)]
+    return [name for name in absent if STATISTICS[name].needs_whole_curves]
+
+
+def _points_left_out(outcomes: Sequence[Outcome]) -> str:
+    """Count the grid points that too few subjects have, by hypothesis unless all agree."""
+    counts = []
+    for outcome in outcomes:
+        result = outcome.result
+        points = result.pointwise.left_out if isinstance(result, Bootstrap) else None
+        counts.append(0 if points is None else int(points.sum()))
+    if not any(counts):
+        return ""
+    size = count(outcomes[0].grid.size, "grid point")
+    if len(set(counts)) == 1:
+        return f"{counts[0]:,} of {size}" + (" for each hypothesis" if len(counts) > 1 else "")
+    each = [
+        f"{number:,} for {outcome.statement.name}"
+        for outcome, number in zip(outcomes, counts, strict=True)
+        if number
+    ]
+    return f"some of the {size} ({list_with_last(each, '; ', _MOST_HYPOTHESES)})"
+
+
+def _uses_every_value(layout: Layout, outcomes: Sequence[Outcome]) -> bool:
+    """Tell whether each hypothesis draws on all that was observed, if it leaves out no point."""
+    for outcome in outcomes:
+        if outcome.n_subjects < outcome.layout.design.n_subjects:
+            return False
+        if layout.weighs_cells and not outcome.statement.contrast.weights.any(axis=0).all():
+            return False
+        usage = outcome.layout.usage
+        if usage is None:
+            continue
+        is_joint = _n_channels(usage, outcome) > 1
+        if is_joint and usage.n_gapped and usage.n_set_aside != 0:
+            return False
+        without_values = {EMPTY} if is_joint else {EMPTY, NO_CHANNEL, NO_WHOLE_POINT}
+        if set(usage.reasons) - without_values:
+            return False
+    return True
+
+
+def _of_channel(layout: Layout) -> str:
+    is_one_of_several = layout.usage is not None and layout.usage.channel is not None
+    return " of this channel" if is_one_of_several and len(layout.grid.channels) > 1 else ""
+
+
+def _n_channels(usage: Usage, outcome: Outcome) -> int:
+    """Return the number of channels that a point needed."""
+    return 1 if usage.channel is not None else len(outcome.layout.grid.channels)
+
+
+def _verb(number: int, singular: str, plural: str) -> str:
+    return singular if number == 1 else plural

@@ -1,85 +1,98 @@
 """Apply `missing`: choose the curves to use, and note what was left out and what is assumed."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from skfda_glht._arguments.labels import as_vector
-from skfda_glht._arrays import Indices, Mask
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
 from skfda_glht._sample.curves.reader import Curves, check_finite
+from skfda_glht._sample.design.covariates import Variable
 from skfda_glht._sample.design.factors import Design, Placement, factor_columns
-from skfda_glht._statistics.screening.dropout import dropout_test
-from skfda_glht._storage.records import record
+from skfda_glht._sample.overflow import check_magnitude
+
+from . import account
+from .account import LeftOut, Reason, Usage, reason_text
+from .leavers import compare_leavers, count_lacking
 
 MISSING = ("raise", "drop", "available")
 
-# For each reason to leave something out, the ids or row numbers of what was.
-_LeftOut: TypeAlias = tuple[tuple[str, tuple[Hashable, ...]], ...]
+
+class Labels(NamedTuple):
+    """What describes a choice of the curves."""
+
+    design: Design
+    placement: Placement
+    variables: dict[str, Variable]  # the covariates, or all that a formula evaluates
+    peers: Placement  # by every factor, however it was written
+    slopes: Sequence[Variable]  # the variables that are no factors of `peers`
 
 
-@record("usage")
 @dataclass(frozen=True, eq=False)
-class Usage:
-    """What became of incomplete data."""
+class Cohort:
+    """All the curves that were given, with what `missing` needs to know of them."""
 
-    missing: str  # "drop" or "available"
-    unit: str  # what `left_out` lists: "subject" or "curve"
-    left_out: _LeftOut
-    n_given: int  # of the same unit
-    n_lacking: int  # subjects who were used though they lack a condition
-    n_gapped: int  # curves that were used though they have gaps
-    gap_share: float  # of the values of the curves that were used
-    dropout: tuple[int, float, float] | None  # a channel, how leavers differed in it, the p-value
+    curves: Curves
+    missing: str
+    placement: Placement  # "drop" leaves out the subjects that it lists as lacking
+    no_covariate: Mask | None  # the curves that lack one
+    read_labels: Callable[[Mask], Labels]  # of the marked curves
+    design: Design | None = None  # if each of its cells must keep somebody
 
 
-def choose_curves(
-    curves: Curves, placement: Placement, no_covariate: Mask | None, missing: str
-) -> tuple[Mask, Usage | None]:
-    """Mark the curves to keep, and return the account of them, or None if all is complete.
+class Choice(NamedTuple):
+    """The curves that are used."""
 
-    `no_covariate` marks the curves that lack a covariate, which are always left out. If `missing`
-    is "drop", so are those with a gap or a missing condition, each with its whole subject. If it is
-    "available", so are only the curves without any values.
+    kept: Mask
+    labels: Labels
+    usage: Usage | None  # None unless something is missing
+
+
+def apply_missing(cohort: Cohort, channel: int | None = None) -> Choice:
+    """Choose the curves for a test of one channel, or of all, and write the account of them.
+
+    A curve that lacks a covariate is always left out. "drop" leaves out those with a gap or a
+    missing condition too, each with its whole subject, and "available" those without a usable
+    point. Under "raise", refusing NaN is up to the caller, who may do so without a pass of its own.
     """
-    if np.isinf(curves.values).any():
-        check_finite(curves)
-    n_curves = len(curves.values)
-    owners = placement.owners
-    gaps: Mask = np.asarray(np.isnan(curves.values).any(axis=2))  # (curves, points)
-    lacks_condition = np.isin(owners, () if placement.lacking is None else placement.lacking)
-    if no_covariate is None:
-        no_covariate = np.zeros(n_curves, dtype=np.bool_)
-    if not (gaps.any() or lacks_condition.any() or no_covariate.any()):
-        return np.ones(n_curves, dtype=np.bool_), None
+    values = cohort.curves.values
+    if channel is not None:
+        values = values[:, :, channel : channel + 1]
+    by_subject = cohort.missing == "drop" and cohort.placement.subjects is not None
+    gaps: Mask = np.zeros((len(values), 1), dtype=np.bool_)
+    kept: Mask = np.ones(len(values), dtype=np.bool_)
+    left_out: LeftOut = ()
+    if cohort.missing != "raise":
+        if np.isinf(values).any():
+            check_finite(cohort.curves)
+        gaps = np.asarray(np.isnan(values).any(axis=2))
+        kept, left_out = _leave_out(cohort, _reasons(cohort, values, gaps), by_subject)
+        _check_enough_remain(cohort, kept, left_out, values, channel)
 
-    is_empty = gaps.all(axis=1)
-    reasons: dict[str, Any] = {"a missing covariate": no_covariate}
-    if missing == "drop":
-        reasons["a gap"] = gaps.any(axis=1)
-        reasons["a missing condition"] = lacks_condition
-    else:
-        reasons["no values"] = is_empty
-    by_subject = missing == "drop" and placement.subjects is not None
-    unit_of_curve = owners if by_subject else np.arange(n_curves)
-    unit_names = placement.ids if by_subject else curves.names
-    kept, left_out = _leave_out(reasons, unit_of_curve, unit_names)
-    if not kept.any():
-        raise _no_curves_error(curves, missing, left_out)
+    labels = cohort.read_labels(kept)
+    has_conditions = any(factor.within for factor in labels.design.factors)
+    n_lacking = count_lacking(labels.placement if has_conditions else labels.peers)
+    if not (left_out or n_lacking or gaps.any()):
+        return Choice(kept, labels, None)
 
-    owner_lacks_a_curve = lacks_condition | np.isin(owners, owners[is_empty])
-    return kept, Usage(
-        missing=missing,
+    used_gaps = gaps[kept]
+    n_unusable = int(used_gaps.sum()) * values.shape[2]
+    usage = Usage(
+        missing=cohort.missing,
         unit="subject" if by_subject else "curve",
         left_out=left_out,
-        n_given=int(unit_of_curve.max()) + 1,
-        n_lacking=len(np.unique(owners[lacks_condition & kept])),
-        n_gapped=int(gaps[kept].any(axis=1).sum()),
-        gap_share=float(gaps[kept].mean()),
-        dropout=dropout_test(curves.values, gaps, placement.cells, owners, owner_lacks_a_curve),
+        n_given=len(cohort.placement.ids) if by_subject else len(values),
+        n_lacking=n_lacking,
+        n_gapped=int(used_gaps.any(axis=1).sum()),
+        gap_share=float(used_gaps.mean()),
+        dropout=None,
+        channel=channel,
+        n_set_aside=n_unusable - int(np.isnan(values)[kept].sum()),
     )
+    return Choice(kept, labels, _with_dropout(usage, cohort, values, kept, labels))
 
 
 def name_of(number: int, names: Sequence[Hashable] | None) -> Hashable:
@@ -89,63 +102,105 @@ def name_of(number: int, names: Sequence[Hashable] | None) -> Hashable:
     return names[number]
 
 
-def keep_rows(curves: Curves, y: Any, subjects: Any, kept: Mask) -> tuple[Curves, Any, Any]:
-    """Return the `kept` curves with their `y`, as a dict of factors, and their `subjects`.
-
-    Curves without ids are named by the row numbers that they had.
-    """
+def keep_curves(curves: Curves, kept: Mask) -> Curves:
+    """Return the `kept` curves. If any go, those without ids are named by their former rows."""
+    if kept.all():
+        return curves
     rows: Indices = np.flatnonzero(kept)
-    names = tuple(name_of(int(row), curves.names) for row in rows)
+    names = tuple(name_of(row, curves.names) for row in rows.tolist())
+    return replace(curves, values=curves.values[rows], names=names)
+
+
+def keep_labels(y: Any, subjects: Any, kept: Mask) -> tuple[Any, Any]:
+    """Return the `kept` rows of `y`, as a dict of factors, and of `subjects`."""
     if y is not None:
         factor_names, vectors = factor_columns(y, len(kept))
-        y = {name: vector[rows] for name, vector in zip(factor_names, vectors, strict=True)}
+        y = {name: vector[kept] for name, vector in zip(factor_names, vectors, strict=True)}
     if subjects is not None:
-        subjects = as_vector(subjects, "subjects")[rows]
-    return replace(curves, values=curves.values[rows], names=names), y, subjects
+        subjects = as_vector(subjects, "subjects")[kept]
+    return y, subjects
 
 
-def check_cells_remain(design: Design, placement: Placement, kept: Mask, usage: Usage) -> None:
-    """Refuse to lose a whole group, which would change the hypothesis."""
-    lost_cells = np.setdiff1d(placement.cells, placement.cells[kept])
-    if not len(lost_cells):
-        return
-    lost_labels = quoted_list(design.classes[cell] for cell in lost_cells)
-    advice = "Fill that in, or remove those curves and their labels yourself"
-    if usage.missing == "drop":
-        advice += ", or use BootstrapGLHT(missing='available')"
-    raise ValueError(
-        f"missing={usage.missing!r} leaves nobody in {lost_labels}: each has "
-        f"{_any_of_the_reasons(usage.left_out)}. {advice}."
-    )
+def _reasons(cohort: Cohort, values: Floats, gaps: Mask) -> dict[Reason, Any]:
+    """Mark the curves to which each reason applies; `values` are those of the tested channels."""
+    reasons: dict[Reason, Any] = {}
+    if cohort.no_covariate is not None:
+        reasons[account.NO_COVARIATE] = cohort.no_covariate
+    if cohort.missing == "drop":
+        reasons[account.GAP] = gaps.any(axis=1)
+        if cohort.placement.lacking is not None:
+            lacking = cohort.placement.lacking
+            reasons[account.NO_CONDITION] = np.isin(cohort.placement.owners, lacking)
+    elif gaps.all(axis=1).any():
+        reasons[account.EMPTY] = np.isnan(cohort.curves.values).all(axis=(1, 2))
+        reasons[account.NO_CHANNEL] = np.any(np.isnan(values).all(axis=1), axis=1)
+        reasons[account.NO_WHOLE_POINT] = gaps.all(axis=1)
+    return reasons
 
 
 def _leave_out(
-    reasons: Mapping[str, Mask], unit_of_curve: Indices, unit_names: Sequence[Hashable] | None
-) -> tuple[Mask, _LeftOut]:
-    """Mark the curves that remain, and list each unit that goes under its first reason.
-
-    Each of the `reasons` marks curves. A unit is a subject or a single curve, and goes as a whole.
-    """
-    kept: Mask = np.ones(len(unit_of_curve), dtype=np.bool_)
+    cohort: Cohort, reasons: Mapping[Reason, Mask], by_subject: bool
+) -> tuple[Mask, LeftOut]:
+    """Mark the curves that remain, and list each subject or curve that goes by its first reason."""
+    n_curves = len(cohort.curves.values)
+    unit_of_curve = cohort.placement.owners if by_subject else np.arange(n_curves)
+    unit_names = cohort.placement.ids if by_subject else cohort.curves.names
+    kept: Mask = np.ones(n_curves, dtype=np.bool_)
     left_out = []
     for reason, is_affected in reasons.items():
         units = np.unique(unit_of_curve[is_affected & kept])
         if len(units):
             kept = kept & ~np.isin(unit_of_curve, units)
-            names = tuple(name_of(int(unit), unit_names) for unit in units)
-            left_out.append((reason, names))
+            left_out.append((reason, tuple(name_of(int(unit), unit_names) for unit in units)))
     return kept, tuple(left_out)
 
 
-def _no_curves_error(curves: Curves, missing: str, left_out: _LeftOut) -> ValueError:
-    message = f"missing={missing!r} leaves no curves: each has {_any_of_the_reasons(left_out)}."
-    has_empty_channel = np.isnan(curves.values).all(axis=(0, 1)).any()
-    if has_empty_channel:
-        message += " A channel is NaN throughout, and a point needs all of them. Drop it from X."
-    elif missing == "drop":
-        message += " BootstrapGLHT(missing='available') uses what there is."
-    return ValueError(message)
+def _check_enough_remain(
+    cohort: Cohort, kept: Mask, left_out: LeftOut, values: Floats, channel: int | None
+) -> None:
+    """Refuse to lose all the curves, or a whole group, which would change the hypothesis."""
+    if not left_out:
+        return
+    setting = f"missing={cohort.missing!r}"
+    if channel is not None:
+        setting = f"For the channel {cohort.curves.grid.channels[channel]!r}, {setting}"
+    n_channels = values.shape[2]
+    why = "each has " + " or ".join(reason_text(reason, n_channels) for reason, _ in left_out)
+    could_keep = cohort.missing == "drop" and left_out[-1][0] != account.NO_COVARIATE
+
+    if not kept.any():
+        message = f"{setting} leaves no curves: {why}."
+        if np.isnan(values).all(axis=(0, 1)).any() and len(cohort.curves.grid.channels) > 1:
+            message += " A channel is NaN throughout. Drop it from X, or test another one alone."
+        elif could_keep:
+            message += " BootstrapGLHT(missing='available') uses what there is."
+        raise ValueError(message)
+
+    lost_cells = np.setdiff1d(cohort.placement.cells, cohort.placement.cells[kept])
+    if cohort.design is not None and len(lost_cells):
+        lost_labels = quoted_list(cohort.design.classes[cell] for cell in lost_cells)
+        advice = "Fill that in, or remove those curves and their labels yourself"
+        if could_keep:
+            advice += ", or use BootstrapGLHT(missing='available')"
+        raise ValueError(f"{setting} leaves nobody in {lost_labels}: {why}. {advice}.")
 
 
-def _any_of_the_reasons(left_out: _LeftOut) -> str:
-    return " or ".join(reason for reason, _ in left_out)
+def _with_dropout(
+    usage: Usage, cohort: Cohort, values: Floats, kept: Mask, labels: Labels
+) -> Usage:
+    """Add how those with missing data differed from their cell, whether or not they were kept."""
+    compared = np.ones_like(kept) if cohort.no_covariate is None else ~cohort.no_covariate
+    values = values[compared]
+    try:
+        check_magnitude(replace(cohort.curves, values=values))
+        if (compared != kept).any():
+            labels = cohort.read_labels(compared)
+    except (TypeError, ValueError):  # a fault in what was left out must not stop the test
+        return usage
+    columns = [variable.columns for variable in labels.slopes]
+    found = compare_leavers(values, labels.peers, np.hstack(columns) if columns else None)
+    if found is None:
+        return usage
+    (channel, difference, p_value), where = found
+    channel = channel if usage.channel is None else usage.channel
+    return replace(usage, dropout=(channel, difference, p_value), dropout_compared=where)

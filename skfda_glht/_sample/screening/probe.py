@@ -25,7 +25,7 @@ class Screening:
     """The faults that need whole curves, and enough of the data to find the others later."""
 
     probe: Floats  # (n, a few points, p)
-    labels: Indices  # the cell of each curve
+    labels: Indices  # the cell of each curve; those that `missing` left out form one more
     names: tuple[Hashable, ...] | None
     flat: tuple[tuple[int, Indices, Floats], ...]  # a channel, its flat curves and their values
     copies: tuple[Indices, ...]  # sets of equal curves

@@ -152,10 +152,6 @@ class LinearModel:
         """Return the model of each subject's departures from its own mean."""
         return replace(self, values=self.curves_less_means(self.values, np.inf), ratio=np.inf)
 
-    def for_channel(self, channel: int) -> Self:
-        """Return the model of one channel."""
-        return replace(self, values=self.values[:, :, [channel]], noise=self.noise[:, [channel]])
-
     def less_means(self, values: Floats, seen: Mask | None) -> Floats:
         """Apply `SubjectRows.less_means`, with the model's ratio, to (gap pattern, row, column)."""
         return self.subject_rows.less_means(values, seen, self.ratio)
