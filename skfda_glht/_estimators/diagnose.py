@@ -7,19 +7,25 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from skfda_glht._arguments.caller import each_warning_once
 from skfda_glht._arguments.labels import as_array, as_vector, encode, label_text
 from skfda_glht._arrays import Indices
+from skfda_glht._hypotheses.binding import bind_all
+from skfda_glht._hypotheses.statement import read_statement
 from skfda_glht._phrases import and_list, count, list_with_last
 from skfda_glht._reporting.results.diagnosis import Diagnosis
 from skfda_glht._reporting.summaries.flagged_curves import (
     HEADINGS,
+    SKEW_IN_THE_TEST,
     curve_flags,
     inspection_paragraphs,
 )
 from skfda_glht._sample.alignment import align
 from skfda_glht._sample.curves.reader import Curves, read_curves
 from skfda_glht._sample.design.factors import Design, read_design
+from skfda_glht._sample.read_groups import read_sample
 from skfda_glht._sample.screening.thorough import Inspection, inspect_curves
+from skfda_glht._statistics.resampling.calibration.skew_guard import detect_skew
 
 
 class _Subjects(NamedTuple):
@@ -60,6 +66,11 @@ def diagnose(X: Any, y: Any = None, *, subjects: Any = None) -> Diagnosis:
     >>> flags[flags != ""].to_dict()
     {3: 'flat (all zero)'}
     """
+    with each_warning_once():
+        return _diagnose(X, y, subjects)
+
+
+def _diagnose(X: Any, y: Any, subjects: Any) -> Diagnosis:
     X, y, subjects, _ = align(X, y, subjects)
     curves = read_curves(X)
     n_curves = len(curves.values)
@@ -95,8 +106,22 @@ def diagnose(X: Any, y: Any = None, *, subjects: Any = None) -> Diagnosis:
         *inspection_paragraphs(inspection, curves.grid, design.names),
         *subject_findings,
     ]
+    if not inspection.skews and _default_test_sees_skew(X, y, subjects):
+        all_findings.append((HEADINGS["skew"], SKEW_IN_THE_TEST))
     finite_values = inspection.screening.probe
     return Diagnosis(facts, all_findings, table, curves.grid, finite_values, _marks(inspection))
+
+
+def _default_test_sees_skew(X: Any, y: Any, subjects: Any) -> bool:
+    """Ask the bootstrap's own guard, which pools more evidence than a look at each cell does."""
+    try:
+        sample = read_sample(X, y, subjects, "trapezoid", missing="available")
+        null_value = 0 if len(sample.layout.design.classes) == 1 else None
+        statement = read_statement(None, null_value, sample)
+        (hypothesis,) = bind_all([statement], sample, fewest=2, one_curve_a_subject=False)
+    except ValueError:  # the test refuses these curves, and so says nothing of their skew
+        return False
+    return detect_skew(hypothesis.problem, hypothesis.problem.shares()).matters()
 
 
 def _describe_curves(curves: Curves) -> str:

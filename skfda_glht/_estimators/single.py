@@ -42,6 +42,7 @@ class HypothesisTest(CurveEstimator):
     _statistic_names: ClassVar[tuple[str, ...]]
     _least_subjects: ClassVar[int] = 2
     _needs_one_curve_a_subject: ClassVar[bool] = True
+    _may_advise_transformation: ClassVar[bool] = False  # which costs a pass over the data
     _shares_resamples: ClassVar[bool] = False  # among the hypotheses of a family
 
     contrast: Any
@@ -108,18 +109,22 @@ class HypothesisTest(CurveEstimator):
             self._least_subjects,
             one_curve_a_subject=self._needs_one_curve_a_subject,
         )
-        return [
-            Outcome(
-                layout=sample.for_channel(hypothesis.statement.channel).layout,
+        outcomes = []
+        for hypothesis, result in zip(hypotheses, self._test(hypotheses), strict=True):
+            own = sample.for_channel(hypothesis.statement.channel)
+            outcome = Outcome(
+                layout=own.layout,
                 statement=hypothesis.statement,
                 result=result,
                 statistic=self.statistic,
                 alpha=float(self.alpha),
                 involved=hypothesis.problem.n_subjects,
                 dominant=hypothesis.dominant,
+                least_value=own.least_value if self._may_advise_transformation else None,
+                effect_size_is_corrected=hypothesis.problem.n_channels > 1,
             )
-            for hypothesis, result in zip(hypotheses, self._test(hypotheses), strict=True)
-        ]
+            outcomes.append(outcome)
+        return outcomes
 
     def _check_parameters(self) -> None:
         check_choice("statistic", self.statistic, self._statistic_names)

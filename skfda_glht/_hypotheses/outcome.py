@@ -26,6 +26,7 @@ class Outcome:
     involved: int | None = None  # subjects in the hypothesis; None in format 1
     dominant: tuple[Hashable, float] | None = None  # a subject, and its part of the leverage
     least_value: float | None = None  # in the channels tested, if the test looked for it
+    effect_size_is_corrected: bool = False  # for the number of channels
 
     @property
     def grid(self) -> Grid:

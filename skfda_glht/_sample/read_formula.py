@@ -111,6 +111,7 @@ def read_regression(
         curves.point_order,
         labelled_model=model,
         template=curves.template,
+        values=curves.values,
         terms=tuple(coding.terms),
         needs=tuple(map(levels.needed_by, coding.terms)),
     )

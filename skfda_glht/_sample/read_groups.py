@@ -103,8 +103,14 @@ def fit_groups(curves: Curves, labels: Labels, quadrature: str, *, has_gaps: boo
         means = _by_cell(grouped.means, used.design)
         variances = _by_cell(grouped.variances, used.design)
         layout = Layout(curves.grid, used.design, means, variances, preparation=curves.preparation)
-        groups = used.placement.groups
-        return Sample(layout, curves.point_order, grouped, groups, template=curves.template)
+        return Sample(
+            layout,
+            curves.point_order,
+            subjects=grouped,
+            codes=used.placement.groups,
+            template=curves.template,
+            values=curves.values,
+        )
     return replace(_with_linear_model(used, variables, root_weights), subjects=grouped)
 
 
@@ -169,6 +175,7 @@ def _with_linear_model(data: _Data, variables: list[Variable], root_weights: Flo
         labelled_model=model,
         covariates=covariates,
         template=curves.template,
+        values=curves.values,
     )
 
 

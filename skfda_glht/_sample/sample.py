@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Sample:
     labelled_model: LabelledModel | None = None
     covariates: Floats | None = None  # centred, of each subject, if none varies within subjects
     template: Template | None = None  # how X was labelled
+    values: Floats | None = None  # of the curves that are used, perhaps the caller's own array
     given: Placement | None = None  # of the curves in their cells, before any was left out
     subject_numbers: Indices | None = None  # among those given, in the models' order
     channels: Sequence["Sample"] = ()
@@ -46,6 +48,12 @@ class Sample:
         """Count the subjects who were given in any of these cells, left out or not."""
         assert self.given is not None
         return len(np.unique(self.given.owners[np.isin(self.given.cells, cells)]))
+
+    @cached_property
+    def least_value(self) -> float:
+        """The smallest value in the curves that are used."""
+        assert self.values is not None
+        return float(np.fmin.reduce(self.values, axis=None))
 
     @property
     def is_complete_groups(self) -> bool:

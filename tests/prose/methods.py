@@ -232,7 +232,8 @@ for sentence, condition in {
     METHODS.holds_if(sentence, condition)
 
 
-@METHODS(r"The effect size is partial omega squared[^.]+\.")
-def _effect_size(reader):
+@METHODS(r"The effect size is partial omega squared(, corrected for the number of \w+)?: [^.]+\.")
+def _effect_size(reader, corrected):
+    assert bool(corrected) == (len(reader.truth.channels) > 1)
     sizes = np.atleast_1d(reader.fitted.effect_size_)
     assert ((sizes >= 0) & (sizes <= 1)).all()

@@ -74,7 +74,7 @@ MISSING.holds_if(
     lambda reader: not np.isnan(reader.study.values).any(),
 )
 for sentence in (
-    "The test imputed nothing.",
+    "The test itself imputed nothing.",
     "This assumes that data are missing for reasons unrelated to their values.",
 ):
     MISSING.holds_if(sentence, lambda reader: reader.truth.has_gap.any())
@@ -96,6 +96,3 @@ def check_left_out_line(reader, text):
     table = reader.study.table[reader.truth.has_gap]
     expected = table["subject"] if reader.study.has_subjects else table.index
     assert set(map(int, names.split(", "))) == set(expected)
-
-
-MISSING.holds_if("No values were missing.", lambda r: True)  # TEMP

@@ -108,6 +108,7 @@ class BootstrapGLHT(ResamplingTest):
 
     _statistic_names = tuple(STATISTICS)
     _needs_one_curve_a_subject = False
+    _may_advise_transformation = True
     _shares_resamples = True
     _default_plot = "differences"
 

@@ -25,7 +25,7 @@ def equivalence_cautions(tests: PointwiseEquivalence, *, is_shown: bool) -> list
     """Return the cautions about the sample, the hypothesis and the one-sided tests."""
     outcome = tests.outcome
     cautions = [
-        *sample_cautions([outcome]),
+        *sample_cautions(outcome.layout, [outcome]),
         *hypothesis_cautions(outcome),
         *_unestimated_point_cautions(tests),
         *_one_sided_test_cautions(outcome),

@@ -101,7 +101,13 @@ def summarize_family(
         alpha=outcome.alpha,
         notes=notes,
         methods=methods_paragraph(
-            outcome, findings, settings, locations, sample=sample, tested=tested, correction=correction
+            outcome,
+            findings,
+            settings,
+            locations,
+            sample=sample,
+            tested=tested,
+            correction=correction,
         ),
     )
 

@@ -40,6 +40,10 @@ HEADINGS = {
 _MOST_GROUPS = 6  # whose gaps or skewness a paragraph gives
 _MOST_GROUPS_IN_OTHER_UNITS = 4
 _MOST_SKEW_LEFT = 0.8  # a transformation is advised if it leaves less than this share of the skew
+SKEW_IN_THE_TEST = (
+    "No group is clearly skewed in any one channel, but the errors of the default hypothesis are, "
+    "taken together. BootstrapGLHT() allows for that; the F tests can then reject too often."
+)
 
 
 def inspection_paragraphs(

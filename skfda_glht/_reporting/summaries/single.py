@@ -113,7 +113,7 @@ def methods_paragraph(
         methods.quadrature_sentence(outcome, settings),
         correction,
         methods.location_sentences(locations),
-        methods.EFFECT_SIZE,
+        methods.effect_size_sentence(outcome),
         methods.software_sentence(settings, findings.credit),
     )
 

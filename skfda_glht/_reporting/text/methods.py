@@ -18,12 +18,17 @@ ZHU = (
     "T. Zhu, Modified Tests of Linear Hypotheses Under Heteroscedasticity for Multivariate "
     "Functional Data with Finite Sample Sizes"
 )
-EFFECT_SIZE = (
-    "The effect size is partial omega squared: the effect's variation as a share of that plus the "
-    "error's, leaving all other effects aside."
-)
 _MARIS = "Maris and Oostenveld 2007, Journal of Neuroscience Methods 164, 177-190"
 _QUADRATURES = {"trapezoid": "the trapezoid rule", "uniform": "equal weights for all points"}
+
+
+def effect_size_sentence(outcome: Outcome) -> str:
+    """Say what the effect size measures."""
+    corrected = ", corrected for the number of channels" * outcome.effect_size_is_corrected
+    return (
+        f"The effect size is partial omega squared{corrected}: the effect's variation as a share "
+        "of that plus the error's, leaving all other effects aside."
+    )
 
 
 def hypothesis_sentences(outcome: Outcome, hypothesis: str, method: str) -> str:

@@ -55,7 +55,7 @@ def missing_data_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
         sentences.append(f"Every observed value{_of_channel(layout)} was used.")
     return paragraph(
         *sentences,
-        "The test imputed nothing." if incomplete else "",
+        "The test itself imputed nothing." if incomplete else "",
         "This assumes that data are missing for reasons unrelated to their values.",
         _by_design_sentence(layout),
     )
