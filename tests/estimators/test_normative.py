@@ -129,8 +129,8 @@ def test_new_curves_must_match_the_controls():
         with pytest.raises(ValueError, match=message):
             norm.p_values(wrong)
     table = pd.DataFrame(curves(20)[:, :, 0]).add_prefix("t")
-    with pytest.raises(ValueError, match="labelled 'knee0'"):
-        NormativeBand().fit(table).predict(table.rename(columns=lambda text: "knee" + text[1:]))
+    with pytest.raises(ValueError, match="labelled 'frame0'"):
+        NormativeBand().fit(table).predict(table.rename(columns=lambda text: "frame" + text[1:]))
 
 
 def test_a_descending_grid():

@@ -132,7 +132,7 @@ def test_a_reference_level_can_be_chosen():
         ("walking speed", "backticks"),
         ("y ~ g", "right-hand side"),
         ("g + (1 | sex)", "subjects="),
-        ("age + age**2", r"not a power.*I\(age\*\*2\)"),
+        ("age + age**2", r"not a power.*poly\(age, 2\)"),
         ("age:age", "not a power"),
         ("age + scale(age)", r"'scale\(age\)' cannot be estimated: it is collinear with 'age'"),
         ("log(age - 50)", "infinite or NaN"),

@@ -177,11 +177,8 @@ def _read_axes(values: np.ndarray, axes: list[_Axis], target: Target) -> Labelle
                 f"{target.name} names variables along several axes. Give each one column."
             )
         values, channel_names = values[:, headers[0].places, 0], headers[0].channel_names
-    elif channel_names == (None,) and not are_numbers(point_labels[0]):
-        # The one word in headers such as "hip_0" is read as the axis's name, unless X knows it.
-        word = headers[0].axis_name
-        if target.template.n_channels > 1 and shares_a_name(target.grid.channels, [word]):
-            channel_names = (word,)
+    elif channel_names == (None,):
+        channel_names = headers[0].channel_names
 
     ids = axes[curves[0]].labels if curves else None
     # The numbers down a table are not the names that a contrast gave its rows.

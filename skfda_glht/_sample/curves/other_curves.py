@@ -14,12 +14,14 @@ from skfda.representation import FData
 from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats
+from skfda_glht._phrases import quoted_list
 
 from .axes import read_data_array, read_pandas, with_plain_column_numbers
 from .containers import unpack
 from .frames import read_frame
 from .labelled import Labelled, is_default_index, names_in
 from .matching import match
+from .names import shares_a_name
 from .target import Target
 from .xarrays import CURVE, as_data_array, is_dataset, is_xarray
 
@@ -34,9 +36,12 @@ class Matched(NamedTuple):
 def read_like(given: Any, target: Target) -> Matched:
     """Read one curve or several, and match them with the grid and the channels of `X`."""
     index = None
+    headers = given.columns.tolist() if isinstance(given, pd.DataFrame) else []
     if not isinstance(given, int | float):
         with _as_fit_reads(target.name):
             given, index = unpack(given)
+    if index is not None and len(headers) == 1:
+        _check_is_not_one_of_several(headers[0], target)
     labelled = _read_labels(given, target)
     if labelled is None:
         values = target.shape_array(as_numbers(given, target.name))
@@ -48,6 +53,16 @@ def read_like(given: Any, target: Target) -> Matched:
     target.check_shape(matched.values)
     _check_finite(matched, target)
     return matched
+
+
+def _check_is_not_one_of_several(header: Hashable, target: Target) -> None:
+    """Refuse a lone column of curves that is headed as just one of the channels of `X`."""
+    channels = target.grid.channels
+    if len(channels) > 1 and shares_a_name(channels, [header]):
+        raise ValueError(
+            f"{target.name} has only {header!r}, but X has the channels {quoted_list(channels)}. "
+            "Give it a column for each."
+        )
 
 
 def _read_labels(given: Any, target: Target) -> Labelled | None:
