@@ -101,3 +101,21 @@ def test_a_dropped_sample_and_a_cut_end_are_not_called_complete():
     text = methods(glht.from_curves(padded, rescale=True))
     assert "empty ends were cut from 2 of the 16 curves read" in text
     assert COMPLETE not in text
+
+
+def test_gaps_that_reach_a_test_of_single_channels_are_not_called_removed():
+    table = TABLE.assign(whole=VALUES.ravel())
+    X, _ = glht.from_long(table, **{**KEYS, "values": ["x", "whole"]}, gaps="keep")
+    text = methods(X, glht.FunctionalGLHT(channel="whole"))
+    assert "removed or filled" not in text
+    family = glht.PostHocGLHT(per_variable=True, test=glht.FunctionalGLHT(missing="drop"))
+    assert "removed or filled" not in methods(X, family)
+
+
+def test_a_coarser_grid_does_not_use_every_observed_value():
+    test = glht.BootstrapGLHT(n_resamples=99, missing="available")
+    as_sampled, _ = glht.from_long(TABLE, **KEYS, gaps="keep")
+    assert "Every observed value" in methods(as_sampled, test)
+    coarse, _ = glht.from_long(TABLE, **KEYS, gaps="keep", grid=7)
+    assert "had gaps" in methods(coarse, test)
+    assert "Every observed value" not in methods(coarse, test)

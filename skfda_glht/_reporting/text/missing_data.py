@@ -216,6 +216,8 @@ def _points_left_out(outcomes: Sequence[Outcome]) -> str:
 
 def _uses_every_value(layout: Layout, outcomes: Sequence[Outcome]) -> bool:
     """Tell whether each hypothesis draws on all that was observed, if it leaves out no point."""
+    if layout.preparation is not None and layout.preparation.interpolated:
+        return False  # a sample that is next to no grid point is lost
     for outcome in outcomes:
         if outcome.n_subjects < outcome.layout.design.n_subjects:
             return False

@@ -62,7 +62,8 @@ def _gap_clauses(layout: Layout) -> list[str]:
             f"that spanned up to {preparation.longest_filled:.4g}{unit} "
             f"({count(preparation.n_filled, 'value')} in all)"
         )
-    if preparation.n_gapped and layout.usage is None:
+    reached_the_test = any(layout.usages) or layout.any_channel_has_gaps
+    if preparation.n_gapped and not reached_the_test:
         clauses.append(
             f"gaps remained in {of_those_read(preparation.n_gapped)}, and were removed or filled "
             "before the test"
