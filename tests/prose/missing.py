@@ -91,6 +91,8 @@ def check_missing_line(reader, text):
 
 
 def check_left_out_line(reader, text):
+    text, rows, _ = text.partition(" (rows of X, counting from 0)")
+    assert bool(rows) != reader.study.has_subjects
     *counts, names = re.search(r"(\d+) of (\d+) (\w+)s, with a gap: (.+)", text).groups()
     check_left_out(reader, *counts)
     table = reader.study.table[reader.truth.has_gap]

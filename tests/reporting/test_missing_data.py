@@ -147,3 +147,12 @@ def test_refusals_name_the_cause_and_a_way_out(test):
     with pytest.raises(ValueError, match=r"Constant channel.*means do differ") as error:
         test.fit(np.outer(groups, np.ones(5)), groups)
     assert "Drop" not in str(error.value)
+
+
+def test_row_numbers_do_not_pass_for_ids():
+    X, y = draw((10, 10), channels=1)
+    X[7, 3] = np.nan
+    test = FunctionalGLHT(missing="drop")
+    assert "with a gap: 7 (rows of X, counting from 0)" in words(test.fit(X, y))
+    named = pd.DataFrame(X[:, :, 0], index=[f"chick {number}" for number in range(1, 21)])
+    assert "with a gap: 'chick 8' Assumed" in words(test.fit(named, y))

@@ -116,7 +116,10 @@ def _left_out_fact(usage: Usage, outcome: Outcome) -> str:
         f"{quoted_list(names, _MOST_LEFT_OUT)}"
         for reason, names in usage.left_out
     )
-    return f"{usage.n_left_out:,} of {count(usage.n_given, usage.unit)}, {reasons}"
+    screening = outcome.layout.screening
+    are_rows = usage.unit == "curve" and screening is not None and screening.names is None
+    rows = " (rows of X, counting from 0)" if are_rows else ""
+    return f"{usage.n_left_out:,} of {count(usage.n_given, usage.unit)}, {reasons}{rows}"
 
 
 def _left_out_clause(usage: Usage, outcome: Outcome) -> str:
