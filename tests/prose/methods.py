@@ -80,10 +80,11 @@ def _independent(reader):
 
 
 @METHODS(
-    r"The means were adjusted by a linear model at each grid point, with (.+?), "
+    r"The means were adjusted by a linear model( at each grid point)?, with (.+?), "
     r"the same in all groups\."
 )
-def _covariates(reader, text):
+def _covariates(reader, where, text):
+    assert bool(where) == (len(reader.study.positions) > 1)
     check_covariates(reader, text)
 
 

@@ -34,13 +34,10 @@ def check_gaps(reader, n_curves, percent):
     assert shows(percent, 100 * truth.is_nan.mean())
 
 
-@MISSING(
-    rf"{_IN}[Oo]f <N> (subject|curve)s, <N> \w+ left out for missing data \(<N> with a gap\)\."
-)
-def _left_out(reader, channel, n_given, unit, n_left_out, n_with_gap):
+@MISSING(rf"{_IN}[Oo]f <N> (subject|curve)s, <N> with a gap \w+ left out\.")
+def _left_out(reader, channel, n_given, unit, n_left_out):
     _check_channel(reader, channel)
     check_left_out(reader, n_left_out, n_given, unit)
-    assert n_with_gap == n_left_out
 
 
 @MISSING(
@@ -75,7 +72,7 @@ MISSING.holds_if(
 )
 for sentence in (
     "The test itself imputed nothing.",
-    "This assumes that data are missing for reasons unrelated to their values.",
+    "The analysis assumes that data are missing for reasons unrelated to their values.",
 ):
     MISSING.holds_if(sentence, lambda reader: reader.truth.has_gap.any())
 

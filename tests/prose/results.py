@@ -35,7 +35,8 @@ def check_hypothesis(reader, text):
     else:
         expected = " = ".join(truth.levels["Diet"])
     if "channel" in reader.options:
-        expected += f", in {truth.channels[0]}"
+        channel = truth.channels[0]
+        expected += f", in {channel}" if reader.in_summary else f" in {channel}"
     assert text == expected
 
 
@@ -166,7 +167,7 @@ def _carriers(reader, text):
         if other.startswith("the limits also showed "):
             check_directions(reader, other.removeprefix("the limits also showed "), reader.places)
         else:
-            widest = other.removeprefix("where two means were furthest apart, ")
+            widest = other.removeprefix("descriptively, where two means were furthest apart, ")
             check_sized(reader, widest, is_widest=True)
 
 

@@ -52,7 +52,7 @@ def test_a_family_gives_the_points_and_subjects_of_each_hypothesis():
     family = PostHocGLHT(per_variable=True, test=bootstrap()).fit(X, y)
     text = words(family)
     assert "(3 for a - b | channel 0; 3 for a - c | channel 0)" in text
-    assert "In channel 1, of 21 curves, 1 was left out" in text
+    assert "In channel 1, of 21 curves, 1 with this channel missing was left out" in text
     assert "N = 21 in all, and as few as 20 in a channel" in family.summary().report()
     assert EVERY_VALUE not in text
     assert "Too few" not in words(family.tests_["b - c | channel 0"])
@@ -156,3 +156,19 @@ def test_row_numbers_do_not_pass_for_ids():
     assert "with a gap: 7 (rows of X, counting from 0)" in words(test.fit(X, y))
     named = pd.DataFrame(X[:, :, 0], index=[f"chick {number}" for number in range(1, 21)])
     assert "with a gap: 'chick 8' Assumed" in words(test.fit(named, y))
+
+
+@pytest.mark.parametrize(
+    ("missing", "expected"),
+    [
+        ("drop", "In each of 7 of the 8 channels, 1 to 7 of 24 curves were left out"),
+        ("available", "in each of 7 of the 8 channels, 1 to 7 of the curves had gaps."),
+    ],
+)
+def test_the_accounts_of_many_channels_are_given_as_a_range(missing, expected):
+    X, y = draw((12, 12), channels=8)
+    for channel in range(8):
+        X[:channel, 3, channel] = np.nan
+    methods = PostHocGLHT(per_variable=True, test=bootstrap(missing)).fit(X, y).summary().methods()
+    assert expected in methods
+    assert "In channel" not in methods

@@ -95,7 +95,7 @@ def test_the_methods_paragraph_has_what_it_takes_to_repeat_the_analysis():
     text = (
         glht.PostHocGLHT(factor="time", test=test).fit(X, y, subjects=subjects).summary().methods()
     )
-    parts = ["199 random sign patterns", "seed 7", "Westfall", "Of 23 subjects, 1 was left out"]
+    parts = ["199 random sign patterns", "seed 7", "Westfall", "23 subjects, 1 with a gap was"]
     for part in [*parts, "equal weights", "within subjects", glht.__version__, "Zhu"]:
         assert part in text
 

@@ -30,7 +30,8 @@ def covariate_sentence(layout: Layout) -> str:
         return _predictor_sentences(adjustment)
     parts = " and ".join(_slopes_and_offsets(adjustment, in_summary=False))
     common = ", the same in all groups" if len(layout.design.table) > 1 else ""
-    return f"The means were adjusted by a linear model at each grid point, with {parts}{common}."
+    where = " at each grid point" if layout.grid.size > 1 else ""
+    return f"The means were adjusted by a linear model{where}, with {parts}{common}."
 
 
 def adjusted_sentence(layout: Layout) -> str:

@@ -32,7 +32,10 @@ def tested_text(outcome: Outcome, *, in_prose: bool = False) -> str:
         ]
     text = hypothesis_text(outcome.statement, layout, names)
     channel = outcome.statement.channel
-    return text if channel is None else f"{text}, in {layout.grid.channels[channel]}"
+    if channel is None:
+        return text
+    name = layout.grid.channels[channel]
+    return f"{text} in {name}" if in_prose else f"{text}, in {name}"
 
 
 def hypothesis_text(statement: Statement, layout: Layout, names: Sequence[str] = ()) -> str:

@@ -15,11 +15,13 @@ from skfda_glht._sample.missing.account import EMPTY, NO_CHANNEL, NO_WHOLE_POINT
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.statistics.named import STATISTICS
 
+from .numbers import range_text
 from .paragraphs import paragraph
 from .preparation import is_known_complete
 
 _MOST_LEFT_OUT = 40  # subjects or curves that a summary names for each reason
 _MOST_ACCOUNTS = 6  # of channels that differ in what they lack
+_MOST_IN_A_PARAGRAPH = 3  # of such accounts; more are given as a range
 _MOST_HYPOTHESES = 4  # that are named for their grid points
 
 
@@ -46,7 +48,11 @@ def missing_data_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
     if not any(layout.usages):
         return paragraph(_nothing_missing_sentence(layout, outcomes), _by_design_sentence(layout))
     left_out = _by_channel(layout, outcomes, _left_out_clause)
+    if len(left_out) > _MOST_IN_A_PARAGRAPH:
+        left_out = [_left_out_over_channels(layout)]
     incomplete = _by_channel(layout, outcomes, _incomplete_clause)
+    if len(incomplete) > _MOST_IN_A_PARAGRAPH:
+        incomplete = [_incomplete_over_channels(layout)]
     sentences = [f"{clause[0].upper()}{clause[1:]}." for clause in left_out + incomplete]
     points = _points_left_out(outcomes)
     if points:
@@ -56,7 +62,7 @@ def missing_data_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
     return paragraph(
         *sentences,
         "The test itself imputed nothing." if incomplete else "",
-        "This assumes that data are missing for reasons unrelated to their values.",
+        "The analysis assumes that data are missing for reasons unrelated to their values.",
         _by_design_sentence(layout),
     )
 
@@ -104,7 +110,7 @@ def _by_channel(
             clauses.append(f"in {each}{and_list(channels)}, {text}")
     n_more = sum(len(channels) for _, channels in accounts[_MOST_ACCOUNTS:])
     if n_more:
-        clauses.append(f"the like holds, with other counts, in {count(n_more, 'more channel')}")
+        clauses.append(f"and so on, with other counts, in {count(n_more, 'more channel')}")
     return clauses
 
 
@@ -130,9 +136,45 @@ def _left_out_clause(usage: Usage, outcome: Outcome) -> str:
         for reason, names in usage.left_out
     ]
     return (
-        f"of {count(usage.n_given, usage.unit)}, {usage.n_left_out:,} "
-        f"{_verb(usage.n_left_out, 'was', 'were')} left out for missing data ({and_list(reasons)})"
+        f"of {count(usage.n_given, usage.unit)}, {and_list(reasons)} "
+        f"{_verb(usage.n_left_out, 'was', 'were')} left out"
     )
+
+
+def _left_out_over_channels(layout: Layout) -> str:
+    """Sum up what channels that were tested one by one left out."""
+    usages = [usage for usage in layout.usages if usage and usage.left_out]
+    numbers = _range_of([usage.n_left_out for usage in usages])
+    given = count(usages[0].n_given, usages[0].unit)
+    return f"{_in_each_of(usages, layout)}, {numbers} of {given} were left out for missing data"
+
+
+def _incomplete_over_channels(layout: Layout) -> str:
+    """Sum up the incomplete data that channels which were tested one by one kept."""
+    lacking = [usage for usage in layout.usages if usage and usage.n_lacking]
+    gapped = [usage for usage in layout.usages if usage and usage.n_gapped]
+    parts = []
+    if lacking:
+        numbers = _range_of([usage.n_lacking for usage in lacking])
+        parts.append(
+            f"{_in_each_of(lacking, layout)}, {numbers} of the subjects lacked a condition"
+        )
+    if gapped:
+        numbers = _range_of([usage.n_gapped for usage in gapped])
+        parts.append(f"{_in_each_of(gapped, layout)}, {numbers} of the curves had gaps")
+    return f"the analysis included incomplete data: {'; '.join(parts)}"
+
+
+def _in_each_of(usages: Sequence[Usage], layout: Layout) -> str:
+    n_channels = len(layout.grid.channels)
+    if len(usages) == n_channels:
+        return "in each channel"
+    each = "each of " if len(usages) > 1 else ""
+    return f"in {each}{len(usages):,} of the {n_channels:,} channels"
+
+
+def _range_of(numbers: Sequence[int]) -> str:
+    return range_text(f"{min(numbers):,}", f"{max(numbers):,}")
 
 
 def _incomplete_fact(usage: Usage, outcome: Outcome) -> str:

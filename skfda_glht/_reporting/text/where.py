@@ -213,7 +213,7 @@ def _carriers_text(effect: Effect) -> str:
     gap = effect.wider_gap
     if gap is not None:
         widest = gap_text(departure.outcome, gap, stands_alone=False)
-        clauses.append(f"where two means were furthest apart, {widest}")
+        clauses.append(f"descriptively, where two means were furthest apart, {widest}")
     return "; ".join(clauses)
 
 
