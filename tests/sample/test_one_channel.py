@@ -157,3 +157,12 @@ def test_other_channels_show_their_own_values_and_may_have_none():
         ValueError, match="For the channel 'ankle', missing='drop' leaves no curves"
     ):
         FunctionalGLHT(channel="ankle", missing="drop").fit(named(X), y)
+
+
+@pytest.mark.parametrize("sizes", [(8, 9), (8, 9, 10)])
+def test_equivalence_in_one_channel_claims_nothing_of_the_others(sizes):
+    X, y = draw(sizes, channels=3)
+    summary = bootstrap(channel="knee").fit(named(X), y).equivalence(5).summary()
+    assert "knee) to within 5" in summary.report()
+    assert "knee) to within 5" in summary.methods()
+    assert "and channels" not in summary.methods()

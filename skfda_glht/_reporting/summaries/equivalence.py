@@ -57,9 +57,8 @@ def summarize_equivalence(
 
     methods = paragraph(
         sample_sentences(outcome.layout, [outcome]),
-        f"{claim} was tested at the {100 * alpha:g}% level by {method}. The p-value is the largest "
-        "over grid points, contrasts and channels, which by the intersection-union principle needs "
-        "no adjustment.",
+        f"{claim} was tested at the {100 * alpha:g}% level by {method}.",
+        _largest_sentence(outcome),
         software_sentence(settings),
     )
     return Summary(
@@ -76,9 +75,29 @@ def summarize_equivalence(
 
 
 def _hypothesis_text(outcome: Outcome) -> str:
-    if len(outcome.row_names) > 1:  # "a = b = c" would claim a bound on a - b too
-        return f"in {and_list(outcome.row_names)}"
-    return tested_text(outcome, in_prose=True)
+    if len(outcome.row_names) == 1:
+        return tested_text(outcome, in_prose=True)
+    rows = f"in {and_list(outcome.row_names)}"  # "a = b = c" would claim a bound on a - b too
+    if outcome.statement.channel is None:
+        return rows
+    (channel,) = outcome.grid.channels
+    return f"{rows}, for {channel}"
+
+
+def _largest_sentence(outcome: Outcome) -> str:
+    """Say over what the p-value is the largest, if there is more than one test."""
+    counts = {
+        "grid points": outcome.grid.size,
+        "contrasts": len(outcome.row_names),
+        "channels": len(outcome.grid.channels),
+    }
+    several = [name for name, number in counts.items() if number > 1]
+    if not several:
+        return ""
+    return (
+        f"The p-value is the largest over {and_list(several)}, which by the intersection-union "
+        "principle needs no adjustment."
+    )
 
 
 def _margin_text(tests: PointwiseEquivalence) -> str:
