@@ -79,7 +79,7 @@ class CurveEstimator(Stored, BaseEstimator, ABC):
     def _plot_means(self, *, channels: Any = None, spread: Any = "sd", ax: Any) -> Any:
         from skfda_glht._reporting.plots.means import plot_means
 
-        return plot_means(self._members, channels, spread, ax)
+        return plot_means(self._fitted.layout, self._members, channels, spread, ax)
 
     @property
     @abstractmethod

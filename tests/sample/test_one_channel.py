@@ -3,8 +3,10 @@
 import itertools
 import pickle
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.text import Text
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 from samples import draw, mixed
@@ -166,3 +168,15 @@ def test_equivalence_in_one_channel_claims_nothing_of_the_others(sizes):
     assert "knee) to within 5" in summary.report()
     assert "knee) to within 5" in summary.methods()
     assert "and channels" not in summary.methods()
+
+
+@pytest.mark.parametrize(("channels", "size"), [(None, "6 to 8"), ("hip", "8"), ("knee", "6")])
+def test_the_plot_of_means_counts_the_subjects_of_the_channels_drawn(channels, size):
+    X, y = draw((8, 9), channels=2)
+    X[:2, 3, 1] = np.nan
+    family = PostHocGLHT(per_variable=True, test=FunctionalGLHT(missing="drop")).fit(named(X), y)
+    figure = np.ravel(family.plot("means", channels=channels))[0].figure
+    labels = [text.get_text() for text in figure.findobj(Text)]
+    plt.close(figure)
+    assert f"a (n = {size})" in labels
+    assert "b (n = 9)" in labels

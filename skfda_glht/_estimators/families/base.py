@@ -3,7 +3,7 @@
 import copy
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, ClassVar, Self
 
@@ -151,13 +151,6 @@ class HypothesisFamily(CurveEstimator):
     @property
     def _members(self) -> list[Outcome]:
         return self._fitted.members
-
-    def _plot_means(self, *, channels: Any = None, spread: Any = "sd", ax: Any) -> Any:
-        from skfda_glht._reporting.plots.means import plot_means
-
-        # A member of one channel counts only the subjects who have it.
-        whole = replace(self._members[0], layout=self._fitted.layout)
-        return plot_means([whole], channels, spread, ax)
 
     def _summarize(self, analysis: Analysis, columns: pd.DataFrame, clusters: Any) -> Summary:
         described = self._described()

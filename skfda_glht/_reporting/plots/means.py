@@ -11,6 +11,7 @@ from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count
+from skfda_glht._reporting.text.numbers import range_text
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.layout import Layout
 
@@ -28,23 +29,22 @@ _MOST_OPACITY_OF_ALL = 0.6
 _LONGEST_COVARIATE_NAMES = 24
 
 
-def plot_means(outcomes: Sequence[Outcome], channels: Any, spread: Any, ax: Any) -> Any:
+def plot_means(
+    layout: Layout, outcomes: Sequence[Outcome], channels: Any, spread: Any, ax: Any
+) -> Any:
     """Draw each group's mean, with one panel a channel, and return the Axes.
 
-    `outcomes` are those of one fit, which all have the same groups. The other arguments are the
+    The `layout` and the `outcomes` are those of one fit, and the other arguments are the
     user's. Surfaces get a panel for each group too, and show no spread.
     """
-    outcome = outcomes[0]
-    layout = outcome.layout
     grid = layout.grid
     spread = _read_spread(spread)
     chosen_channels = choose_places(channels, grid.channels, "channels")
-    groups = zip(layout.design.names, layout.design.sizes, strict=True)
-    group_labels = [f"{name} (n = {size})" for name, size in groups]
+    group_labels = _group_labels(layout, outcomes, chosen_channels)
     if is_surface(grid):
         return _plot_mean_surfaces(layout, group_labels, chosen_channels, ax)
 
-    variances = None if spread is None else _variances_to_shade(outcome, spread)
+    variances = None if spread is None else _variances_to_shade(layout, outcomes[0], spread)
     canvas = make_canvas(ax, len(chosen_channels))
     for panel, channel in zip(canvas.panels, chosen_channels, strict=True):
         channel_variances = None if variances is None else variances[:, :, channel]
@@ -57,6 +57,16 @@ def plot_means(outcomes: Sequence[Outcome], channels: Any, spread: Any, ax: Any)
     if variances is not None:
         legend.append(area_entry(f"\N{PLUS-MINUS SIGN}1 {_SPREADS[spread]}", _SPREAD_IN_LEGEND))
     return finish_plot(canvas, grid, legend)
+
+
+def _group_labels(layout: Layout, outcomes: Sequence[Outcome], channels: list[int]) -> list[str]:
+    """Name each group with its size, or its range of sizes if these channels differ in it."""
+    own_sizes = {outcome.statement.channel: outcome.layout.design.sizes for outcome in outcomes}
+    sizes = np.array([own_sizes.get(channel, layout.design.sizes) for channel in channels])
+    return [
+        f"{name} (n = {range_text(str(of_group.min()), str(of_group.max()))})"
+        for name, of_group in zip(layout.design.names, sizes.T, strict=True)
+    ]
 
 
 def _adjustment_text(layout: Layout) -> str:
@@ -107,9 +117,8 @@ def _plot_mean_surfaces(
     return canvas.axes
 
 
-def _variances_to_shade(outcome: Outcome, spread: str) -> Floats | None:
+def _variances_to_shade(layout: Layout, outcome: Outcome, spread: str) -> Floats | None:
     """Return the variances of each group's curves ("sd") or mean ("se"); None if unknown."""
-    layout = outcome.layout
     variances = layout.variances
     if variances is None:
         variances = _variances_from_kept_curves(outcome)
