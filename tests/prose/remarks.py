@@ -86,6 +86,13 @@ def _few_subjects(reader, names, opening, number):
         assert int(number) in ([reader.truth.n_subjects] if is_everybody else sizes)
 
 
+@_for(r"A group has only <N> subjects\. If it is also the noisiest, [^.]+\.")
+def _small_group(reader, names, number):
+    assert reader.finds_anything
+    sizes = reader.truth.table.groupby(reader.study.factors)["subject"].nunique()
+    assert int(number) == sizes.min()
+
+
 @_for(r"The p-value of ridge is not valid for skewed errors[^.]+\.")
 def _ridge(reader, names):
     assert reader.in_summary

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from prose.methods import METHODS
@@ -54,6 +54,8 @@ def _texts(summary):
 
 
 @settings(max_examples=80)
+@example(70068)  # one value a curve, near zero
+@example(70264)  # a group of four after dropping
 @given(seeds)
 def test_every_sentence_is_true(seed):
     check_prose(draw_study(seed))

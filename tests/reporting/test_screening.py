@@ -126,3 +126,12 @@ def test_the_record_holds_no_view_and_survives_storage():
     X[:] = 1
     restored = from_plain(pickle.loads(pickle.dumps(to_plain(screening))))
     assert texts(screening_cautions(restored, read_curves(X).grid)) == before != ()
+
+
+def test_one_value_near_zero_is_in_other_units_only_if_no_value_crosses_zero():
+    values = np.linspace(1, 2, 20)[:, np.newaxis]
+    values[0] = 1e-3
+    y = np.arange(20) % 2
+    assert "other units" in " ".join(glht.FunctionalGLHT().fit(values, y).cautions_)
+    values[2] = -0.5
+    assert "other units" not in " ".join(glht.FunctionalGLHT().fit(values, y).cautions_)

@@ -58,6 +58,9 @@ def curve_unit_factors(values: Floats, cells: list[Indices], n_channels: int) ->
     limit_below = _WIDENING_FOR_SMALL_CURVES * limit_above
     if _have_varied_signs(values):
         limit_below = min(limit_below, np.log(_SURELY_SMALL_FACTOR * np.sqrt(multiplicity)))
+    is_one_value_about_zero = values.shape[1] == 1 and (values < 0).any() and (values > 0).any()
+    if is_one_value_about_zero:
+        limit_below = np.inf
 
     least_departure = np.log(_LEAST_CURVE_FACTOR)
     is_too_large = departures > max(least_departure, limit_above)
