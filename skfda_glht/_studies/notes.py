@@ -1,6 +1,6 @@
 """Hold back the warnings of many fits, so as to give each kind once."""
 
-import re
+import inspect
 import threading
 import warnings
 from collections import Counter
@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
-_MOST_KINDS = 5  # given for one source
-_WORDS_OF_A_KIND = 6  # from the start of a warning
+from skfda_glht._arguments import caller
 
-# What changes with the things that a warning lists: quoted names, "and", and the s of a plural.
-_VARYING_TEXT = re.compile(r"'[^' ]*'|\band\b|s\b")
-_WORD = re.compile(r"[^\W\d]+")
+_MOST_KINDS = 5  # given for one source
+
+# The modules that a warning passes through, between the line that gives it and its note.
+_MESSENGERS = {"warnings", "_py_warnings", caller.__name__, __name__}
 
 
 class Kind(NamedTuple):
@@ -21,7 +21,7 @@ class Kind(NamedTuple):
 
     source: str
     category: type[Warning]
-    first_words: tuple[str, ...]
+    origin: tuple[str, int]
 
 
 class Note(NamedTuple):
@@ -30,12 +30,12 @@ class Note(NamedTuple):
     source: str
     category: type[Warning]
     text: str
+    origin: tuple[str, int]  # the file and line that gave it, wherever it points
 
     @property
     def kind(self) -> Kind:
         """What this note shares with those that say the same of other data."""
-        words = _WORD.findall(_VARYING_TEXT.sub("", self.text))
-        return Kind(self.source, self.category, tuple(words[:_WORDS_OF_A_KIND]))
+        return Kind(self.source, self.category, self.origin)
 
 
 class _Notebook(NamedTuple):
@@ -100,7 +100,15 @@ class _Listener:
         # The warning is given again from its text, which a class with its own __init__ may refuse.
         if category.__init__ is not UserWarning.__init__:
             category = UserWarning
-        notebook.notes.append(Note(notebook.source, category, str(message)))
+        notebook.notes.append(Note(notebook.source, category, str(message), _origin()))
+
+
+def _origin() -> tuple[str, int]:
+    """Return the file and line that gave the warning which is being noted."""
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__") in _MESSENGERS:
+        frame = frame.f_back
+    return ("", 0) if frame is None else (frame.f_code.co_filename, frame.f_lineno)
 
 
 listening = _Listener()

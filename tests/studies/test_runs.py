@@ -111,3 +111,16 @@ def test_a_comparison_warns_once_of_its_input():
     with pytest.warns(UserWarning, match="letter case") as seen:
         compare_tests(X, np.repeat(["a", "A"], 10), tests=["MFP", "Z", "FLH-B"])
     assert len(seen) == 1
+
+
+def test_warnings_are_told_apart_by_the_line_that_gives_them():
+    def sampler(rng):
+        warnings.warn(f"{rng.choice(['Hip', 'Knee'])} is noisy.", stacklevel=2)
+        warnings.warn("The first curve of this sample is too high.", stacklevel=2)
+        warnings.warn("The first curve of this sample is too short.", stacklevel=2)
+        name = rng.choice(["left side", "right arm"])
+        return plain(rng)[0], np.repeat([name, name.upper()], 10)
+
+    with pytest.warns(UserWarning) as seen:
+        rejection_rates(FunctionalGLHT(), sampler, n_runs=10, random_state=0)
+    assert [str(warning.message).endswith("in 10 of 10 runs)") for warning in seen] == [True] * 4
