@@ -37,7 +37,7 @@ def find_loop(positions_by_series: Iterable[Floats]) -> Loop | None:
     for series, given in enumerate(positions_by_series):
         positions = given[np.isfinite(given)]
         steps = np.diff(positions)
-        if (steps >= 0).all() or (steps <= 0).all():
+        if (steps >= 0).all() or (steps <= 0).all() or _are_sorted_as_text(positions):
             continue
         positions = positions[np.append(True, steps != 0)]  # a pause is no step
         ends = _ends_of_sweeps(positions)
@@ -51,6 +51,15 @@ def find_loop(positions_by_series: Iterable[Floats]) -> Loop | None:
         if turns:
             loops.append(Loop(series, float(turns[0])))
     return loops[0] if len(loops) > n_shuffled else None
+
+
+def _are_sorted_as_text(positions: Floats) -> bool:
+    """Tell whether the order is that of labels: "t1", "t10", "t2", or "10nm", "1nm", "2nm"."""
+    for ending in ("", "x"):
+        texts = (f"{position:.15g}{ending}" for position in positions.tolist())
+        if all(first <= second for first, second in pairwise(texts)):
+            return True
+    return False
 
 
 def _ends_of_sweeps(positions: Floats) -> list[int]:

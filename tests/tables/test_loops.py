@@ -72,3 +72,11 @@ def test_rows_in_any_other_order_are_sorted(order, n_curves, n_points):
     X, design = from_long(ORDERS[order](table), **KEYS)
     expected = table["x"].to_numpy().reshape(n_curves, n_points)
     assert_allclose(X.data_matrix[:, :, 0], expected[design["id"]])
+
+
+@pytest.mark.parametrize("form", ["{}", "day {}", "{}nm"])
+def test_hundreds_of_positions_sorted_as_text_are_no_loop(form):
+    table = pd.DataFrame(np.ndindex(2, 365), columns=["id", "x"])
+    table["t"] = table["x"].map(form.format)
+    X, _ = from_long(table.sort_values(["id", "t"]), **KEYS)
+    assert_allclose(X.data_matrix[:, :, 0], [range(365)] * 2)
