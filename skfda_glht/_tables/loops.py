@@ -53,6 +53,17 @@ def find_loop(positions_by_series: Iterable[Floats]) -> Loop | None:
     return loops[0] if len(loops) > n_shuffled else None
 
 
+def check_axis_is_no_loop(positions: Floats, title: str, way_out: str) -> None:
+    """Refuse the positions that all curves share, if they turn back; `title` names them."""
+    loop = find_loop([positions])
+    if loop is not None:
+        raise ValueError(
+            f"{title} turn back at {loop.turn:g}, as in a loading loop, and sorting would mix its "
+            f"branches. Select the points of one branch. Or follow the loop: {way_out}. If the "
+            "points are only out of order, sort them."
+        )
+
+
 def _are_sorted_as_text(positions: Floats) -> bool:
     """Tell whether the order is that of labels: "t1", "t10", "t2", or "10nm", "1nm", "2nm"."""
     for ending in ("", "x"):

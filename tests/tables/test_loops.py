@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from skfda import FDataGrid
 
-from skfda_glht import from_curves, from_long
+from skfda_glht import FunctionalGLHT, from_curves, from_long, from_wide
 
 UP, DOWN = np.linspace(0, 10, 21), np.linspace(9.75, 0.25, 20)
 KEYS = {"curve": "id", "position": "t", "values": "x"}
@@ -52,6 +53,25 @@ def test_the_ways_out_work():
     X, design = from_long(table, **{**KEYS, "curve": ["id", "branch"]}, grid=DOWN)
     assert design["branch"].tolist() == ["up", "down"] * 2
     assert_allclose(X.data_matrix[1, ::-1, 0], np.sin(DOWN / 7))
+
+
+def test_a_loop_that_all_curves_share_is_refused():
+    potential = np.r_[UP, DOWN]
+    values = np.random.default_rng(0).normal(50, 1, size=(8, 41))
+    by_rows = pd.DataFrame(values, columns=potential)
+    by_columns = by_rows.set_axis(list("abcdefgh")).T.reset_index(names="potential")
+    with pytest.raises(ValueError, match=r"turn back at 10,.*positions=range\(41\)"):
+        from_wide(by_rows)
+    with pytest.raises(ValueError, match="'potential' turn back at 10,"):
+        from_wide(by_columns, curves="columns")
+    for X in (by_rows, FDataGrid(values, potential, domain_range=(0, 10))):
+        with pytest.raises(ValueError, match="X turn back at 10,"):
+            FunctionalGLHT().fit(X, [0, 1] * 4)
+
+    X, _ = from_wide(by_rows, positions=range(41))
+    assert_allclose(X.data_matrix[:, :, 0], values)
+    X, _ = from_wide(by_columns.assign(potential=range(41)), curves="columns")
+    assert_allclose(X.data_matrix[:, :, 0], values)
 
 
 ORDERS = {

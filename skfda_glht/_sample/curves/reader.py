@@ -15,6 +15,7 @@ from skfda_glht._arguments.limits import MAX_CHANNELS
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._sample.missing.refusal import describe_gaps
+from skfda_glht._tables.loops import check_axis_is_no_loop
 from skfda_glht._tables.preparation import Preparation, preparation_of
 from skfda_glht._tolerances import STORED_ROUNDING
 
@@ -206,6 +207,8 @@ def _sort_axes(axes: tuple[Floats, ...], name: str) -> tuple[tuple[Floats, ...],
         raise ValueError(
             f"The grid of {name} contains NaN or infinity. Give every point a position."
         )
+    for axis in axes:
+        check_axis_is_no_loop(axis, f"The positions of {name}", "give it times, or pass an array")
     orders = [axis.argsort() for axis in axes]
     sorted_axes = tuple(axis[order] for axis, order in zip(axes, orders, strict=True))
     for axis in sorted_axes:

@@ -11,6 +11,7 @@ import pandas as pd
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._phrases import quoted_list
 from skfda_glht._tables.curve_table import sort_positions
+from skfda_glht._tables.loops import check_axis_is_no_loop
 from skfda_glht._tables.parsing.minus_signs import check_no_hidden_minus
 from skfda_glht._tables.parsing.notation import Notation
 from skfda_glht._tables.parsing.numbers import holds_text
@@ -71,6 +72,11 @@ def lay_out_columns(table: pd.DataFrame, axis_header: Any, notation: Notation) -
         pattern, channel_names = name_runs([axis.pattern])
         axis = replace(axis, pattern=pattern)
 
+    check_axis_is_no_loop(
+        axis.points,
+        f"The positions in the column {axis_column.name!r}",
+        "replace them by times, or by a count of the rows",
+    )
     order = sort_positions(axis.points)
     return TablePlan(
         curves="columns",

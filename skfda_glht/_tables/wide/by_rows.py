@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from skfda_glht._arrays import Floats
+from skfda_glht._tables.loops import check_axis_is_no_loop
 from skfda_glht._tables.parsing.doubts import warn_of
 from skfda_glht._tables.parsing.notation import Notation
 
@@ -63,6 +64,9 @@ def check_rows(
         columns = values[:, left_to_right, channel]
         if positions_from_headers and plan.time_unit is None:
             check_header_is_no_curve(positions, columns)
+        check_axis_is_no_loop(
+            positions, "The positions of the columns", f"pass positions=range({len(positions)})"
+        )
         if not design_is_complete:
             _check_no_id(headers, columns)
         if positions_from_headers:
