@@ -182,6 +182,23 @@ def test_column_numbers_are_no_positions():
         assert_allclose(apply(pd.DataFrame(NEW[:, :, 0], columns=range(2, 8))), apply(NEW[:, :, 0]))
 
 
+def test_a_list_of_curves_whose_row_numbers_are_the_positions_of_x():
+    depths = np.arange(6, 0, -1)
+    for apply in uses(function(X, depths, CHANNELS)).values():
+        ascending = frames(NEW[:, BACK], depths[BACK], CHANNELS)
+        assert_allclose(apply(ascending), apply(NEW))
+
+
+@pytest.mark.parametrize("use", USES)
+def test_headers_from_0_against_positions_that_descend_to_0(use):
+    depths = np.arange(5, -1, -1)
+    apply = uses(pd.DataFrame(X[:, :, 0], columns=depths))[use]
+    ascending = pd.DataFrame(NEW[:, :, 0], columns=depths).sort_index(axis=1)
+    with pytest.warns(UserWarning, match="could be row numbers or the positions of X"):
+        apply(ascending)
+    assert_allclose(apply(ascending.rename_axis(columns="position")), apply(NEW[:, :, 0]))
+
+
 def test_the_same_numbers_in_another_unit():
     def table(values, unit):
         return pd.DataFrame(values[:, :, 0], columns=[f"{point:g} {unit}" for point in T])

@@ -110,6 +110,8 @@ def _match_axis(given: Labelled, axis: int, target: Target) -> Indices | None:
     if places_of_columns is not None:
         return places_of_columns[order_of_x]
 
+    if counts_rows(labels):  # a list of curves is read with even positions in their place
+        positions = labels.to_numpy(dtype=float)
     if states_positions(labels):
         places = find_points(positions, points)
         if places is not None:

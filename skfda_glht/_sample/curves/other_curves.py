@@ -42,6 +42,7 @@ def read_like(given: Any, target: Target) -> Matched:
             given, index = unpack(given)
     if index is not None and len(headers) == 1:
         _check_is_not_one_of_several(headers[0], target)
+    _check_row_numbers_are_no_positions(given, target)
     labelled = _read_labels(given, target)
     if labelled is None:
         values = target.shape_array(as_numbers(given, target.name))
@@ -74,7 +75,6 @@ def _read_labels(given: Any, target: Target) -> Labelled | None:
     if is_xarray(given):
         return read_data_array(_as_data_array(given, target), target)
     if isinstance(given, pd.Series):
-        _check_row_numbers_are_no_positions(given.index, target)
         return read_pandas(given, target) if given.size else None
     if not isinstance(given, pd.DataFrame) or given.size == 0:
         return None
@@ -105,15 +105,24 @@ def _as_fit_reads(name: str) -> Iterator[None]:
         raise kind(f"{name} is read as X is, and fit would say: {error}") from error
 
 
-def _check_row_numbers_are_no_positions(labels: pd.Index, target: Target) -> None:
-    """Warn if pandas' default index is also the sorted grid of curves that came unsorted."""
-    if target.template.point_order is None or not is_default_index(labels):
+def _check_row_numbers_are_no_positions(given: Any, target: Target) -> None:
+    """Warn if pandas' default labels are also the sorted grid of curves that came unsorted."""
+    points = target.grid.points[0]
+    if target.template.point_order is None or not np.array_equal(points, np.arange(len(points))):
         return
-    if np.array_equal(labels, target.grid.points[0]):
+    if isinstance(given, Labelled):
+        axes = given.point_labels
+    elif isinstance(given, pd.Series | pd.DataFrame):
+        axes = tuple(given.axes)
+    else:
+        return
+    along_points = [labels for labels in axes if len(labels) == len(points)]
+    if along_points and all(map(is_default_index, along_points)):
         warn(
-            f"The index of {target.name} could be row numbers or the positions of X, which are not "
-            "in ascending order; its values are taken in the order of X. If they are positions, "
-            f"pass {target.name}.rename_axis('position'); if not, {target.name}.to_numpy()."
+            f"The labels 0 to {len(points) - 1} of {target.name} could be row numbers or the "
+            "positions of X, which are not in ascending order; its values are taken in the order "
+            "of X. If they are positions, name that axis, with .rename_axis('position') for an "
+            "index or .rename_axis(columns='position'); if not, pass the values as an array."
         )
 
 
