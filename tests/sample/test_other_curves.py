@@ -182,6 +182,14 @@ def test_column_numbers_are_no_positions():
         assert_allclose(apply(pd.DataFrame(NEW[:, :, 0], columns=range(2, 8))), apply(NEW[:, :, 0]))
 
 
+@pytest.mark.parametrize("headers", [list("012345"), [f"V{number}" for number in range(1, 7)]])
+def test_new_curves_from_a_file_whose_headers_only_count(headers):
+    apply = uses(FDataGrid(X[:, :, 0], T))["new curves"]
+    with pytest.warns(UserWarning, match="taken for column numbers"):
+        found = apply(pd.DataFrame(NEW[:, :, 0], columns=headers))
+    assert_allclose(found, apply(NEW[:, :, 0]))
+
+
 def test_a_list_of_curves_whose_row_numbers_are_the_positions_of_x():
     depths = np.arange(6, 0, -1)
     for apply in uses(function(X, depths, CHANNELS)).values():

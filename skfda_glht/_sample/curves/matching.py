@@ -12,7 +12,7 @@ from skfda_glht._phrases import quoted_list
 from skfda_glht._tolerances import SAME_POSITION, SINGLE_ROUNDING
 
 from .headers import states_positions
-from .labelled import Labelled, are_numbers, counts_rows, is_default_index
+from .labelled import Labelled, are_numbers, counts_rows, holds_numbers_or_times, is_default_index
 from .names import find_names, shares_a_name
 from .target import Target, describe_labels
 from .template import Template, label_texts
@@ -118,9 +118,23 @@ def _match_axis(given: Labelled, axis: int, target: Target) -> Indices | None:
             is_same_scale = are_numbers(labels) or _is_same_scale(given, axis, target)
             return places if is_same_scale else None
         if template.has_positions(axis) and not counts_rows(labels):
-            return None
+            return order_of_x if _passes_for_column_numbers(labels, positions, target) else None
     _check_taken_in_order(labels, positions, points, target)
     return order_of_x
+
+
+def _passes_for_column_numbers(labels: pd.Index, positions: Floats, target: Target) -> bool:
+    """Tell whether new curves have headers such as "V1", "V2" where X had none, and warn if so."""
+    if holds_numbers_or_times(labels) or target.template.columns or not target.expects_sample():
+        return False
+    if positions[0] not in (0, 1) or (np.diff(positions) != 1).any():
+        return False
+    warn(
+        f"The labels of {target.name}, {describe_labels(labels.tolist())}, are not the positions "
+        "of X. They are taken for column numbers, and passed over. If that is right, pass the "
+        "values as an array."
+    )
+    return True
 
 
 def _find_columns(labels: pd.Index, template: Template, n_points: int) -> Indices | None:
