@@ -74,6 +74,13 @@ def test_a_loop_that_all_curves_share_is_refused():
     assert_allclose(X.data_matrix[:, :, 0], values)
 
 
+def test_headers_that_come_back_over_the_same_positions():
+    values = np.random.default_rng(0).normal(50, 1, size=(8, 41))
+    table = pd.DataFrame(values, columns=np.r_[UP, UP[-2::-1]])
+    with pytest.raises(ValueError, match="if those of a loop"):
+        from_wide(table)
+
+
 ORDERS = {
     "descending": lambda table: table[::-1],
     "shuffled": lambda table: table.sample(frac=1, random_state=0),

@@ -43,7 +43,8 @@ def repeat_error(fact: str, advice: str, headers: Sequence[Any]) -> ValueError:
     example = f" and repeat {numbers[repeated.argmax()]:g}" if repeated.any() else ""
     return ValueError(
         f"The headers rise and fall{example}, as the values of a curve do, so the file seems to "
-        f"have no header line. {_READ_AGAIN} If they are positions, sort them and drop the repeat."
+        f"have no header line. {_READ_AGAIN} If they are positions, sort them and drop the repeat; "
+        "if those of a loop, select one branch, or count the columns in positions=."
     )
 
 
