@@ -164,9 +164,8 @@ def test_headers_without_positions_are_matched_as_words():
     months = ["Jan", "Feb", "Mar", "Apr", "May", "Jun"]
     new = pd.DataFrame(NEW[:, :, 0], columns=months)
     for apply in uses(pd.DataFrame(X[:, :, 0], columns=months)).values():
-        with pytest.warns(UserWarning, match="give no positions"):
-            found = apply(new[sorted(months)])
-        assert_allclose(found, apply(NEW[:, :, 0]))
+        assert_allclose(apply(new[sorted(months)]), apply(NEW[:, :, 0]))
+        assert_allclose(apply(new.iloc[0].sort_index()), apply(NEW[0, :, 0]))
 
 
 @pytest.mark.parametrize("use", USES)

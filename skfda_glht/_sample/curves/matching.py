@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,15 @@ def with_axes_in_order(given: Labelled, template: Template) -> Labelled:
         point_labels=tuple(given.point_labels[axis] for axis in order if given.point_labels),
         dimensions=(),
     )
+
+
+def with_words_in_order(table: pd.Series | pd.DataFrame, template: Template) -> Any:
+    """Put labels that give no positions, such as months, in the order that they had in `X`."""
+    for axis, labels in reversed(list(enumerate(table.axes))):
+        places = _find_columns(labels, template, template.grid.size)
+        if places is not None and not states_positions(labels) and not are_numbers(labels):
+            return table.take(places, axis=axis)
+    return table
 
 
 def axis_order(namings: Sequence[Sequence[Hashable]], template: Template) -> list[int]:

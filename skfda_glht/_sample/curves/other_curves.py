@@ -20,7 +20,7 @@ from .axes import read_data_array, read_pandas, with_plain_column_numbers
 from .containers import unpack
 from .frames import read_frame
 from .labelled import Labelled, is_default_index, names_in
-from .matching import match
+from .matching import match, with_words_in_order
 from .names import shares_a_name
 from .target import Target
 from .xarrays import CURVE, as_data_array, is_dataset, is_xarray
@@ -74,6 +74,8 @@ def _read_labels(given: Any, target: Target) -> Labelled | None:
         return target.read_function(given)
     if is_xarray(given):
         return read_data_array(_as_data_array(given, target), target)
+    if isinstance(given, pd.Series | pd.DataFrame):
+        given = with_words_in_order(given, target.template)
     if isinstance(given, pd.Series):
         return read_pandas(given, target) if given.size else None
     if not isinstance(given, pd.DataFrame) or given.size == 0:
