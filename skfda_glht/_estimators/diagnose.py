@@ -25,7 +25,8 @@ from skfda_glht._sample.curves.reader import Curves, read_curves
 from skfda_glht._sample.design.factors import Design, read_design
 from skfda_glht._sample.read_groups import read_sample
 from skfda_glht._sample.screening.thorough import Inspection, inspect_curves
-from skfda_glht._statistics.resampling.calibration.skew_guard import detect_skew
+from skfda_glht._statistics.resampling.calibration.choice import examine
+from skfda_glht._statistics.resampling.calibration.plan import prepare
 
 
 class _Subjects(NamedTuple):
@@ -121,7 +122,8 @@ def _default_test_sees_skew(X: Any, y: Any, subjects: Any) -> bool:
         (hypothesis,) = bind_all([statement], sample, fewest=2, one_curve_a_subject=False)
     except ValueError:  # the test refuses these curves, and so says nothing of their skew
         return False
-    return detect_skew(hypothesis.problem, hypothesis.problem.shares()).matters()
+    evidence = examine(*prepare(hypothesis.problem), hypothesis.model.strata)
+    return evidence.is_skewed(n_hypotheses=1)
 
 
 def _describe_curves(curves: Curves) -> str:

@@ -119,7 +119,7 @@ class FunctionalGLHT(HypothesisTest):
                 "family is test=BootstrapGLHT()."
             )
 
-    def _test(self, hypotheses: Sequence[Hypothesis]) -> list[ModifiedTests]:
+    def _test(self, hypotheses: Sequence[Hypothesis], *, joint: bool) -> list[ModifiedTests]:
         results = modified_tests([hypothesis.problem for hypothesis in hypotheses])
         for hypothesis, result in zip(hypotheses, results, strict=True):
             if any(map(math.isnan, result.p_values)):

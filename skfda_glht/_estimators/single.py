@@ -99,7 +99,9 @@ class HypothesisTest(CurveEstimator):
             installed_version(), self.quadrature, seed, sample.point_order, sample.template
         )
 
-    def _test_all(self, statements: Sequence[Statement], sample: Sample) -> list[Outcome]:
+    def _test_all(
+        self, statements: Sequence[Statement], sample: Sample, *, joint: bool = False
+    ) -> list[Outcome]:
         """Test several statements at once, so that they share their products and resamples."""
         for own in sample.channels or [sample]:
             self._check_sample(own)
@@ -109,8 +111,9 @@ class HypothesisTest(CurveEstimator):
             self._least_subjects,
             one_curve_a_subject=self._needs_one_curve_a_subject,
         )
+        results = self._test(hypotheses, joint=joint)
         outcomes = []
-        for hypothesis, result in zip(hypotheses, self._test(hypotheses), strict=True):
+        for hypothesis, result in zip(hypotheses, results, strict=True):
             own = sample.for_channel(hypothesis.statement.channel)
             outcome = Outcome(
                 layout=own.layout,
@@ -154,8 +157,8 @@ class HypothesisTest(CurveEstimator):
         return [self._fitted]
 
     @abstractmethod
-    def _test(self, hypotheses: Sequence[Hypothesis]) -> Sequence[Any]:
-        """Return one result for each hypothesis."""
+    def _test(self, hypotheses: Sequence[Hypothesis], *, joint: bool) -> Sequence[Any]:
+        """Return one result for each hypothesis; `joint` ones are adjusted for one another."""
 
     @abstractmethod
     def _describe(self, outcome: Outcome) -> Findings:

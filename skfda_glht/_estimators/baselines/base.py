@@ -42,7 +42,7 @@ class Baseline(HypothesisTest):
         if not sample.is_complete_groups:
             self._refuse("does not take covariates")
 
-    def _test(self, hypotheses: Sequence[Hypothesis]) -> list[BaselineResult]:
+    def _test(self, hypotheses: Sequence[Hypothesis], *, joint: bool) -> list[BaselineResult]:
         (hypothesis,) = hypotheses
         problem = cast(GroupProblem, hypothesis.problem)  # as `_check_sample` has made sure
         self._check_supported(problem, hypothesis.statement)

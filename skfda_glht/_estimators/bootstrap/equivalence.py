@@ -1,5 +1,6 @@
 """Run the equivalence test of a fitted bootstrap."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,13 @@ from skfda_glht._statistics.locating.equivalence import (
     needs_resamples,
     one_sided_tests,
 )
+from skfda_glht._statistics.resampling.calibration.schemes import RESAMPLING
+from skfda_glht._statistics.resampling.result import Bootstrap
 
 
 def run_equivalence(test: ResamplingTest, margin: Any) -> Equivalence:
     """Test that each row is within the margin of its null value."""
-    outcome = test._fitted
+    outcome = _for_one_sided_tests(test._fitted)
     source = outcome.result.source
     null = null_value(outcome)
     margins = np.broadcast_to(_read_margin(margin, outcome, test._settings), null.shape)
@@ -30,6 +33,20 @@ def run_equivalence(test: ResamplingTest, margin: Any) -> Equivalence:
     with block_workers(test.n_jobs, count_blocks(source), progress) as block_map:
         tests = one_sided_tests(source, null - margins, null + margins, outcome.alpha, block_map)
     return Equivalence(outcome, test._settings, margins, tests)
+
+
+def _for_one_sided_tests(outcome: Outcome) -> Outcome:
+    """Return the outcome without a pooled variance, and with resampling if its skew matters.
+
+    Pooling protects the largest statistic over the grid, but here each point stands alone.
+    """
+    result: Bootstrap = outcome.result
+    source = replace(result.source, weighting=None)
+    is_skewed = result.skew is not None and result.skew.matters(result.family_size)
+    if result.skew_is_shared and is_skewed and not result.scheme_was_asked:
+        source = source.with_scheme(RESAMPLING)
+        result = replace(result, skew_matters=True, skew_is_shared=False)
+    return replace(outcome, result=replace(result, source=source))
 
 
 def _read_margin(margin: Any, outcome: Outcome, settings: Settings | None) -> Floats:

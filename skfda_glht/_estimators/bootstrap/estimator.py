@@ -20,7 +20,7 @@ from skfda_glht._reporting.summaries.bootstrap import describe_bootstrap
 from skfda_glht._reporting.summaries.findings import Findings
 from skfda_glht._reporting.summaries.single import summarize
 from skfda_glht._sample.sample import Sample
-from skfda_glht._statistics.resampling.calibration.plan import CALIBRATIONS
+from skfda_glht._statistics.resampling.calibration.choice import CALIBRATIONS
 from skfda_glht._statistics.resampling.calibration.schemes import SCHEMES
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.statistics.named import STATISTICS
@@ -37,8 +37,8 @@ class BootstrapGLHT(ResamplingTest):
 
     Tests the same hypotheses as `FunctionalGLHT`, and takes groups from two subjects up. The means
     are fitted under the hypothesis, each subject's residual curve is multiplied by a random sign,
-    and the statistics are recomputed. Groups may differ in size and covariance. Where the errors
-    are skewed, which misleads signs, the subjects are resampled instead.
+    and the statistics are recomputed. Groups may differ in size and covariance. Skew can
+    mislead signs, so the default looks for it; see `calibration`.
 
     Parameters
     ----------
@@ -65,7 +65,8 @@ class BootstrapGLHT(ResamplingTest):
     calibration : {"auto", "signs", "resampling", "rotations"}, default="auto"
         "signs" is exact for one sample with symmetric errors. "resampling" holds under skew, at a
         cost in power. "rotations" assumes normal errors, and is for two to six subjects, who have
-        too few sign patterns. "auto" takes signs unless the errors are skewed enough to matter.
+        too few sign patterns. "auto" takes signs, with a pooled variance if like groups share
+        a skew, and resamples for any other skew that matters.
     missing : {"raise", "drop", "available"}, default="raise"
         "drop" leaves out each subject with a gap, a missing condition or a missing covariate.
         "available" uses each point that has all tested channels; gaps leave no "ridge".
@@ -76,8 +77,8 @@ class BootstrapGLHT(ResamplingTest):
     ----------
     p_value_, p_values_, statistics_ : float, Series, Series
         The p-value of the chosen statistic; the p-values and values of all four.
-    calibration_ : str
-        The calibration that was used.
+    calibration_, pooled_variance_ : str, bool
+        The calibration that was used, and whether the groups' variances were pooled for it.
     significant_intervals_ : DataFrame
         Where the curves differ.
     pointwise_statistic_, pointwise_p_values_, pointwise_effect_size_ : ndarray
@@ -168,8 +169,8 @@ class BootstrapGLHT(ResamplingTest):
     def _adjustment_cautions(self, outcomes: Sequence[Outcome]) -> list[Caution]:
         return few_pattern_cautions(outcomes)
 
-    def _test(self, hypotheses: Sequence[Hypothesis]) -> list[Bootstrap]:
-        return run_bootstrap(self, hypotheses, self.calibration)
+    def _test(self, hypotheses: Sequence[Hypothesis], *, joint: bool) -> list[Bootstrap]:
+        return run_bootstrap(self, hypotheses, self.calibration, joint=joint)
 
     def _describe(self, outcome: Outcome) -> Findings:
         return describe_bootstrap(outcome)
@@ -299,6 +300,11 @@ class BootstrapGLHT(ResamplingTest):
     def calibration_(self) -> str:
         """The calibration that was used: "signs", "resampling" or "rotations"."""
         return self._fitted.result.scheme.name
+
+    @property
+    def pooled_variance_(self) -> bool:
+        """Whether "auto" pooled the groups' variances, for their skew or outliers."""
+        return self._fitted.result.source.pooled_at is not None
 
     @property
     def grid_points_(self) -> tuple[Floats, ...]:

@@ -22,9 +22,9 @@ from skfda_glht._statistics.threads import serial_blas
 
 
 def run_bootstrap(
-    test: ResamplingTest, hypotheses: Sequence[Hypothesis], calibration: str
+    test: ResamplingTest, hypotheses: Sequence[Hypothesis], calibration: str, *, joint: bool
 ) -> list[Bootstrap]:
-    """Return one result for each hypothesis."""
+    """Return one result for each hypothesis; `joint` ones share a scheme."""
     n_resamples = int(test.n_resamples)
     _check_family_size(len(hypotheses), n_resamples)
     chosen = STATISTICS[test.statistic]
@@ -36,16 +36,18 @@ def run_bootstrap(
     with serial_blas():
         problems = (prepare_once(hypothesis.problem) for hypothesis in hypotheses)
         strata, rosters = _subjects_of(hypotheses)
-        plan = plan_resamples(problems, strata, calibration, n_resamples, seed, rosters)
+        plan = plan_resamples(
+            problems, strata, calibration, n_resamples, seed, rosters, joint=joint
+        )
         sources = _sources(hypotheses, plan)
         n_blocks = sum(source.n_blocks for source in sources)
         with block_workers(test.n_jobs, n_blocks, test.progress) as block_map:
             for hypothesis, source, member in zip(hypotheses, sources, plan.members, strict=True):
                 problem = hypothesis.problem
                 results.append(
-                    bootstrap(prepare_once(problem), source, member.skew, plan, chosen, block_map)
+                    bootstrap(prepare_once(problem), source, member, plan, chosen, block_map)
                 )
-    if not chosen.is_valid_under(plan.weights.scheme):
+    if not all(chosen.is_valid_under(source.scheme) for source in sources):
         warn(invalid_under_skew(chosen).text)
     return results
 
@@ -86,6 +88,8 @@ def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
             weights=member.weights,
             subjects=member.columns,
             positions=member.positions,
+            weighting=member.choice.weighting,
+            discounts_quiet_points=member.choice.scheme.weights_are_counts,
         )
         for hypothesis, member in zip(hypotheses, plan.members, strict=True)
     ]

@@ -87,7 +87,9 @@ class Locations:
         thresholds = []
         for family, joint in zip(self._families, self._joint_maxima, strict=True):
             for outcome, by_side in zip(family, joint.thresholds(family[0].alpha), strict=True):
-                thresholds.append(by_side[outcome.result.pointwise.sides])
+                points = outcome.result.pointwise
+                discounts = 1 if points.discounts is None else points.discounts
+                thresholds.append(by_side[points.sides] * discounts)
         return thresholds
 
     @cached_property
@@ -260,8 +262,7 @@ def _test_clusters_jointly(
     members = []
     for outcome in family:
         right_side = outcome.statement.right_side(outcome.layout.grid)
-        source = outcome.result.source
-        members.append(find_clusters(source, right_side, outcome.domain, level, block_map))
+        members.append(find_clusters(outcome.result, right_side, outcome.domain, level, block_map))
     joint = Joint([clusters.largest for clusters in members])
     tested = []
     for member, clusters in enumerate(members):

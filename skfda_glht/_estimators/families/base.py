@@ -102,7 +102,7 @@ class HypothesisFamily(CurveEstimator):
             )
         with each_warning_once():
             sample = self._read_sample(X, y, subjects, covariates, test)
-        members = test._test_all(self._statements(sample), sample)
+        members = test._test_all(self._statements(sample), sample, joint=correction != "none")
         p_values = CORRECTIONS[correction].adjust(members)
         self._settings = test._settings_for(sample)
         self._outcome = FamilyOutcome(sample.layout, test, members, correction, p_values)
@@ -310,8 +310,17 @@ class HypothesisFamily(CurveEstimator):
 
     @property
     def calibration_(self) -> str:
-        """With the bootstrap: the calibration that was used, for all hypotheses alike."""
-        return self._locate("calibration_", AttributeError).outcomes[0].result.scheme.name
+        """With the bootstrap: the calibration; "resampling" if any hypothesis needed that."""
+        outcomes = self._locate("calibration_", AttributeError).outcomes
+        schemes = [outcome.result.scheme for outcome in outcomes]
+        return min(schemes, key=lambda scheme: scheme.assumes_symmetry).name
+
+    @property
+    def calibrations_(self) -> pd.Series:
+        """With the bootstrap: each hypothesis's calibration. Those adjusted jointly share one."""
+        outcomes = self._locate("calibrations_", AttributeError).outcomes
+        names = [outcome.result.scheme.name for outcome in outcomes]
+        return pd.Series(names, index=self._hypotheses, name="calibration")
 
     @property
     def significant_intervals_(self) -> pd.DataFrame:

@@ -155,8 +155,9 @@ class RegressionGLHT(HypothesisFamily):
             return self.tests_[member.statement.name].confidence_band(level)
         first = family.members[0]
         layout = family.layout
+        tested = [member.result.source for member in family.members]
         source = coefficient_source(
-            first.result.source, layout.rows, self._coefficients(), family.test.calibration
+            tested, layout.rows, self._coefficients(), family.test.calibration
         )
         level = 1 - first.alpha if level is None else level
         return confidence_band(family.test, [[source]], layout.grid, layout.names, level)

@@ -36,7 +36,8 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[Caution]:
             for statistic, value in result.observed.items()
             if not math.isnan(value) and not statistic.is_valid_under(result.scheme)
         ]
-    if result.skew_matters and result.skew is not None and result.skew.is_hinted():
+    is_pooled = result.source.pooled_at is not None
+    if _is_skewed(result) or (result.pooling_matters and not is_pooled):
         fact = (
             f"The errors are skewed, and {result.scheme.name} can take skew for an effect, so the "
             "test can reject several times too often."
@@ -45,6 +46,12 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[Caution]:
     if SCHEME_WORDS[result.scheme].assumption is not None:
         return []
     return _unseen_shape_cautions(outcome)
+
+
+def _is_skewed(result: Bootstrap) -> bool:
+    """Tell whether skew matters in this hypothesis, and not only in another of its family."""
+    is_hinted = result.skew is not None and result.skew.is_hinted()
+    return result.skew_matters and (result.family_size == 1 or is_hinted)
 
 
 def invalid_under_skew(statistic: Statistic) -> Caution:
@@ -68,6 +75,8 @@ def _unseen_shape_cautions(outcome: Outcome) -> list[Caution]:
             f"A group has only {smallest_group} subjects. If it is also the noisiest, the test can "
             f"reject too often; its error rate holds from groups of {_SAFE_GROUP}."
         )
+    elif result.skew_is_shared:
+        return []
     elif result.skew is not None and result.skew.is_hinted(result.family_size):
         fact = (
             "The errors look lopsided, though a few outlying curves could explain it. If that is "

@@ -6,6 +6,7 @@ from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._statistics.f_tests.modified_tests import ModifiedTests
 
 from .caution import Caution
+from .noisy_group import noisy_group_cautions
 
 _BOUNDED_MOMENTS = Caution(
     "A variance behind the degrees of freedom was estimated as not positive, so the fourth "
@@ -35,4 +36,4 @@ def f_approximation_cautions(outcome: Outcome) -> list[Caution]:
     pillai = result.tests[result.names.index("pillai")]
     if pillai.f == math.inf:
         cautions.append(_PILLAI_AT_ITS_MAXIMUM)
-    return cautions
+    return cautions + noisy_group_cautions(outcome)

@@ -6,8 +6,8 @@ from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count, plural
 from skfda_glht._reporting.cautions.calibration import calibration_cautions
 from skfda_glht._reporting.cautions.grid_points import point_cautions
-from skfda_glht._reporting.facts.transformation import helpful_transformation
 from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS, STATISTIC_WORDS
+from skfda_glht._reporting.text.calibration import calibration_facts, calibration_sentences
 from skfda_glht._reporting.text.methods import ZHU
 from skfda_glht._reporting.text.numbers import format_p, quote_p
 from skfda_glht._statistics.resampling.result import Bootstrap
@@ -47,43 +47,13 @@ def describe_bootstrap(outcome: Outcome) -> Findings:
         n_resamples=math.inf if weights.enumerated else weights.n_resamples,
         is_exact=result.is_exact,
         procedure_covers_seed=True,
-        shared_facts={"Calibration": _calibration_fact(outcome)},
+        shared_facts=calibration_facts(outcome),
+        general_method=f"the {outcome.statistic} bootstrap test",
+        general_evidence=f"up to {count(weights.n_resamples, 'resample')}",
         combined=ADAPTIVE.name,
         drivers=[statistic.name for statistic in drivers],
         driven=_driven_sentence(outcome, drivers),
     )
-
-
-def _calibration_fact(outcome: Outcome) -> str:
-    """Name the calibration, with the reason for it."""
-    result: Bootstrap = outcome.result
-    words = SCHEME_WORDS[result.scheme]
-    if words.assumption is not None:
-        return f"{words.name}, as asked; they assume {words.assumption}"
-    if result.skew is None:  # a pickle from before skew was looked for
-        return words.name
-    if result.scheme_was_asked or result.skew_matters == result.scheme.assumes_symmetry:
-        return f"{words.name}, as asked"
-    if not result.skew_matters:
-        return f"{words.name}, as no skew that matters was found"
-    reason = f"{words.name}, as the errors are skewed"
-    transformation = helpful_transformation(outcome)
-    if transformation is None:
-        return reason
-    return f"{reason}; if their upper tail is the long one, {transformation} may give more power"
-
-
-def _calibration_sentence(result: Bootstrap) -> str:
-    """Say for a paper why the calibration was chosen, or what it assumes."""
-    if SCHEME_WORDS[result.scheme].assumption is not None:  # which its procedure states
-        return ""
-    if not result.scheme.assumes_symmetry:
-        reason = "This calibration was used because the errors were found to be skewed."
-        return reason if result.skew_matters and not result.scheme_was_asked else ""
-    sentence = "This calibration assumes symmetric errors"
-    if result.skew is not None and not result.skew_matters:
-        sentence += "; a check of the residuals found no skew that would matter"
-    return sentence + "."
 
 
 def _drivers(result: Bootstrap) -> list[Statistic]:
@@ -119,7 +89,7 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     return [
         f"The test {what}, and does not assume equal covariances.",
         f"P-values came from {patterns}{seed}: {SCHEME_WORDS[result.scheme].procedure}.",
-        _calibration_sentence(result),
+        *calibration_sentences(outcome),
     ]
 
 

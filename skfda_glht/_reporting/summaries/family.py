@@ -21,7 +21,7 @@ from skfda_glht._reporting.text.where import gap_text, sizes_sentence, where_fac
 from skfda_glht._reporting.text.where_tables import where_tables
 from skfda_glht._sample.layout import Layout
 
-from .family_remarks import Members, family_notes, family_procedure
+from .family_remarks import Members, family_facts, family_method, family_notes, family_procedure
 from .single import methods_paragraph
 
 _MOST_LOCATED = 12  # hypotheses whose regions a summary shows
@@ -81,10 +81,11 @@ def summarize_family(
     elif any(rejected):
         sentences.append(_widest_gaps_sentences(members, rejected))
 
+    method, _ = family_method(members)
     tested = paragraph(
         analysis.hypotheses,
         f"{'Each' if len(members) > 1 else 'The'} {analysis.unit} was tested{extent_text(outcome)} "
-        f"at the {100 * outcome.alpha:g}% level by {findings.method}.",
+        f"at the {100 * outcome.alpha:g}% level by {method}.",
         *family_procedure(members),
     )
     correction = analysis.adjustment if len(members) > 1 else ""
@@ -122,10 +123,10 @@ def _facts(
     """Return the lines above the table, by heading."""
     outcome, findings = members[0]
     facts = sample_facts(layout, [member for member, _ in members])
-    facts["Test"] = findings.method
+    facts["Test"], resamples = family_method(members)
     if findings.is_resampled:
-        facts["Resamples"] = findings.evidence
-        facts.update(findings.shared_facts)
+        facts["Resamples"] = resamples
+        facts.update(family_facts(members))
     if analysis.correction is not None:
         facts["Correction"] = f"{analysis.correction}, over {count(len(members), 'comparison')}"
     facts.update(where_facts(locations))
@@ -146,7 +147,8 @@ def _hypothesis_table(analysis: Analysis, members: Members, columns: pd.DataFram
 
     # Holm and its like multiply a resampled p-value, and its error with it.
     resampled = table["raw_p_value" if analysis.rescaled else "p_value"]
-    table["mc_error"] = first_findings.monte_carlo_error(resampled) * table["p_value"] / resampled
+    least_exact = min((findings for _, findings in members), key=lambda each: each.n_resamples or 0)
+    table["mc_error"] = least_exact.monte_carlo_error(resampled) * table["p_value"] / resampled
     rests_on_own_p_value = analysis.rescaled or analysis.correction is None
     if rests_on_own_p_value:
         is_exact = [bool(findings.is_exact) for _, findings in members]
@@ -189,19 +191,20 @@ def _decision_sentence(members: Members, table: pd.DataFrame) -> str:
 def _test_sentence(analysis: Analysis, layout: Layout, members: Members) -> str:
     """Name the test, with what all the hypotheses share: subjects, resamples and correction."""
     _, findings = members[0]
+    method, resamples = family_method(members)
     shared = [f"N = {layout.design.n_subjects}"]
     fewest = min(outcome.layout.design.n_subjects for outcome, _ in members)
     if fewest < layout.design.n_subjects:
         shared[0] += f" in all, and as few as {fewest} in a channel"
     if findings.is_resampled:
-        shared.append(findings.evidence)
+        shared.append(resamples)
     if analysis.correction is not None:
         shared.append(f"correction for multiplicity: {analysis.correction}")
     if len(members) > 1:
         opening = f"Each of {count(len(members), analysis.unit)}"
     else:
         opening = f"The {analysis.unit}"
-    return f"{opening} was tested by {findings.method} ({'; '.join(shared)})."
+    return f"{opening} was tested by {method} ({'; '.join(shared)})."
 
 
 def _with_smallest_p_values(locations: Sequence[Located], p_values: pd.Series) -> list[Located]:

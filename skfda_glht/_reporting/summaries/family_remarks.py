@@ -66,6 +66,26 @@ def family_procedure(members: Members) -> list[str]:
     return sentences
 
 
+def family_method(members: Members) -> tuple[str, str]:
+    """Return the test's name and, if it is resampled, its resamples, in words that fit all."""
+    _, first = members[0]
+    if all(findings.method == first.method for _, findings in members):
+        return first.method, first.evidence
+    return first.general_method, first.general_evidence
+
+
+def family_facts(members: Members) -> dict[str, str]:
+    """Return the members' shared lines, with their names wherever they differ."""
+    outcomes = [outcome for outcome, _ in members]
+    all_facts = [findings.shared_facts for _, findings in members]
+    facts = {}
+    for heading in dict.fromkeys(heading for each in all_facts for heading in each):
+        texts = [[each[heading]] if heading in each else [] for each in all_facts]
+        lines = [_addressed(names, text) for text, names in _merged(outcomes, texts)]
+        facts[heading] = ". ".join(lines)
+    return facts
+
+
 def _merged(
     outcomes: Sequence[Outcome], by_hypothesis: Sequence[Iterable[_Remark]]
 ) -> Iterator[tuple[_Remark, list[str]]]:

@@ -21,7 +21,10 @@ class Findings:
     procedure: Sequence[str]  # how the p-value comes about, in sentences for a methods paragraph
     credit: str = ""  # follows the package's name there
     facts: Mapping[str, str] = field(default_factory=dict)  # lines of the summary, by heading
-    shared_facts: Mapping[str, str] = field(default_factory=dict)  # that hold for a whole family
+    shared_facts: Mapping[str, str] = field(default_factory=dict)  # that a family shows too
+    # In place of `method` and `evidence`, for a family whose members are resampled differently.
+    general_method: str = ""
+    general_evidence: str = ""
     # The diagonal of E, which makes channels comparable where the layout has no variances.
     error_variances: Floats | None = None
 

@@ -1,7 +1,8 @@
 """Simultaneous confidence bands, from the residuals of the full fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,16 @@ import numpy as np
 from skfda_glht._arrays import Floats
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
 from skfda_glht._statistics.resampling.multiplicity import Joint
+from skfda_glht._statistics.resampling.quiet_points import (
+    discounted_maxima,
+    find_discounts,
+    in_parts,
+)
 from skfda_glht._statistics.resampling.ranks import Resamples
 from skfda_glht._statistics.resampling.source import Source
 from skfda_glht._tolerances import DEGENERATE_T_SQUARED
 
-from .studentised import studentise, used_rows, with_zero_rows
+from .studentised import StudentisedRow, studentise, used_rows, with_zero_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +29,7 @@ class Band:
     estimate: Floats
     standard_error: Floats
     maxima: Resamples
+    widening: Floats  # (2 sides, rows, M, p): the root of any discount, and otherwise 1
 
 
 class Limits(NamedTuple):
@@ -37,16 +44,36 @@ def band(source: Source, block_map: BlockMap) -> Band:
     values = []
     errors = []
     maxima = []
+    widening = []
     for weights in used_rows(source):
         row = studentise(source, weights)
         values.append(row.estimate.value)
         errors.append(row.standard_error)
-        maxima.append(source.evaluate(row.maxima, block_map))
+        row_maxima, row_widening = _resample_row(source, row, block_map)
+        maxima.append(row_maxima)
+        widening.append(row_widening)
     return Band(
         estimate=with_zero_rows(source, values),
         standard_error=with_zero_rows(source, errors),
         maxima=source.as_resamples(np.max(maxima, axis=0)),
+        widening=with_zero_rows(source, widening).swapaxes(0, 1),
     )
+
+
+def _resample_row(
+    source: Source, row: StudentisedRow, block_map: BlockMap
+) -> tuple[Floats, Floats]:
+    """Return one row's largest t squared in each pattern, and its part of `Band.widening`."""
+    shape = row.standard_error.shape
+
+    def signed_of(block: Floats) -> Iterator[Floats]:
+        return in_parts(row.resampler, block.take(row.places, axis=1), row.standard_error.size)
+
+    discounts = find_discounts(source, signed_of, row.standard_error**2)
+    if discounts is None:
+        return source.evaluate(row.maxima, block_map), np.ones((2, *shape))
+    maxima = source.evaluate(partial(discounted_maxima, signed_of, discounts), block_map)
+    return maxima, np.sqrt([discounts.on_side(0), discounts.on_side(1)]).reshape(2, *shape)
 
 
 def joint_limits(bands: Sequence[Band], level: float) -> list[Limits]:
@@ -72,13 +99,13 @@ def estimates(source: Source) -> tuple[Floats, Floats]:
 def _limits(band: Band, critical_squares: Floats) -> Limits:
     """Return a band's limits, from the critical t squared of each side, or of both as one."""
     # An estimate that errs upwards, on the first side, calls for a limit below it.
-    lower = band.estimate - _reach(band, critical_squares[0])
-    upper = band.estimate + _reach(band, critical_squares[-1])
+    lower = band.estimate - _reach(band, critical_squares[0], band.widening[0])
+    upper = band.estimate + _reach(band, critical_squares[-1], band.widening[1])
     is_unknown = np.isnan(band.estimate + band.standard_error)
     return Limits(np.where(is_unknown, -np.inf, lower), np.where(is_unknown, np.inf, upper))
 
 
-def _reach(band: Band, critical_square: float) -> Floats | float:
-    if critical_square < DEGENERATE_T_SQUARED:
-        return np.sqrt(critical_square) * band.standard_error
-    return np.inf
+def _reach(band: Band, critical_square: float, widening: Floats) -> Floats:
+    critical = np.sqrt(critical_square) * np.maximum(widening, 1)
+    is_finite = critical < np.sqrt(DEGENERATE_T_SQUARED)
+    return np.where(is_finite, np.where(is_finite, critical, 0) * band.standard_error, np.inf)

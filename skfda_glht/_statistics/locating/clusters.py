@@ -1,6 +1,7 @@
 """Cluster mass, observed and resampled ("Method" in clusters.md)."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import stats
@@ -10,14 +11,12 @@ from skfda_glht._statistics.f_tests.f_approximations import lawley_hotelling
 from skfda_glht._statistics.models.problem import Problem
 from skfda_glht._statistics.resampling.calibration.plan import prepare
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
+from skfda_glht._statistics.resampling.quiet_points import find_discounts, in_parts
 from skfda_glht._statistics.resampling.ranks import Resamples
-from skfda_glht._statistics.resampling.source import Source
-from skfda_glht._statistics.resampling.statistics.maximum import PointwiseResampler, prepare_maximum
+from skfda_glht._statistics.resampling.result import Bootstrap
+from skfda_glht._statistics.resampling.statistics.maximum import prepare_maximum
 
 from .domain import Domain
-
-_STATISTICS_AT_ONCE = 250_000
-_KERNEL_ROWS = 64  # resamples that the kernel takes in one matrix product
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,30 +26,38 @@ class Clusters:
     statistic: Floats  # at each point
     threshold: float
     points: list[Indices]  # of each cluster
-    masses: Floats
+    masses: Floats  # as they are ranked, after any discounts
     sides: Indices  # of each cluster: the side of `largest` that it is ranked on
     largest: Resamples
 
 
 def find_clusters(
-    source: Source, null_value: Floats | None, domain: Domain, level: float, block_map: BlockMap
+    result: Bootstrap, null_value: Floats | None, domain: Domain, level: float, block_map: BlockMap
 ) -> Clusters:
     """Form clusters at a pointwise level. For one row and channel they end at a change of sign."""
+    source = result.source
+    usable = result.pointwise.usable
     prepared = prepare(source.problem(null_value))
     has_sign = prepared.problem.departure.size == domain.n_places
     upwards = np.ones((1, 1, 1)) if has_sign else None
-    maximum = prepare_maximum(prepared, upwards)
+    maximum = prepare_maximum(prepared, upwards, usable=usable)
     observed = maximum.observed
-    threshold = critical_value(prepared.problem, observed.usable, level)
+    threshold = critical_value(prepared.problem, usable, level)
+    signed_of = partial(in_parts, maximum.resampler(source.scheme), n_places=domain.n_places)
+    discounts = find_discounts(source, signed_of, maximum.whitening.variances)
+
+    def measure(signed: Floats) -> Floats:
+        if discounts is None:
+            return domain.largest_masses(signed, threshold)
+        # A discount lowers a point's mass, but does not take it out of its cluster.
+        return domain.largest_masses(discounts(signed * (np.abs(signed) > threshold)), 0.0)
 
     points = domain.clusters(observed.signed, threshold)
-    masses = np.array([observed.statistic[cluster].sum() for cluster in points])
+    ranked = observed.statistic if discounts is None else np.abs(discounts(observed.signed))
+    masses = np.array([ranked[cluster].sum() for cluster in points])
     sides = observed.sides[[cluster[0] for cluster in points]]
 
-    resampler = maximum.resampler(source.scheme)
-    largest = source.evaluate(
-        lambda block: _largest_masses(resampler, block, domain, threshold), block_map
-    )
+    largest = source.evaluate(lambda block: np.hstack([*map(measure, signed_of(block))]), block_map)
     for side in (0, 1):
         largest[side, 0] = masses.max(initial=0, where=sides == side)
     if not (has_sign and source.scheme.keeps_tails_apart):
@@ -72,15 +79,3 @@ def critical_value(problem: Problem, inverts_at_points: bool, level: float) -> f
     roots = [hypothesis_df / error_df] + [0.0] * (p - 1)
     unit = lawley_hotelling(roots, hypothesis_df, error_df)
     return float(stats.f.isf(level, unit.df1, unit.df2) / unit.f)
-
-
-def _largest_masses(
-    resampler: PointwiseResampler, block: Floats, domain: Domain, threshold: float
-) -> Floats:
-    """Return each resample's largest mass on either side, as (2, resamples)."""
-    step = _KERNEL_ROWS * max(_STATISTICS_AT_ONCE // (_KERNEL_ROWS * domain.n_places), 1)
-    parts = []
-    for first in range(0, len(block), step):
-        signed = resampler.signed(block[first : first + step])
-        parts.append(domain.largest_masses(signed, threshold))
-    return np.hstack(parts)

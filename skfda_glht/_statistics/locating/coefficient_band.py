@@ -1,5 +1,7 @@
 """The resamples behind the joint band of all the coefficients of a model."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from skfda_glht._arrays import Floats
@@ -9,13 +11,16 @@ from skfda_glht._statistics.resampling.source import Source
 _EVERYBODY = np.zeros(1, dtype=np.intp)  # the cell of a regression that holds all the subjects
 
 
-def coefficient_source(tested: Source, rows: Floats, estimates: Floats, calibration: str) -> Source:
-    """Return a source for rows that need not have been tested, with the seed of one that was.
+def coefficient_source(
+    sources: Sequence[Source], rows: Floats, estimates: Floats, calibration: str
+) -> Source:
+    """Return a source for rows that need not have been tested, with the seed of those that were.
 
     Each row is posed against its own estimate, so that its residuals are those of the full fit.
-    Unless the tests already allow for skew, the scheme is chosen anew: skew that cancels from a
+    Unless some test already allows for skew, the scheme is chosen anew: skew that cancels from a
     difference stays in the intercept.
     """
+    tested = min(sources, key=lambda source: source.scheme.assumes_symmetry)
     model = tested.curves
     if not tested.scheme.assumes_symmetry:
         calibration = tested.scheme.name
@@ -28,4 +33,13 @@ def coefficient_source(tested: Source, rows: Floats, estimates: Floats, calibrat
     all_positions = np.concatenate([member.positions for member in plan.members])
     all_columns = np.concatenate([member.columns for member in plan.members])
     positions, firsts = np.unique(all_positions, return_index=True)
-    return Source(model, _EVERYBODY, rows, plan.weights, all_columns[firsts], positions)
+    weights = plan.members[0].weights
+    return Source(
+        curves=model,
+        groups=_EVERYBODY,
+        rows=rows,
+        weights=weights,
+        subjects=all_columns[firsts],
+        positions=positions,
+        discounts_quiet_points=weights.scheme.weights_are_counts,
+    )

@@ -38,8 +38,8 @@ class Model(Protocol):
         The rows may be redundant. A null value of None stands for zero.
         """
 
-    def estimate(self, cells: Indices, row: Floats) -> Estimate:
-        """Estimate one row, whose weights are not all zero."""
+    def estimate(self, cells: Indices, row: Floats, pooled_at: Floats | None = None) -> Estimate:
+        """Estimate one row, whose weights are not all zero; `pooled_at` is that of `Weighting`."""
 
     def detached(self) -> Self:
         """Return the model in memory of its own, since the caller may change their array."""

@@ -7,19 +7,24 @@ subjects sorted by stratum. docs/architecture.md defines share, copy and stratum
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._kernels.moments import whiteners
 
 from . import pointwise
 from .effect_size import ErrorMakeup, omega_squared
 from .flips import Flips, GroupFlips
+from .weighting import Weighting
 
 if TYPE_CHECKING:
     from .groups.model import GroupedCurves
+
+# The part of a constant error that a contrast between strata may leave, as unequal visits do.
+MOST_LEFT_OF_A_CONSTANT = 0.01
 
 
 class Abridgement(NamedTuple):
@@ -71,6 +76,7 @@ class NullFit:
     scales: Floats  # what divides each subject's residual in K, by which `ridge` whitens
     fitted: bool  # whether the hypothesis leaves anything to fit
     error_fractions: Floats  # the part of E that comes from each stratum
+    variances: Floats  # of the strata, relative to one another
 
     @property
     def n_subjects(self) -> int:
@@ -94,6 +100,13 @@ class Estimate:
         """Return the standard error of `value`, in the same shape."""
         variances = pointwise.second_moment(self.shares.curves)
         return np.sqrt(variances).reshape(self.value.shape)
+
+
+class SubjectResiduals(NamedTuple):
+    """One curve a subject, in the data's units, by which the strata's errors can be compared."""
+
+    curves: Floats
+    seen: Mask | None = None  # (subjects, points); None if there are no gaps
 
 
 class GroupedResiduals(NamedTuple):
@@ -136,6 +149,19 @@ class Problem(ABC):
     @abstractmethod
     def fit_null(self, shares: Shares) -> NullFit:
         """Fit under the hypothesis, trusting each stratum in proportion to its precision."""
+
+    @property
+    @abstractmethod
+    def compares_strata(self) -> bool:
+        """Whether it sets strata against one another, so that what they have in common cancels."""
+
+    @abstractmethod
+    def subject_residuals(self, shares: Shares, points: slice) -> SubjectResiduals:
+        """Return the residuals at some points, free of the subjects' weights in the contrast."""
+
+    @abstractmethod
+    def reweighted(self, weighting: Weighting) -> Self:
+        """Return the same hypothesis with other weights for the strata."""
 
     @property
     @abstractmethod
@@ -195,6 +221,19 @@ class Problem(ABC):
             ratios /= self.error_makeup().pointwise_inflation(n_channels)
         return omega_squared(ratios, self.rank, self.n_subjects)
 
+    def with_variation(self, departure: Floats, error: Floats) -> Self:
+        """Return the problem with another departure and another regular E."""
+        hypothesis = integrated_squares(departure, self.root_weights)
+        (whitener,), _ = whiteners(error[np.newaxis], np.zeros((1, len(error))))
+        return replace(
+            self,
+            departure=departure,
+            hypothesis_variation=hypothesis,
+            error_variation=error,
+            whitener=whitener,
+            eigenvalues=whitened_eigenvalues(hypothesis, whitener),
+        )
+
     def integrable(self, curves: Floats) -> Floats:
         """Whiten the channels by E and weight the points, so that sums of squares are integrals.
 
@@ -207,3 +246,19 @@ class Problem(ABC):
         one_row_a_copy = whitened.reshape(-1, whitened[0, 0].size)
         one_row_a_copy *= weights.repeat(self.n_channels)
         return whitened
+
+
+def integrated_squares(curves: Floats, root_weights: Floats) -> Floats:
+    """Return the integral of the curves' summed outer squares."""
+    flat = (curves * root_weights[:, np.newaxis]).reshape(-1, curves.shape[-1])
+    with np.errstate(over="ignore", invalid="ignore"):  # a huge null value is refused later
+        return flat.T @ flat
+
+
+def whitened_eigenvalues(hypothesis: Floats, whitener: Floats) -> Floats:
+    """Return the eigenvalues of inv(E) B, which are all infinite if B overflows."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        whitened = whitener @ hypothesis @ whitener.T
+    if not np.isfinite(whitened).all():
+        return np.full(len(whitened), np.inf)
+    return np.linalg.eigvalsh(whitened).clip(min=0)

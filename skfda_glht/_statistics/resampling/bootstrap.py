@@ -1,21 +1,22 @@
 """Run the bootstrap's tests of one hypothesis ("The bootstrap" in methods.md)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from skfda_glht._arrays import Floats
 
 from . import ranks
-from .calibration.plan import Plan, Prepared
-from .calibration.schemes import Scheme
-from .calibration.skew_guard import Skew
-from .calibration.weights import BlockMap
+from .calibration.plan import Member, Plan, Prepared, prepare
+from .calibration.weights import BlockFunction, BlockMap
+from .quiet_points import discounted_maxima, find_discounts, in_parts
 from .result import Bootstrap
 from .source import Source
 from .statistics.evaluator import Evaluator
 from .statistics.integrals import prepare_integrals
-from .statistics.maximum import Maximum, prepare_maximum
+from .statistics.maximum import Maximum, inverts_at_points, prepare_maximum
 from .statistics.named import ADAPTIVE, MAXIMUM, STATISTICS, Statistic, adaptive_parts
 from .statistics.one_product import one_product_pays, prepare_one_product
 
@@ -23,9 +24,9 @@ _DOMINANT_FRACTION = 0.75  # of E
 
 
 def bootstrap(
-    prepared: Prepared,
+    posed: Prepared,
     source: Source,
-    skew: Skew,
+    member: Member,
     plan: Plan,
     chosen: Statistic,
     block_map: BlockMap,
@@ -34,10 +35,10 @@ def bootstrap(
 
     The standard statistics are always evaluated, and the `chosen` one if it is not among them.
     """
-    problem, _, fit = prepared
     scheme = source.scheme
-    maximum = prepare_maximum(prepared, skew.direction if scheme.keeps_tails_apart else None)
-    evaluators = _prepare_standard_statistics(maximum, scheme)
+    direction = member.skew.direction if scheme.keeps_tails_apart else None
+    maximum = _prepare_maximum(posed, source, direction)
+    maximum, evaluators = _prepare_standard_statistics(maximum, source)
     if chosen.prepare is not None:
         evaluators.append(chosen.prepare(chosen, maximum, scheme))
     resampled = _resample(evaluators, source, block_map)
@@ -46,17 +47,22 @@ def bootstrap(
     for evaluator in evaluators:
         for statistic, sides in evaluator.observed.items():
             observed[statistic] = float(sides.max())
+    if maximum.observed.discounts is not None:
+        observed[MAXIMUM] = float(maximum.observed.statistic.max())
     counts = {
         statistic: ranks.count_by_extreme_side(resampled[statistic]) for statistic in observed
     }
 
     listed = [statistic for statistic in STATISTICS.values() if statistic in observed]
-    parts = adaptive_parts({s: observed[s] for s in listed}, scheme, maximum.observed.usable)
+    parts = adaptive_parts(
+        {s: observed[s] for s in listed}, scheme, maximum.observed.joins_adaptive
+    )
     part_counts = np.array([counts[statistic] for statistic in parts])
     observed[ADAPTIVE] = float(ranks.cauchy_sum(part_counts[:, 0], part_counts.shape[1]))
     counts[ADAPTIVE] = ranks.count_by_cauchy_sum(part_counts)
     listed.append(ADAPTIVE)
 
+    problem, _, fit = posed
     return Bootstrap(
         names=tuple(statistic.name for statistic in listed),
         statistics=tuple(observed[statistic] for statistic in listed),
@@ -66,19 +72,48 @@ def bootstrap(
         effect_size=problem.effect_size,
         source=source,
         dominant_size=int(problem.sizes[fit.error_fractions > _DOMINANT_FRACTION].sum()),
-        skew=skew,
-        skew_matters=plan.skew_matters,
+        skew=member.skew,
+        skew_matters=member.choice.skew_matters,
+        skew_is_shared=member.choice.skew_is_shared,
+        pooling_matters=member.choice.pooling_matters,
         family_size=len(plan.members),
         fewest=int(problem.sizes.min()),
         scheme_was_asked=plan.scheme_was_asked,
     )
 
 
-def _prepare_standard_statistics(maximum: Maximum, scheme: Scheme) -> list[Evaluator]:
-    """Return evaluators that together cover `integral`, `maximum` and `ridge`."""
+def _prepare_maximum(posed: Prepared, source: Source, direction: Floats | None) -> Maximum:
+    """Test each point with the source's weighting, on which the effect size does not depend."""
+    usable = inverts_at_points(posed.problem)
+    as_posed = prepare_maximum(posed, direction, usable=usable)
+    if source.weighting is None:
+        return as_posed
+    maximum = prepare_maximum(prepare(source.reweighted(posed.problem)), direction, usable=usable)
+    observed = replace(maximum.observed, effect_size=as_posed.observed.effect_size)
+    return replace(maximum, observed=observed)
+
+
+def _prepare_standard_statistics(
+    maximum: Maximum, source: Source
+) -> tuple[Maximum, list[Evaluator]]:
+    """Return the maximum with any discounts, and evaluators of it, `integral` and `ridge`."""
+    scheme = source.scheme
     if scheme.keeps_second_moment and one_product_pays(maximum.prepared):
-        return prepare_one_product(maximum, scheme)
-    return [prepare_integrals(maximum.prepared, scheme), maximum.evaluator(scheme)]
+        return maximum, prepare_one_product(maximum, scheme)
+    integrals = prepare_integrals(maximum.prepared, scheme)
+    if not source.discounts_quiet_points:
+        return maximum, [integrals, maximum.evaluator(scheme)]
+
+    observed = maximum.observed
+    resampler = maximum.resampler(scheme)
+    signed_of = partial(in_parts, resampler, n_places=len(observed.statistic))
+    discounts = find_discounts(source, signed_of, maximum.whitening.variances)
+    on_block: BlockFunction = resampler.maxima
+    if discounts is not None:
+        observed = replace(observed, discounts=discounts.on_side(observed.sides))
+        on_block = partial(discounted_maxima, signed_of, discounts)
+    evaluator = Evaluator({MAXIMUM: observed.maxima()}, on_block)
+    return replace(maximum, observed=observed), [integrals, evaluator]
 
 
 def _resample(

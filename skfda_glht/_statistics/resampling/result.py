@@ -31,7 +31,9 @@ class Bootstrap:
     # The defaults are for pickles from before a field existed.
     dominant_size: int = 0  # of a group that holds most of E, if there is one
     skew: Skew | None = None
-    skew_matters: bool = False  # in this hypothesis or another of its family
+    skew_matters: bool = False  # in this hypothesis, or another that shares its scheme
+    skew_is_shared: bool = False  # by like groups, or may be outliers, so that signs can stay
+    pooling_matters: bool = False  # for such errors, whether or not the variance was pooled
     family_size: int = 1
     fewest: int | None = None  # subjects in a stratum of the hypothesis
     scheme_was_asked: bool = False  # and not chosen by "auto"
@@ -73,7 +75,7 @@ class Bootstrap:
     @property
     def adaptive_parts(self) -> list[Statistic]:
         """The statistics that `adaptive` combines."""
-        return adaptive_parts(self.observed, self.scheme, self.pointwise.usable)
+        return adaptive_parts(self.observed, self.scheme, self.pointwise.joins_adaptive)
 
     @property
     def n_distinct(self) -> int:
@@ -104,6 +106,6 @@ class Bootstrap:
         Its peak takes the kernel's own value, so that rounding cannot set the two apart.
         """
         peak = np.atleast_2d(self.maxima)[:, 0].max()
-        curve = np.minimum(self.pointwise.statistic, peak)
-        curve[self.pointwise.statistic.argmax()] = peak
+        curve = np.minimum(self.pointwise.ranked, peak)
+        curve[self.pointwise.ranked.argmax()] = peak
         return curve

@@ -1,17 +1,19 @@
 """What a fitted bootstrap keeps, to make bands, clusters and other results on request."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.model import Model
 from skfda_glht._statistics.models.problem import Estimate, Problem
+from skfda_glht._statistics.models.weighting import Weighting
 from skfda_glht._storage.records import record
 
 from .calibration.schemes import Scheme
-from .calibration.weights import BlockFunction, BlockMap, Weights
+from .calibration.weights import BlockFunction, BlockMap, Weights, numbered_by_appearance
 from .ranks import Resamples
 
 
@@ -26,6 +28,8 @@ class Source:
     weights: Weights
     subjects: Indices  # the column of `weights` of each subject that the hypothesis involves
     positions: Indices | None = None  # and its place among all the subjects; None in format 1
+    weighting: Weighting | None = None
+    discounts_quiet_points: bool = False  # results of releases that did not must stay as they were
 
     @property
     def scheme(self) -> Scheme:
@@ -47,13 +51,34 @@ class Source:
         """Whether the hypothesis is evaluated on all of those."""
         return self.weights.for_subjects(self.subjects).weights.enumerated
 
+    def with_scheme(self, scheme: Scheme) -> Self:
+        """Return the same with another scheme's patterns, for its own subjects alone."""
+        order = self.subjects.argsort()
+        strata = self.curves.strata[self._positions]
+        weights = replace(
+            self.weights,
+            n_subjects=len(order),
+            calibration=scheme.name,
+            strata=numbered_by_appearance(strata[order]),
+        )
+        return replace(self, weights=weights, subjects=order.argsort())
+
     def problem(self, null_value: Floats | None) -> Problem:
         """Pose the hypothesis again."""
-        return self.curves.pose(self.groups, self.rows, null_value)
+        return self.reweighted(self.curves.pose(self.groups, self.rows, null_value))
+
+    def reweighted(self, problem: Problem) -> Problem:
+        """Give the hypothesis, as the model poses it, the weights with which it is tested."""
+        return problem if self.weighting is None else problem.reweighted(self.weighting)
+
+    @property
+    def pooled_at(self) -> Floats | None:
+        """The strata's relative variances, if E pools their residuals."""
+        return None if self.weighting is None else self.weighting.pooled_at
 
     def estimate(self, row: Floats) -> Estimate:
         """Estimate one of the rows, whose weights are not all zero."""
-        return self.curves.estimate(self.groups, row)
+        return self.curves.estimate(self.groups, row, self.pooled_at)
 
     def places_of(self, estimate: Estimate) -> Indices:
         """Return where the subjects of a row's estimate stand among `subjects`."""

@@ -67,9 +67,9 @@ class GroupedCurves:
         between, null_value = on_joined_copies(rows, null_value)
         return pose_means(self, cells, between, null_value)
 
-    def estimate(self, cells: Indices, row: Floats) -> Estimate:
+    def estimate(self, cells: Indices, row: Floats, pooled_at: Floats | None = None) -> Estimate:
         """Estimate one row of weights on (cells, copies), which are not all zero."""
-        return estimate_means(self, cells, row)
+        return estimate_means(self, cells, row, pooled_at)
 
     def detached(self) -> Self:
         """Return the same with a copy of `values`, which may be the caller's own array."""

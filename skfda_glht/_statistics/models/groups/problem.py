@@ -1,8 +1,8 @@
 """A hypothesis on the means of complete groups."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -15,14 +15,17 @@ from skfda_glht._statistics.models.flips import GroupFlips
 from skfda_glht._statistics.models.null_variances import at_least_average, proportional_variances
 from skfda_glht._statistics.models.pointwise import by_copy, mix
 from skfda_glht._statistics.models.problem import (
+    MOST_LEFT_OF_A_CONSTANT,
     Estimate,
     GroupedResiduals,
     NullFit,
     Problem,
     Shares,
+    SubjectResiduals,
     TotalVariances,
 )
 from skfda_glht._statistics.models.strata import slices
+from skfda_glht._statistics.models.weighting import Weighting, diluting_map, pooling_factors
 
 if TYPE_CHECKING:
     from .model import GroupedCurves
@@ -39,11 +42,39 @@ class GroupProblem(Problem):
     curves: "GroupedCurves"
     groups: Indices
     mixing: Floats  # (q, groups)
+    error_factors: Floats | float = 1.0  # on each group's part of E, if it is pooled
 
     @property
     def error_weights(self) -> Floats:
         """The weight h_ii / (n_i (n_i - 1)) of a squared residual of each group in E."""
-        return (self.mixing**2).sum(axis=0) / (self.sizes * (self.sizes - 1))
+        return self.error_factors * (self.mixing**2).sum(axis=0) / (self.sizes * (self.sizes - 1))
+
+    @property
+    def compares_strata(self) -> bool:
+        """Whether the weights of each row add up to zero."""
+        left = (self.mixing.sum(axis=1) ** 2).sum() / self.n_subjects
+        return bool(left < MOST_LEFT_OF_A_CONSTANT)
+
+    def subject_residuals(self, shares: Shares, points: slice) -> SubjectResiduals:
+        """Return the residuals from the group means."""
+        scales = np.sqrt(self.error_weights).repeat(self.sizes).reshape(-1, 1, 1, 1)
+        return SubjectResiduals(shares.curves[:, :, points] / scales)
+
+    def reweighted(self, weighting: Weighting) -> Self:
+        """Return the same hypothesis with other weights for the groups."""
+        mixing = self.mixing
+        departure = self.departure
+        if weighting.dilution is not None:
+            row_map = diluting_map(mixing / np.sqrt(self.sizes), weighting.dilution[self.groups])
+            mixing = row_map @ mixing
+            departure = np.tensordot(row_map, departure, axes=1)
+        problem = replace(self, mixing=mixing)
+        if weighting.pooled_at is not None:
+            loads = (mixing**2).sum(axis=0) / self.sizes
+            factors = pooling_factors(loads, self.sizes, weighting.pooled_at[self.groups])
+            problem = replace(problem, error_factors=factors)
+        error = np.tensordot(problem.error_weights, self.curves.scatter[self.groups], axes=1)
+        return problem.with_variation(departure, error)
 
     @property
     def noise_level(self) -> Floats:
@@ -92,6 +123,7 @@ class GroupProblem(Problem):
             scales=np.sqrt(weights.repeat(sizes) * at_least_average(variances, sizes)),
             fitted=len(self.mixing) < len(sizes),
             error_fractions=error_parts / error_parts.sum(),
+            variances=variances,
         )
 
     def error_makeup(self) -> ErrorMakeup:
@@ -162,7 +194,9 @@ def pose_means(
     )
 
 
-def estimate_means(curves: "GroupedCurves", groups: Indices, row: Floats) -> Estimate:
+def estimate_means(
+    curves: "GroupedCurves", groups: Indices, row: Floats, pooled_at: Floats | None
+) -> Estimate:
     """Estimate one row of weights on (groups, copies), which are not all zero."""
     is_used = row.any(axis=1)
     groups = groups[is_used]
@@ -172,6 +206,9 @@ def estimate_means(curves: "GroupedCurves", groups: Indices, row: Floats) -> Est
 
     # The variance of a mean is the sum of its squared residuals over n (n - 1).
     scales = np.sqrt(sizes * (sizes - 1))
+    if pooled_at is not None:
+        loads = (row**2).sum(axis=1) / sizes
+        scales /= np.sqrt(pooling_factors(loads, sizes, pooled_at[groups]))
     subject_weights = (row / scales[:, np.newaxis]).repeat(sizes, axis=0)
     residuals = by_copy(curves.residuals(groups), curves.copies)
     errors = np.einsum("jc,jcta->jta", subject_weights, residuals)

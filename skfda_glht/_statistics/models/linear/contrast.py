@@ -56,6 +56,8 @@ class ContrastFits:
     fits: Fits
     axes: Floats  # (gap patterns, d, q), orthonormal: L is axes' Q'
     scaling: Floats  # (gap patterns, q, q): turns the rows of the contrast into those of L
+    row_map: Floats | None = None  # these two are those of `ModelContrast`
+    share_factors: Floats | None = None
     kept: list[MovingWeights] = field(default_factory=list)  # see `ModelContrast.moving_weights`
 
     @cached_property
@@ -66,7 +68,19 @@ class ContrastFits:
     @cached_property
     def share_weights(self) -> Floats:
         """What turns a subject's residuals into its share, with the same axes."""
-        return self.fits.adjusted @ self.axes
+        return self._reweighted(self.fits.adjusted @ self.axes)
+
+    @property
+    def load_weights(self) -> Floats:
+        """The same if the residuals were the errors themselves."""
+        return self._reweighted(self.estimate_weights)
+
+    def _reweighted(self, weights: Floats) -> Floats:
+        if self.row_map is not None:
+            weights = weights @ self.row_map.T
+        if self.share_factors is not None:
+            weights = weights * self.share_factors[:, np.newaxis]
+        return weights
 
     @property
     def free_projector(self) -> Floats:
@@ -81,6 +95,9 @@ class ModelContrast:
     model: "LinearModel"
     matrix: Floats
     cells: Indices  # that must be observed at a point
+    # For a `Weighting`: what mixes the q rows in B and E, and what multiplies each row's share.
+    row_map: Floats | None = None
+    share_factors: Floats | None = None
 
     @cached_property
     def complete(self) -> ContrastFits:
@@ -179,7 +196,7 @@ class ModelContrast:
         if fits.seen is not None:
             is_testable &= self._has_enough_subjects(fits.seen)
         keep = is_testable.reshape(-1, 1, 1)
-        return ContrastFits(fits, axes * keep, scaling * keep)
+        return ContrastFits(fits, axes * keep, scaling * keep, self.row_map, self.share_factors)
 
     def _has_enough_subjects(self, seen: Mask) -> Mask:
         """Mark the gap patterns under which each cell keeps the subjects that a test needs."""

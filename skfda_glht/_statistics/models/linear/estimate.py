@@ -7,19 +7,25 @@ import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.problem import Estimate
+from skfda_glht._statistics.models.weighting import Weighting
 
 from .contrast import ModelContrast, make_contrast
 from .flips import ModelFlips
 from .loads import find_loads
+from .reweighting import reweighted_contrast
 from .slope_variances import is_slope
 
 if TYPE_CHECKING:
     from .model import LinearModel
 
 
-def estimate_combination(model: "LinearModel", cells: Indices, row: Floats) -> Estimate:
+def estimate_combination(
+    model: "LinearModel", cells: Indices, row: Floats, pooled_at: Floats | None
+) -> Estimate:
     """Estimate `row` times the coefficients as given; the weights are not all zero."""
     contrast, to_contrast = make_contrast(model, cells, row[np.newaxis])
+    if pooled_at is not None:
+        contrast = reweighted_contrast(contrast, Weighting(pooled_at))
     loads = find_loads(contrast)
     units = _units(contrast, to_contrast)
     residuals = model.residuals()

@@ -102,6 +102,8 @@ class ModelFlips(Flips):
     def observe(self, curves: Floats) -> tuple[Floats, Floats]:
         """Return the departure and the shares; there must be no gaps."""
         (estimate_weights,) = self.contrast.complete.estimate_weights
+        if self.contrast.row_map is not None:
+            estimate_weights = estimate_weights @ self.contrast.row_map.T
         departure = np.tensordot(estimate_weights.T, curves, axes=1)
         return departure, self.as_shares(self.contrast.model.residuals(curves))
 
@@ -196,6 +198,8 @@ class ModelFlips(Flips):
     def _mixing(self, n_sums: int) -> Floats:
         """Return the matrix from the sums to the departure, which is the first q of b."""
         first_rows = np.eye(len(self.contrast.matrix), n_sums // 2)
+        if self.contrast.row_map is not None:
+            first_rows = self.contrast.row_map @ first_rows
         return np.hstack([first_rows, first_rows]) / np.sqrt(2)
 
     def _weigh_each_subject(self, curves: Floats, batches: Iterable[tuple[Fits, Floats]]) -> Floats:

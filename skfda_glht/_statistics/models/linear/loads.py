@@ -42,7 +42,7 @@ class Loads:
 def find_loads(contrast: ModelContrast) -> Loads:
     """Return the loads of the subjects whom the contrast involves; of all, if it involves none."""
     model = contrast.model
-    squares = _summed_squares(contrast, lambda batch: batch.estimate_weights)
+    squares = _summed_squares(contrast, lambda batch: batch.load_weights)
     is_involved = _involved(contrast, has_load=np.asarray((squares > NO_LOAD).any(axis=1)))
     subjects = np.flatnonzero(is_involved) if is_involved.any() else np.arange(len(is_involved))
     counts = np.bincount(model.strata[subjects])

@@ -68,9 +68,9 @@ class LinearModel:
         """Set up the hypothesis that rows of weights on the coefficients equal `null_value`."""
         return pose_model(self, cells, rows, null_value)
 
-    def estimate(self, cells: Indices, row: Floats) -> Estimate:
+    def estimate(self, cells: Indices, row: Floats, pooled_at: Floats | None = None) -> Estimate:
         """Estimate one combination of the coefficients, whose weights are not all zero."""
-        return estimate_combination(self, cells, row)
+        return estimate_combination(self, cells, row, pooled_at)
 
     def detached(self) -> Self:
         """Return the model itself, whose values are never the caller's array."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -11,18 +11,24 @@ from skfda_glht._kernels.moments import whiteners
 from skfda_glht._statistics.models.effect_size import ErrorMakeup
 from skfda_glht._statistics.models.null_variances import at_least_average, proportional_variances
 from skfda_glht._statistics.models.problem import (
+    MOST_LEFT_OF_A_CONSTANT,
     GroupedResiduals,
     NullFit,
     Problem,
     Shares,
+    SubjectResiduals,
     TotalVariances,
+    integrated_squares,
+    whitened_eigenvalues,
 )
 from skfda_glht._statistics.models.strata import slices
+from skfda_glht._statistics.models.weighting import Weighting
 from skfda_glht._tolerances import LEAST_VARIANCE_IN_A_FIT, NO_LOAD
 
 from .contrast import ContrastFits, ModelContrast, make_contrast
 from .flips import ModelFlips
 from .loads import Loads, find_loads, loads_and_df, subject_ranks
+from .reweighting import reweighted_contrast
 from .slope_variances import is_slope, relative_variances
 from .total_variances import scaled_residuals, variances_with_covariates
 
@@ -76,6 +82,42 @@ class ModelProblem(Problem):
         """The diagonal of E that rounding alone could cause."""
         return self.root_weights**2 @ self.loads.noise
 
+    @property
+    def compares_strata(self) -> bool:
+        """Whether it mostly sets the subjects' own means in one stratum against another's."""
+        weights = self.contrast.subject_weights[self.loads.subjects]
+        is_between_subjects = (weights**2).sum() > weights.shape[1] / 2
+        left = (weights.sum(axis=0) ** 2).sum() / len(weights)
+        cancels = left < MOST_LEFT_OF_A_CONSTANT
+        return bool(is_between_subjects and cancels) and not is_slope(weights, self.sizes)
+
+    def subject_residuals(self, shares: Shares, points: slice) -> SubjectResiduals:
+        """Return the subjects' mean residuals; within subjects, their shares at a load of 1."""
+        model = self.contrast.model
+        subjects = self.loads.subjects
+        if not self.compares_strata:
+            loads = np.broadcast_to(self.loads.squares, (len(subjects), model.values.shape[1]))
+            seen = loads[:, points] > NO_LOAD
+            scales = np.sqrt(np.where(seen, loads[:, points], 1))[:, np.newaxis, :, np.newaxis]
+            return SubjectResiduals(shares.curves[:, :, points] / scales, seen)
+        residuals = model.residuals()[:, 0, points]
+        observed = np.ones(residuals.shape[:2])
+        if model.observed is not None:
+            observed *= model.observed[:, points]
+        counts = model.subject_rows.sums(observed, axis=0)
+        means = model.subject_rows.sums(residuals, axis=0) / np.maximum(counts, 1)[:, :, np.newaxis]
+        return SubjectResiduals(means[subjects, np.newaxis], counts[subjects] > 0)
+
+    def reweighted(self, weighting: Weighting) -> Self:
+        """Return the same hypothesis with other weights for the strata."""
+        contrast = reweighted_contrast(self.contrast, weighting)
+        loads = find_loads(contrast)
+        departure = self.departure
+        if contrast.row_map is not None:
+            departure = np.tensordot(contrast.row_map, departure, axes=1)
+        error = integrated_squares(_share_curves(contrast, loads), self.root_weights)
+        return replace(self, contrast=contrast, loads=loads).with_variation(departure, error)
+
     def dominant_subject(self) -> DominantSubject | None:
         """Return a subject whose leverage is far more than the size of its stratum explains."""
         if not self.is_testable:
@@ -125,6 +167,7 @@ class ModelProblem(Problem):
             scales=np.sqrt(share_loads * np.maximum(variances, average)),
             fitted=self.contrast.n_moving > len(self.departure),
             error_fractions=error_parts / error_parts.sum(),
+            variances=stratum_variances,
         )
 
     def error_makeup(self) -> ErrorMakeup:
@@ -150,9 +193,12 @@ class ModelProblem(Problem):
     def _null_residuals(self, row_weights: Floats) -> Floats:
         """Put the departure back into the residuals, and fit the free coefficients to them."""
         residuals = self.contrast.model.residuals()
+        departure = self.departure
+        if self.contrast.row_map is not None:
+            departure = np.tensordot(np.linalg.inv(self.contrast.row_map), departure, axes=1)
         for batch in self.contrast.batches():
             values = batch.fits.take(residuals)
-            values += batch.estimate_weights @ batch.fits.take(self.departure[:, np.newaxis])
+            values += batch.estimate_weights @ batch.fits.take(departure[:, np.newaxis])
             values -= _fit_free_coefficients(batch, row_weights, values)
             if batch.fits.points is not None:  # otherwise `values` is a view of the residuals
                 batch.fits.put(residuals, values)
@@ -199,8 +245,8 @@ def pose_model(
     target = None if null_value is None else np.tensordot(to_contrast, null_value, axes=1)
     departure = _departure(contrast, target)
     loads = find_loads(contrast)
-    hypothesis = _integrated_squares(departure, model.root_weights)
-    error = _integrated_squares(_share_curves(contrast, loads), model.root_weights)
+    hypothesis = integrated_squares(departure, model.root_weights)
+    error = integrated_squares(_share_curves(contrast, loads), model.root_weights)
 
     noise = model.root_weights**2 @ loads.noise
     (whitener,), (is_redundant,) = whiteners(error[np.newaxis], noise[np.newaxis])
@@ -209,7 +255,7 @@ def pose_model(
         eigenvalues: Floats = np.zeros(len(error))
     else:
         redundant_channel = -1
-        eigenvalues = _whitened_eigenvalues(hypothesis, whitener)
+        eigenvalues = whitened_eigenvalues(hypothesis, whitener)
 
     ranks = subject_ranks(contrast)
     rows_each = float(ranks[ranks > 0].mean()) if ranks.any() else 1.0
@@ -246,21 +292,6 @@ def _departure(contrast: ModelContrast, target: Floats | None) -> Floats:
 def _share_curves(contrast: ModelContrast, loads: Loads) -> Floats:
     flips = ModelFlips(contrast.model.residuals(), contrast, loads.subjects)
     return flips.as_shares(flips.curves)
-
-
-def _integrated_squares(curves: Floats, root_weights: Floats) -> Floats:
-    flat = (curves * root_weights[:, np.newaxis]).reshape(-1, curves.shape[-1])
-    with np.errstate(over="ignore", invalid="ignore"):  # a huge null value is refused later
-        return flat.T @ flat
-
-
-def _whitened_eigenvalues(hypothesis: Floats, whitener: Floats) -> Floats:
-    """Return the eigenvalues of inv(E) B, which are all infinite if B overflows."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        whitened = whitener @ hypothesis @ whitener.T
-    if not np.isfinite(whitened).all():
-        return np.full(len(whitened), np.inf)
-    return np.linalg.eigvalsh(whitened).clip(min=0)
 
 
 def _fit_free_coefficients(batch: ContrastFits, row_weights: Floats, values: Floats) -> Floats:

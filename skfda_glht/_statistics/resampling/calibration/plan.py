@@ -9,12 +9,11 @@ import numpy as np
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.problem import NullFit, Problem, Shares
 
-from .schemes import RESAMPLING, SCHEMES, SIGNS, Scheme
-from .skew_guard import Skew, detect_skew
+from .choice import Choice, choose, examine
+from .skew_guard import Skew
 from .subject_order import SubjectOrder
-from .weights import Weights
+from .weights import Weights, numbered_by_appearance
 
-CALIBRATIONS = ("auto", *SCHEMES)
 # Broken ties move an adjusted p-value by up to hypotheses / patterns, which is 0.005 here.
 _EXACT_PER_HYPOTHESIS = 200
 
@@ -45,15 +44,14 @@ class Member(NamedTuple):
     positions: Indices  # of its subjects in its model
     columns: Indices  # of the same subjects in the weights
     skew: Skew
-    weights: Weights  # the shared ones, made to fit if its model lacks some of their subjects
+    choice: Choice
+    weights: Weights  # the shared ones of its scheme, made to fit if its model lacks some subjects
 
 
 class Plan(NamedTuple):
     """The resamples of all the problems of a fit."""
 
-    weights: Weights
     members: list[Member]
-    skew_matters: bool  # in any of them
     scheme_was_asked: bool
 
 
@@ -70,58 +68,49 @@ def plan_resamples(
     n_resamples: int,
     seed: int,
     rosters: Sequence[Roster] | None = None,
+    *,
+    joint: bool = True,
 ) -> Plan:
     """Plan the resamples, given the stratum of each subject of the sample.
 
     `rosters` has an entry for each problem, if their models do not all hold that whole sample.
+    Problems that are adjusted for one another are `joint`, and share one scheme.
     """
     subject_order = SubjectOrder(strata)
     positions = []
     numbers = []
-    skews = []
+    found = []
     for place, prepared in enumerate(problems):
         subjects = prepared.shares.subjects
         positions.append(subjects)
         numbers.append(subjects if rosters is None else rosters[place].numbers[subjects])
         subject_order.add(numbers[-1], prepared.integrable_null_shares())
-        skews.append(detect_skew(prepared.problem, prepared.shares))
-    skew_matters = _matters_anywhere(skews)
-    scheme = choose_scheme(calibration, skew_matters)
+        found.append(examine(*prepared, strata if rosters is None else rosters[place].strata))
+    choices = []
+    for together in [found] if joint else [[evidence] for evidence in found]:
+        choices += choose(calibration, together, len(found), n_strata=strata.max() + 1)
 
     order = subject_order.sort(np.unique(np.concatenate(numbers)))
     columns = np.zeros(len(strata), dtype=np.intp)
     columns[order] = np.arange(len(order))
-    weights = Weights(
-        n_subjects=len(order),
-        n_resamples=n_resamples,
-        seed=seed,
-        calibration=scheme.name,
-        strata=_numbered_by_appearance(strata[order]) if scheme.draws_by_stratum else None,
-        exact_up_to=_EXACT_PER_HYPOTHESIS * len(skews),
-    )
+    weights_of_scheme = {
+        scheme: Weights(
+            n_subjects=len(order),
+            n_resamples=n_resamples,
+            seed=seed,
+            calibration=scheme.name,
+            strata=numbered_by_appearance(strata[order]) if scheme.draws_by_stratum else None,
+            exact_up_to=_EXACT_PER_HYPOTHESIS * len(found),
+        )
+        for scheme in {choice.scheme for choice in choices}
+    }
     members = []
-    for place, skew in enumerate(skews):
-        own_weights = weights
-        if rosters is not None and scheme.draws_by_stratum:
+    for place, (evidence, choice) in enumerate(zip(found, choices, strict=True)):
+        weights = weights_of_scheme[choice.scheme]
+        if rosters is not None and choice.scheme.draws_by_stratum:
             own_strata = np.full(len(strata), -1)
             own_strata[rosters[place].numbers] = rosters[place].strata
-            own_weights = replace(weights, own_strata=_numbered_by_appearance(own_strata[order]))
-        members.append(Member(positions[place], columns[numbers[place]], skew, own_weights))
-    return Plan(weights, members, skew_matters, scheme_was_asked=calibration != "auto")
-
-
-def choose_scheme(calibration: str, skew_matters: bool) -> Scheme:
-    """Return the scheme that was asked for; "auto" takes signs unless skew would mislead them."""
-    if calibration != "auto":
-        return SCHEMES[calibration]
-    return RESAMPLING if skew_matters else SIGNS
-
-
-def _matters_anywhere(skews: Sequence[Skew]) -> bool:
-    return any(skew.matters(n_hypotheses=len(skews)) for skew in skews)
-
-
-def _numbered_by_appearance(labels: Indices) -> Indices:
-    """Renumber labels from 0 in the order in which they first occur, so that no name matters."""
-    _, first_places, codes = np.unique(labels, return_index=True, return_inverse=True)
-    return first_places.argsort().argsort()[codes]
+            weights = replace(weights, own_strata=numbered_by_appearance(own_strata[order]))
+        own_columns = columns[numbers[place]]
+        members.append(Member(positions[place], own_columns, evidence.skew, choice, weights))
+    return Plan(members, scheme_was_asked=calibration != "auto")

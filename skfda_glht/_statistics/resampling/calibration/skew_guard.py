@@ -10,9 +10,11 @@ import numpy as np
 
 from skfda_glht._arrays import Floats
 from skfda_glht._statistics.models.problem import Problem, Shares
+from skfda_glht._statistics.models.strata import first_rows
 from skfda_glht._storage.records import record
+from skfda_glht._tolerances import SQUARE_ROUNDING
 
-from .third_moments import ThirdMoments
+from .third_moments import ThirdMoments, thinned_points
 
 # Less skew is harmless, however significant: the standardised cumulant over the grid.
 _HARMLESS_ROOT_MEAN_SQUARE = 0.06
@@ -46,18 +48,25 @@ class Skew:
         """Tell whether the curves look skewed, though outliers may leave some doubt."""
         return any(check <= _NEAR_MISS for check in self._checks(n_hypotheses))
 
+    def is_suspected(self, n_hypotheses: int = 1) -> bool:
+        """Tell whether the curves look skewed, or have outliers that pass for skew."""
+        return bool(self._checks(n_hypotheses))
+
     def _checks(self, n_hypotheses: int) -> list[float]:
         """Return the checks of the tests that stay significant after Bonferroni's adjustment."""
         return [check for test, check in self.tests if test * n_hypotheses <= 1]
 
 
-def detect_skew(problem: Problem, shares: Shares) -> Skew:
-    """Estimate the third cumulant of the contrast's error, and test it against random signs."""
+def detect_skew(problem: Problem, shares: Shares, enlargement: float = 1) -> Skew:
+    """Estimate the third cumulant of the contrast's error, and test it against random signs.
+
+    `enlargement` multiplies the cumulant, if the shares stand for those of fewer subjects.
+    """
     moments = ThirdMoments(problem, shares)
     runs = [
         np.tensordot(moments.row_weights.T, moments.scores(p), axes=1) for p in moments.pieces()
     ]
-    cumulant = np.concatenate(runs, axis=2) * shares.dimension
+    cumulant = np.concatenate(runs, axis=2) * shares.dimension * enlargement
     sizes = np.sqrt(np.einsum("qcta,qcta->t", cumulant, cumulant) * len(cumulant))
     size = math.sqrt(sizes @ sizes / max(moments.n_varying, 1))
     mean_cumulant = cumulant.mean(axis=2)[..., np.newaxis]
@@ -65,6 +74,30 @@ def detect_skew(problem: Problem, shares: Shares) -> Skew:
     if size <= _HARMLESS_ROOT_MEAN_SQUARE and sizes.max() <= _HARMLESS_MAXIMUM:
         return Skew(size, direction)
     return Skew(size, direction, _significant_tests(moments, shares.dimension))
+
+
+def detect_common_skew(problem: Problem, shares: Shares) -> Skew:
+    """Look for skew in the residuals of all the strata together, each scaled to one variance.
+
+    A small stratum's skew is what misleads signs, but it shows best in the large ones.
+    """
+    points = thinned_points(shares)
+    curves, seen = problem.subject_residuals(shares, points)
+    sizes = shares.sizes
+    whitened = curves @ problem.whitener.T
+    squares = np.add.reduceat(np.einsum("jcta,jcta->j", whitened, whitened), first_rows(sizes))
+    scales = np.sqrt(np.maximum(squares / sizes, SQUARE_ROUNDING * squares.max()))
+    scales = scales / scales.max()
+    together = Shares(
+        curves=curves / scales.repeat(sizes).reshape(-1, 1, 1, 1),
+        sizes=sizes,
+        mixing=sizes[np.newaxis].astype(float),
+        subjects=shares.subjects,
+        noise=shares.noise[points] * len(curves),
+        dimension=curves.shape[1] * curves.shape[3],
+        loads=None if seen is None else seen.astype(float),
+    )
+    return detect_skew(problem, together, enlargement=math.sqrt(len(curves) / sizes.min()))
 
 
 def _significant_tests(moments: ThirdMoments, dimension: float) -> tuple[tuple[float, float], ...]:

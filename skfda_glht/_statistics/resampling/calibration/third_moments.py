@@ -38,7 +38,7 @@ class ThirdMoments:
 
     def __init__(self, problem: Problem, shares: Shares) -> None:
         self._whitener = problem.whitener
-        self._points = _thinned_points(shares)
+        self._points = thinned_points(shares)
         self._abridgement = shares.abridgement
         curves = self._whiten(shares.curves[:, :, self._points])
         totals = np.einsum("jcta,jcta->t", curves, curves)
@@ -119,7 +119,7 @@ class ThirdMoments:
             row_weights = row_weights[self._starts].repeat(counts, axis=0)
             flat = (self._in_blocks(scores, counts) for scores in flat)
         gram = sum(scores @ scores.T for scores in flat)
-        return _quadratic_tail(gram * (row_weights @ row_weights.T))
+        return quadratic_tail(gram * (row_weights @ row_weights.T))
 
     def _in_blocks(self, scores: Floats, counts: Indices) -> Floats:
         """Deal each stratum's subjects into blocks by size, which no order of rows affects."""
@@ -150,7 +150,7 @@ class ThirdMoments:
         return means * loads / np.maximum(self._stratum_means(loads), TINY)
 
 
-def _thinned_points(shares: Shares) -> slice:
+def thinned_points(shares: Shares) -> slice:
     """Choose evenly spaced points, and the fewer the more copies and channels there are."""
     n_points, n_channels = shares.curves.shape[2:]
     affordable = max(_MOST_NUMBERS // (shares.copies * n_channels), _FEWEST_POINTS)
@@ -166,7 +166,7 @@ def _like_curves(by_subject_and_point: Floats) -> Floats:
     return by_subject_and_point[:, np.newaxis, :, np.newaxis]
 
 
-def _quadratic_tail(gram: Floats) -> float:
+def quadratic_tail(gram: Floats) -> float:
     """Return P(s'Gs >= 1'G1) for random signs s, by the chi-squared with the same three moments.
 
     The matrix is overwritten. Its diagonal adds the same for all signs, and is left out.

@@ -28,6 +28,12 @@ def block_generator(seed: int, number: int) -> np.random.Generator:
     return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(number,))))
 
 
+def numbered_by_appearance(labels: Indices) -> Indices:
+    """Renumber labels from 0 in the order in which they first occur, so that no name matters."""
+    _, first_places, codes = np.unique(labels, return_index=True, return_inverse=True)
+    return first_places.argsort().argsort()[codes]
+
+
 class OwnPatterns(NamedTuple):
     """The patterns that one hypothesis is evaluated on, and its subjects' columns among them."""
 

@@ -16,6 +16,7 @@ from skfda_glht._statistics.models import pointwise
 from skfda_glht._statistics.models.along_grid import sphering
 from skfda_glht._statistics.models.flips import Flips
 from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, matrices_in_spans
+from skfda_glht._statistics.models.problem import Problem
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._storage.records import record
@@ -24,7 +25,10 @@ from skfda_glht._tolerances import SUM_ROUNDING
 from .evaluator import Evaluator
 from .named import MAXIMUM
 
-_SPARE_DF = 2  # degrees of freedom of E(t) beyond p that its inverse needs to be of use
+_SPARE_DF = 2  # degrees of freedom of E(t) beyond p, without which its inverse has no mean
+# With more than a few channels, the inverse also costs power unless each has so many of them.
+_FEW_CHANNELS = 2
+_DF_A_FURTHER_CHANNEL = 3
 
 
 @record("pointwise test")
@@ -40,6 +44,8 @@ class PointwiseTest:
     usable: bool  # whether E(t) was inverted; if not, the statistic is a ratio of traces
     second_side: Mask | None = None  # the points on side 1; None if there is one side only
     left_out: Mask | None = None  # too few subjects have this point; None if there are no gaps
+    discounts: Floats | None = None  # what divides the statistic before it is ranked, if anything
+    counts_anyway: bool = False  # towards `adaptive`, though E(t) was not inverted
 
     @property
     def sides(self) -> Indices:
@@ -53,12 +59,22 @@ class PointwiseTest:
         """The statistic, negated on side 1."""
         return np.where(self.sides == 1, -self.statistic, self.statistic)
 
+    @property
+    def ranked(self) -> Floats:
+        """The statistic as it is ranked among the resamples."""
+        return self.statistic if self.discounts is None else self.statistic / self.discounts
+
+    @property
+    def joins_adaptive(self) -> bool:
+        """Whether E(t) has enough degrees of freedom for the maximum to be a part of `adaptive`."""
+        return self.usable or self.counts_anyway
+
     def maxima(self) -> Floats:
-        """Return the largest statistic on each side."""
+        """Return the largest of `ranked` on each side."""
         if self.second_side is None:
-            return self.statistic.max(keepdims=True)
+            return self.ranked.max(keepdims=True)
         sides = ~self.second_side, self.second_side
-        return np.array([self.statistic.max(initial=0, where=side) for side in sides])
+        return np.array([self.ranked.max(initial=0, where=side) for side in sides])
 
 
 class PointwiseResampler(Protocol):
@@ -176,12 +192,20 @@ class Maximum:
         return Evaluator({MAXIMUM: self.observed.maxima()}, self.resampler(scheme).maxima)
 
 
-def prepare_maximum(prepared: Prepared, direction: Floats | None) -> Maximum:
-    """Test each point. A `direction` (rows, copies, p) in the data's units makes two sides."""
+def inverts_at_points(problem: Problem) -> bool:
+    """Tell whether E(t) has enough degrees of freedom for its inverse to be of use."""
+    p = problem.n_channels
+    return problem.error_df >= max(p + _SPARE_DF, _DF_A_FURTHER_CHANNEL * (p - _FEW_CHANNELS))
+
+
+def prepare_maximum(prepared: Prepared, direction: Floats | None, *, usable: bool) -> Maximum:
+    """Test each point, with the inverse of E(t) if that is `usable`.
+
+    A `direction` (rows, copies, p) in the data's units makes two sides.
+    """
     problem, shares, _ = prepared
     error = pointwise.second_moment(shares.curves)
     floor = pointwise.rounding_floor(shares.noise, error)
-    usable = problem.error_df >= problem.n_channels + _SPARE_DF
     spherer = None
     if not usable:
         spherer = problem.whitener.T @ sphering(prepared.integrable_null_shares())
@@ -212,6 +236,7 @@ def prepare_maximum(prepared: Prepared, direction: Floats | None) -> Maximum:
         usable=usable,
         second_side=second_side,
         left_out=left_out,
+        counts_anyway=not usable and problem.error_df >= problem.n_channels + _SPARE_DF,
     )
     return Maximum(prepared, observed, whitening, spherer, direction)
 

@@ -41,17 +41,17 @@ STATISTICS = {statistic.name: statistic for statistic in (INTEGRAL, MAXIMUM, RID
 
 
 def adaptive_parts(
-    observed: Mapping[Statistic, float], scheme: Scheme, inverts_at_points: bool
+    observed: Mapping[Statistic, float], scheme: Scheme, points_have_df: bool
 ) -> list[Statistic]:
     """Choose the statistics that `adaptive` combines.
 
-    `inverts_at_points` says whether E(t) has enough degrees of freedom for its channels.
+    `points_have_df` says whether E(t) has enough degrees of freedom for its channels.
     """
     parts = []
     for statistic, value in observed.items():
         if not statistic.joins_adaptive or math.isnan(value):
             continue
-        is_informative = inverts_at_points or not statistic.is_pointwise
+        is_informative = points_have_df or not statistic.is_pointwise
         if is_informative and statistic.is_valid_under(scheme):
             parts.append(statistic)
     return parts

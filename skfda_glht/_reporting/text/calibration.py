@@ -1,0 +1,114 @@
+"""The bootstrap's choice of calibration and of weights, with the reasons, in words."""
+
+import numpy as np
+
+from skfda_glht._arguments.labels import label_text
+from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._phrases import and_list, count, were
+from skfda_glht._reporting.facts.transformation import helpful_transformation
+from skfda_glht._statistics.resampling.result import Bootstrap
+
+from .bootstrap_words import SCHEME_WORDS
+
+_MOST_GROUPS = 6  # that are named
+
+
+def calibration_facts(outcome: Outcome) -> dict[str, str]:
+    """Return a summary's lines on the calibration, and on any groups with less weight."""
+    facts = {"Calibration": _calibration_fact(outcome)}
+    if noisy := _noisy_groups(outcome):
+        facts["Less weight"] = f"{and_list(noisy, _MOST_GROUPS)}, for a far larger variance"
+    return facts
+
+
+def calibration_sentences(outcome: Outcome) -> list[str]:
+    """Say the same for a paper. Each sentence has its place, and is empty if it does not apply."""
+    return [
+        _reason_sentence(outcome.result),
+        _dilution_sentence(outcome),
+        _quiet_points_sentence(outcome.result),
+        _traces_sentence(outcome),
+    ]
+
+
+def _calibration_fact(outcome: Outcome) -> str:
+    """Name the calibration, with the reason for it."""
+    result: Bootstrap = outcome.result
+    words = SCHEME_WORDS[result.scheme]
+    if words.assumption is not None:
+        return f"{words.name}, as asked; they assume {words.assumption}"
+    if result.skew is None:  # a pickle from before skew was looked for
+        return words.name
+    if result.scheme_was_asked or result.skew_matters == result.scheme.assumes_symmetry:
+        return f"{words.name}, as asked"
+    if result.source.pooled_at is not None:
+        return f"{words.name} with a pooled variance, as the groups have skew or outliers"
+    if result.skew_is_shared:
+        return f"{words.name}; skew or outliers cancel between groups of like size and spread"
+    if not result.skew_matters:
+        return f"{words.name}, as no skew that matters was found"
+    reason = f"{words.name}, as the errors are skewed"
+    transformation = helpful_transformation(outcome)
+    if transformation is None:
+        return reason
+    return f"{reason}; if their upper tail is the long one, {transformation} may give more power"
+
+
+def _reason_sentence(result: Bootstrap) -> str:
+    """Say why the calibration was chosen, or what it assumes."""
+    if SCHEME_WORDS[result.scheme].assumption is not None:  # which its procedure states
+        return ""
+    if not result.scheme.assumes_symmetry:
+        reason = "This calibration was used because the errors were found to be skewed."
+        return reason if result.skew_matters and not result.scheme_was_asked else ""
+    if result.source.pooled_at is not None:
+        return (
+            "As the residuals showed skew or outliers, the variance at each point was pooled over "
+            "the groups; the signs allow for their covariances all the same."
+        )
+    if result.skew_is_shared and not result.pooling_matters:
+        return (
+            "The residuals showed skew or outliers, which cancel between groups of like size and "
+            "spread."
+        )
+    sentence = "This calibration assumes symmetric errors"
+    if result.skew is not None and not (result.skew_matters or result.skew_is_shared):
+        sentence += "; a check of the residuals found no skew that would matter"
+    return sentence + "."
+
+
+def _dilution_sentence(outcome: Outcome) -> str:
+    noisy = _noisy_groups(outcome)
+    if not noisy:
+        return ""
+    return (
+        f"For having over four times the variance of the quietest group, "
+        f"{and_list(noisy, _MOST_GROUPS)} {were(noisy)} given less weight."
+    )
+
+
+def _noisy_groups(outcome: Outcome) -> list[str]:
+    """Name the groups that were diluted; the strata of a formula have no names."""
+    weighting = outcome.result.source.weighting
+    if weighting is None or weighting.dilution is None:
+        return []
+    groups = np.flatnonzero(weighting.dilution > 1).tolist()
+    if not outcome.layout.weighs_cells:
+        return ["each noisy group"]
+    return [label_text(outcome.layout.design.group_label(group)) for group in groups]
+
+
+def _quiet_points_sentence(result: Bootstrap) -> str:
+    if result.pointwise.discounts is None or result.pointwise.discounts.max() == 1:
+        return ""
+    return "Grid points at which the curves varied little had a higher threshold of their own."
+
+
+def _traces_sentence(outcome: Outcome) -> str:
+    """Mention the ratio of traces, unless a caution does."""
+    if not outcome.result.pointwise.counts_anyway:
+        return ""
+    return (
+        f"With {count(len(outcome.grid.channels), 'channel')} for so few subjects, the ratio at "
+        "each grid point was one of traces, which needs no inverse."
+    )

@@ -1,0 +1,155 @@
+"""Choose how hypotheses are calibrated; "The choice of calibration" in methods.md is the table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from skfda_glht._arrays import Floats, Indices
+from skfda_glht._statistics.models.problem import NullFit, Problem, Shares
+from skfda_glht._statistics.models.strata import first_rows
+from skfda_glht._statistics.models.weighting import Weighting, pooling_factors
+
+from .likeness import Likeness, compare_strata
+from .schemes import RESAMPLING, SCHEMES, SIGNS, Scheme
+from .skew_guard import Skew, detect_common_skew, detect_skew
+from .third_moments import thinned_points
+
+CALIBRATIONS = ("auto", *SCHEMES)
+
+# Strata are unlike if their spreads are this far apart, at this level, or if they lean differently.
+_UNLIKE_RATIO = 1.3
+_SPREAD_LEVEL = 0.13
+_SHAPE_LEVEL = 0.1
+_EVEN_WEIGHTS = 1.5  # the ratio of the residuals' weights in E below which pooling is needless
+# A stratum is diluted as far as its variance passes this multiple of the least, at this level.
+NOISY_RATIO = 4
+NOISY_LEVEL = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the residuals of one hypothesis show. It depends on neither the effect nor the seed."""
+
+    strata: Indices  # those of the model that the hypothesis involves
+    sizes: Indices  # of each
+    variances: Floats  # relative to one another
+    loads: Floats  # their parts of E, if those were equal
+    skew: Skew  # of the contrast's error
+    common_skew: Skew | None  # of all the residuals, if the contrast compares strata
+    has_rows_to_weigh: bool  # against one another, between three strata or more
+    likeness: Likeness | None = None  # if anything can depend on it
+
+    def is_skewed(self, n_hypotheses: int) -> bool:
+        """Tell whether the errors are skewed beyond what outliers would explain."""
+        if self.common_skew is not None and self.common_skew.matters(2 * n_hypotheses):
+            return True
+        return self.skew.matters(n_hypotheses)
+
+    def is_lopsided(self, n_hypotheses: int) -> bool:
+        """Tell whether they are skewed, or have outliers that pass for skew."""
+        if self.common_skew is not None and self.common_skew.is_suspected(2 * n_hypotheses):
+            return True
+        return self.skew.matters(n_hypotheses)
+
+    def spreads_differ(self, level: float) -> bool:
+        """Tell whether the strata's spreads are far apart, and significantly so."""
+        if self.likeness is None or self.likeness.p_value_of_spread > level:
+            return False
+        return bool(self.likeness.spreads.max() > _UNLIKE_RATIO * self.likeness.spreads.min())
+
+    def compares_like_strata(self, n_hypotheses: int) -> bool:
+        """Tell whether the contrast is between strata whose errors may have one distribution."""
+        if self.common_skew is None or self.likeness is None:
+            return False
+        if not self.common_skew.is_suspected():  # then the contrast's skew is some stratum's own
+            return False
+        lean_alike = self.likeness.p_value_of_shape > _SHAPE_LEVEL / n_hypotheses
+        return lean_alike and not self.spreads_differ(_SPREAD_LEVEL / n_hypotheses)
+
+
+class Choice(NamedTuple):
+    """How one hypothesis is calibrated."""
+
+    scheme: Scheme
+    weighting: Weighting | None
+    skew_matters: bool  # so that "auto" resamples
+    skew_is_shared: bool  # by like strata, or may be outliers, so that "auto" keeps the signs
+    pooling_matters: bool  # so that it also pools the variance
+
+
+def examine(problem: Problem, shares: Shares, fit: NullFit, strata: Indices) -> Evidence:
+    """Look at a problem's residuals; `strata` has the stratum of each subject of its model."""
+    evidence = Evidence(
+        strata=strata[shares.subjects][first_rows(shares.sizes)],
+        sizes=shares.sizes,
+        variances=fit.variances,
+        loads=fit.error_fractions / fit.variances,
+        skew=detect_skew(problem, shares),
+        common_skew=detect_common_skew(problem, shares) if problem.compares_strata else None,
+        has_rows_to_weigh=problem.rank > 1 and len(shares.sizes) > 2,
+    )
+    may_pool = evidence.common_skew is not None and evidence.is_lopsided(n_hypotheses=1)
+    if not may_pool and _excess(evidence).max() == 1:
+        return evidence
+    residuals = problem.subject_residuals(shares, thinned_points(shares))
+    whitened = residuals._replace(curves=residuals.curves @ problem.whitener.T)
+    return replace(evidence, likeness=compare_strata(whitened, shares.sizes))
+
+
+def choose(
+    calibration: str, together: Sequence[Evidence], n_hypotheses: int, n_strata: int
+) -> list[Choice]:
+    """Choose for hypotheses that must share a scheme, among so many that are looked at for skew."""
+    skew_matters = any(
+        evidence.is_skewed(n_hypotheses) and not evidence.compares_like_strata(len(together))
+        for evidence in together
+    )
+    is_auto = calibration == "auto"
+    scheme = RESAMPLING if skew_matters else SIGNS
+    if not is_auto:
+        scheme = SCHEMES[calibration]
+    is_lopsided = any(evidence.is_lopsided(n_hypotheses) for evidence in together)
+
+    choices = []
+    for evidence in together:
+        is_shared = is_lopsided and not skew_matters and evidence.common_skew is not None
+        variances = _pooled_variances(evidence) if is_shared else None
+        pooled_at = _for_all_strata(variances, evidence, n_strata) if is_auto else None
+        dilution = _for_all_strata(_dilution(evidence), evidence, n_strata)
+        is_plain = pooled_at is None and dilution is None
+        weighting = None if is_plain else Weighting(pooled_at, dilution)
+        choices.append(Choice(scheme, weighting, skew_matters, is_shared, variances is not None))
+    return choices
+
+
+def _pooled_variances(evidence: Evidence) -> Floats | None:
+    """Return the relative variances at which strata are pooled; None if that changes little."""
+    variances = np.ones(len(evidence.sizes))
+    if evidence.likeness is not None and evidence.spreads_differ(_SPREAD_LEVEL):
+        variances = evidence.likeness.spreads**2
+    factors = pooling_factors(evidence.loads, evidence.sizes, variances)
+    return variances if factors.max() > _EVEN_WEIGHTS * factors.min() else None
+
+
+def _excess(evidence: Evidence) -> Floats:
+    """Return how many times each stratum's variance is what the others can bear, or 1."""
+    if not evidence.has_rows_to_weigh:
+        return np.ones(len(evidence.sizes))
+    return np.maximum(evidence.variances / (NOISY_RATIO * evidence.variances.min()), 1)
+
+
+def _dilution(evidence: Evidence) -> Floats | None:
+    """Return that excess, if there is any that chance and outliers do not explain."""
+    excess = _excess(evidence)
+    return excess if excess.max() > 1 and evidence.spreads_differ(NOISY_LEVEL) else None
+
+
+def _for_all_strata(values: Floats | None, evidence: Evidence, n_strata: int) -> Floats | None:
+    """Give the strata that the hypothesis does not involve a value of 1."""
+    if values is None:
+        return None
+    of_all = np.ones(n_strata)
+    of_all[evidence.strata] = values
+    return of_all

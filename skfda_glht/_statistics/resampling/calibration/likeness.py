@@ -1,0 +1,102 @@
+"""Whether the strata's errors have one spread and one shape ("Like groups" in methods.md).
+
+The measures are about each stratum's median, so that neither an outlier nor the lack of one makes
+a small stratum look unlike the others.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+from scipy.stats import rankdata, trim_mean
+
+from skfda_glht._arrays import Floats, Indices
+from skfda_glht._statistics.models.along_grid import sphering
+from skfda_glht._statistics.models.problem import SubjectResiduals
+from skfda_glht._statistics.models.strata import first_rows, slices
+from skfda_glht._tolerances import TIED_DISTANCES_DECIMALS, TINY
+
+from .third_moments import quadratic_tail
+
+_STEPS_TO_THE_MEDIAN = 8
+_NEAR_THE_MEDIAN = 0.05  # of the mean distance at a point; nearer values get no more weight
+_TRIMMED = 0.25  # of a stratum's subjects, at either end
+_LEAST_SPREAD = 0.1  # of the largest; most curves of a stratum can be its median
+_CLIPPED_AT = 3  # times the mean distance at a point
+_MOST_SUBJECTS_A_STRATUM = 200  # in the test of shape, whose work grows with their square
+
+
+@dataclass(frozen=True, eq=False)
+class Likeness:
+    """How the strata's errors compare."""
+
+    spreads: Floats  # of each stratum, over the largest
+    p_value_of_spread: float
+    p_value_of_shape: float  # that they lean alike
+
+
+def compare_strata(residuals: SubjectResiduals, sizes: Indices) -> Likeness:
+    """Compare two or more strata. The channels of the `residuals` must be whitened."""
+    curves, seen = residuals
+    if seen is None:
+        seen = np.ones((len(curves), curves.shape[2]), dtype=np.bool_)
+    curves = curves @ sphering(curves)
+    vectors = curves.swapaxes(1, 2).reshape(*seen.shape, -1)  # (subject, point, copy and channel)
+    departures = np.concatenate([_less_median(vectors[rows], seen[rows]) for rows in slices(sizes)])
+    # A median lies closer to the few curves that it comes from than to new ones.
+    departures *= (sizes / np.maximum(sizes - 1, 1)).repeat(sizes).reshape(-1, 1, 1)
+
+    squares = np.einsum("jta,jta->j", departures, departures)
+    distances = np.sqrt(squares / np.maximum(seen.sum(axis=1), 1))
+    spreads = np.array([trim_mean(distances[rows], _TRIMMED) for rows in slices(sizes)])
+    spreads = np.maximum(spreads / max(spreads.max(), TINY), _LEAST_SPREAD)
+    standardized = departures / spreads.repeat(sizes).reshape(-1, 1, 1)
+    return Likeness(
+        spreads=spreads,
+        p_value_of_spread=_kruskal_wallis(distances, sizes),
+        p_value_of_shape=_test_of_shape(standardized, distances, sizes),
+    )
+
+
+def _lengths(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("jta,jta->jt", vectors, vectors))
+
+
+def _less_median(vectors: Floats, seen: np.ndarray) -> Floats:
+    """Subtract the residuals' spatial median at each point, found by Weiszfeld's steps."""
+    nearest = _NEAR_THE_MEDIAN * _lengths(vectors).mean(axis=0) + TINY
+    departures = vectors
+    for _ in range(_STEPS_TO_THE_MEDIAN):
+        weights = seen * nearest / np.maximum(_lengths(departures), nearest)
+        weights /= np.maximum(weights.sum(axis=0), TINY)
+        departures = vectors - np.einsum("jt,jta->ta", weights, vectors)
+    return departures * seen[:, :, np.newaxis]
+
+
+def _kruskal_wallis(values: Floats, sizes: Indices) -> float:
+    """Return the p-value of the rank test; values that differ by rounding alone are ties."""
+    ranks = rankdata((values / max(values.max(), TINY)).round(TIED_DISTANCES_DECIMALS))
+    ranks -= ranks.mean()
+    between = (np.add.reduceat(ranks, first_rows(sizes)) ** 2 / sizes).sum()
+    return float(chdtrc(len(sizes) - 1, between / max(ranks.var(ddof=1), TINY)))
+
+
+def _test_of_shape(departures: Floats, distances: Floats, sizes: Indices) -> float:
+    """Test whether the strata's clipped means lie equally far from their medians, on one side."""
+    lengths = _lengths(departures)
+    scales = lengths.mean(axis=0) + TINY
+    clipped = departures / np.maximum(lengths / _CLIPPED_AT, scales)[:, :, np.newaxis]
+    chosen = [_evenly_chosen(rows.start + distances[rows].argsort()) for rows in slices(sizes)]
+    counts = np.array([len(rows) for rows in chosen])
+    scores = clipped.reshape(len(clipped), -1)[np.concatenate(chosen)]
+    scores -= scores.mean(axis=0)
+
+    # The sum of squares between strata, as a quadratic form in the subjects.
+    strata = np.arange(len(sizes)).repeat(counts)
+    between = (strata[:, np.newaxis] == strata) / counts[strata] - 1 / len(strata)
+    return quadratic_tail(between * (scores @ scores.T))
+
+
+def _evenly_chosen(rows: Indices) -> Indices:
+    step = -(-len(rows) // _MOST_SUBJECTS_A_STRATUM)
+    return rows[step // 2 :: step]

@@ -1,0 +1,84 @@
+"""Keep the points where little varies from hiding the others ("Quiet points" in methods.md).
+
+Where nearly all curves are equal, a resample often has next to no variance, and a huge statistic.
+Arrays here hold the pointwise statistic, negated on side 1, with the places on their last axis.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from skfda_glht._arrays import Floats, Mask
+
+from .source import Source
+
+# Takes a block of weights, and yields the statistic for one run of its resamples after another.
+SignedOf = Callable[[Floats], Iterator[Floats]]
+
+_QUIET = 0.25  # of the mean variance over the grid
+_MOST_RATIO = 2  # of the quiet places' critical value to the others'
+_LEVEL = 0.05  # of those critical values
+_TRIAL_RESAMPLES = 255
+_STATISTICS_AT_ONCE = 250_000
+_KERNEL_ROWS = 64  # resamples that the kernel takes in one matrix product
+
+
+class SignedResampler(Protocol):
+    """Recomputes the pointwise statistic."""
+
+    def signed(self, weights: Floats) -> Floats:
+        """Return it as (resamples, places), for a block of weights."""
+
+
+@dataclass(frozen=True, eq=False)
+class Discounts:
+    """What divides the statistic at the quiet places."""
+
+    is_quiet: Mask
+    by_side: Floats
+
+    def on_side(self, side: int | np.ndarray) -> Floats:
+        """Return the divisor at each place, for one side or for each place's own."""
+        return np.where(self.is_quiet, self.by_side[side], 1.0)
+
+    def __call__(self, signed: Floats) -> Floats:
+        """Apply them."""
+        return signed / np.where(signed < 0, self.on_side(1), self.on_side(0))
+
+
+def _side_maxima(signed: Floats) -> Floats:
+    return np.array([signed.max(axis=1), -signed.min(axis=1)]).clip(min=0)
+
+
+def discounted_maxima(signed_of: SignedOf, discounts: Discounts, block: Floats) -> Floats:
+    """Return the largest statistic after the discounts, as (2 sides, resamples)."""
+    return np.hstack([_side_maxima(discounts(part)) for part in signed_of(block)])
+
+
+def in_parts(resampler: SignedResampler, block: Floats, n_places: int) -> Iterator[Floats]:
+    """Yield the statistic for as many resamples of a block as can be held at once."""
+    step = _KERNEL_ROWS * max(_STATISTICS_AT_ONCE // (_KERNEL_ROWS * n_places), 1)
+    for first in range(0, len(block), step):
+        yield resampler.signed(block[first : first + step])
+
+
+def find_discounts(source: Source, signed_of: SignedOf, variances: Floats) -> Discounts | None:
+    """Return the least discounts that leave the other places their power; None if there is no need.
+
+    `variances` has the axes (point, any), and an entry for each place.
+    """
+    is_quiet = (variances < _QUIET * variances.mean(axis=0)).ravel()
+    if not (source.discounts_quiet_points and is_quiet.any()):
+        return None
+    block = replace(source.weights, n_resamples=_TRIAL_RESAMPLES).block(0, source.subjects)[1:]
+    of_quiet = []
+    of_others = []
+    for part in signed_of(block):
+        of_quiet.append(_side_maxima(part * is_quiet))
+        of_others.append(_side_maxima(part * ~is_quiet).max(axis=0))
+    critical_of_quiet = np.quantile(np.hstack(of_quiet), 1 - _LEVEL / 2, axis=1)
+    critical_of_others = np.quantile(np.hstack(of_others), 1 - _LEVEL)
+    by_side = critical_of_quiet / max(_MOST_RATIO * critical_of_others, 1)
+    return Discounts(is_quiet, by_side.clip(min=1)) if by_side.max() > 1 else None
