@@ -82,7 +82,7 @@ def test_a_constant_group_adds_no_sign_patterns():
 @pytest.mark.parametrize("shift", [1e2, 1e6, 1e11])
 @pytest.mark.parametrize("channels", [1, 3])
 def test_a_huge_effect_gives_the_smallest_p_value_and_not_zero(shift, channels):
-    test = fit(*draw((14, 15), 20, channels, shift=shift))
+    test = fit(*draw((14, 15), 20, channels, shift=shift), calibration="signs")
     assert (test.p_values_ == 1 / 500).all()
     assert np.isfinite(test.statistics_).all()
 
@@ -204,7 +204,7 @@ def test_a_channel_that_is_constant_at_a_point_leaves_the_others_tested():
 
 @pytest.mark.parametrize("channels", [7, 12])
 def test_maximum_is_left_out_where_the_error_has_too_few_degrees_of_freedom(channels):
-    test = fit(*draw((5, 5), 30, channels), n_resamples=999)
+    test = fit(*draw((5, 5), 30, channels), n_resamples=999, calibration="signs")
     assert "maximum is left out of adaptive" in text(test)
     parts = test.p_values_[["integral", "ridge"]] - 0.5 / 512
     assert test.statistics_["adaptive"] == pytest.approx(np.tan(np.pi * (0.5 - parts)).sum())

@@ -83,9 +83,10 @@ def test_the_default_holds_its_level_where_signs_do_not():
 
 def test_symmetric_errors_and_skew_that_cancels_keep_the_signs():
     rng, y = np.random.default_rng(0), np.arange(40) % 2
-    for sample in (normal, lambda *args: lognormal(*args, sd=0.5)):
+    # The test of the groups' spreads, at 13%, sends that share of skewed samples to resampling.
+    for sample, rate in ((normal, 0.03), (lambda *args: lognormal(*args, sd=0.5), 0.13)):
         used = [bootstrap(n_resamples=9).fit(sample(rng, 40), y).calibration_ for _ in range(100)]
-        assert used.count("resampling") <= stats.binom.isf(0.01, 100, 0.03)
+        assert used.count("resampling") <= stats.binom.isf(0.01, 100, rate)
 
 
 def test_a_large_sample_keeps_the_signs_where_its_skew_is_harmless():
@@ -162,7 +163,10 @@ def test_a_point_that_is_nearly_constant_gives_an_infinite_band_and_not_a_huge_o
     X[1:, 0] = 0
     test = bootstrap(null_value=1, calibration="resampling", n_resamples=999).fit(X)
     with pytest.warns(UserWarning, match="no spread"):
-        assert np.isinf(test.confidence_band().upper.data_matrix).all()
+        upper = test.confidence_band().upper.data_matrix.ravel()
+    assert np.isinf(upper[0])
+    assert (upper[np.isfinite(upper)] < 2 * X.max()).all()
+    assert np.isfinite(upper[X.var(axis=0).argmax()])
 
 
 @pytest.mark.parametrize("n", [2, 3, 5])

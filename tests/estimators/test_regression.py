@@ -46,7 +46,8 @@ def explained(formula, smaller, table, t):
 )
 def test_a_term_explains_what_it_does_in_statsmodels(term, same_span):
     (test,) = fit(f"sex + {term}", terms=[term], quadrature="uniform").tests_.values()
-    found = test._fitted.result.source.problem(None).hypothesis_variation.item()
+    source = test._fitted.result.source
+    found = source.curves.pose(source.groups, source.rows, None).hypothesis_variation.item()
     expected = np.mean([explained(f"sex + {same_span}", "sex", TABLE, t) for t in range(6)])
     assert found == pytest.approx(expected, rel=1e-8)
 

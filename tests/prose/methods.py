@@ -6,12 +6,13 @@ import numpy as np
 
 import skfda_glht as glht
 
+from .calibration import CALIBRATION
 from .missing import MISSING
 from .reading import Rules, listed, shows
 from .remarks import REMARKS
-from .results import check_correction, check_evidence, check_hypothesis, check_method
+from .results import check_correction, check_hypothesis, check_method
 
-METHODS = Rules(REMARKS, MISSING)
+METHODS = Rules(CALIBRATION, REMARKS, MISSING)
 
 
 def check_grid(reader, text):
@@ -133,7 +134,7 @@ def _combines(reader, names, text):
     assert reader.options["statistic"] == "adaptive"
     for name in names.split("; ") if names else reader.tests:
         p_values = reader.tests[name].p_values_.drop("adaptive").dropna()
-        if reader.fitted.calibration_ == "resampling":
+        if reader.tests[name].calibration_ == "resampling":
             p_values = p_values.drop("ridge", errors="ignore")
         assert re.findall(r"(\w+) \(", text) == list(p_values.index)
 
@@ -141,19 +142,6 @@ def _combines(reader, names, text):
 @METHODS(r"The test uses the (ratio of integrated|largest ratio) [^.]+\.")
 def _uses(reader, what):
     assert reader.options["statistic"] == ("maximum" if what == "largest ratio" else "integral")
-
-
-@METHODS(r"P-values came from <T>(?: \(seed <N>\))?: ([^.]+)\.")
-def _resamples(reader, evidence, seed, procedure):
-    check_evidence(reader, evidence)
-    assert ("a sign" in procedure) == (reader.fitted.calibration_ == "signs")
-    assert "enumerated" in evidence or int(seed) == reader.options["random_state"]
-
-
-@METHODS(r"This calibration assumes symmetric errors(; a check of the residuals found no [^.]+)?\.")
-def _symmetric(reader, found_none):
-    assert reader.fitted.calibration_ == "signs"
-    assert found_none or reader.options["calibration"] == "signs"
 
 
 @METHODS(r"Integrals over the grid used (the trapezoid rule[^.]*|equal weights for all points)\.")
@@ -221,11 +209,6 @@ for sentence, condition in {
     "does not assume equal covariances.": _is_f_test,
     "P-values came from an F approximation whose degrees of freedom were estimated from the "
     "curves, with no resampling.": _is_f_test,
-    "This calibration was used because the errors were found to be skewed.": (
-        lambda reader: (
-            reader.options["calibration"] == "auto" and reader.fitted.calibration_ == "resampling"
-        )
-    ),
     "The terms' p-values were not adjusted for one another.": (
         lambda reader: reader.study.kind != "post hoc" and len(reader.tests) > 1
     ),

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from . import methods, missing, results
+from .calibration import check_calibration_line, check_weight_line
 from .directions import short_claim
 from .reading import shows
 from .remarks import REMARKS
@@ -91,11 +92,6 @@ def _slopes(reader, text):
         methods.check_centres(reader, text)
 
 
-def _calibration(reader, text):
-    assert text.startswith(reader.fitted.calibration_)
-    assert ("as asked" in text) == (reader.options["calibration"] != "auto")
-
-
 def _resamples(reader, text):
     evidence, _, smallest = text.partition("; the smallest p-value possible is ")
     results.check_evidence(reader, evidence)
@@ -165,7 +161,8 @@ _LINES = {
     "Left out": missing.check_left_out_line,
     "Assumed": _assumed,
     "Test": results.check_method,
-    "Calibration": _calibration,
+    "Calibration": check_calibration_line,
+    "Less weight": check_weight_line,
     "Resamples": _resamples,
     "Estimated df": _estimated_df,
     "Correction": _correction,

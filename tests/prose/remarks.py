@@ -93,6 +93,13 @@ def _small_group(reader, names, number):
     assert int(number) == sizes.min()
 
 
+@_for(r"The variance of (.+?) is over 4 times that of (.+?)\. In the F tests, a noisy [^.]+\.")
+def _noisy_group(reader, names, noisy, quiet):
+    assert not reader.study.is_bootstrap
+    assert not any(_concerned(reader, names))
+    assert noisy != quiet
+
+
 @_for(r"The p-value of ridge is not valid for skewed errors[^.]+\.")
 def _ridge(reader, names):
     assert reader.in_summary

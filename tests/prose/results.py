@@ -20,10 +20,15 @@ _END = r"\.(?= [A-Z]|$)"
 _FOR = r"For ([^,]+), (?:(averaged over \w+|at the average Age), )?"
 
 
+def _is_mixed(reader):
+    return len({test.calibration_ for test in reader.tests.values()}) > 1
+
+
 def check_method(reader, method):
     statistic = reader.options["statistic"]
     if reader.study.is_bootstrap:
-        assert method == f"the {statistic} {_TESTS[reader.fitted.calibration_]} test"
+        kind = "bootstrap" if _is_mixed(reader) else _TESTS[reader.test.calibration_]
+        assert method == f"the {statistic} {kind} test"
     else:
         assert method == f"the modified functional {_TESTS[statistic]} test"
 
@@ -47,14 +52,17 @@ def check_evidence(reader, text):
         assert all(map(shows, match.groups(), row[["df1", "df2", "F"]]))
     elif match := re.fullmatch(r"all (\S+) sign patterns, enumerated", text):
         assert int(match[1].replace(",", "")) == 2 ** (reader.truth.n_subjects - 1)
+    elif text.startswith("up to"):
+        assert _is_mixed(reader)
+        assert text == f"up to {reader.options['n_resamples']} resamples"
     else:
-        noun = "random sign patterns" if reader.fitted.calibration_ == "signs" else "resamples"
+        noun = "random sign patterns" if reader.test.calibration_ == "signs" else "resamples"
         assert text == f"{reader.options['n_resamples']} {noun}"
 
 
 def check_drivers(reader, names):
     p_values = reader.test.p_values_.drop("adaptive").dropna()
-    if reader.fitted.calibration_ == "resampling":
+    if reader.test.calibration_ == "resampling":
         p_values = p_values.drop("ridge", errors="ignore")
     assert listed(names) == list(p_values.index[p_values == p_values.min()])
     return p_values.min()

@@ -29,9 +29,9 @@ def test_kernel_equals_plain_numpy_on_the_same_signs(sizes, points, channels, co
     test.fit(FDataGrid(X, grid), y)
     codes, w = np.repeat(range(len(sizes)), sizes), literal.trapezoid(grid)
     signs = weights_of(test)
-    check_against_plain(
-        test, plain_bootstrap.statistics(X[:, None], codes, C, null[:, None], w, signs)
-    )
+    arguments = X[:, None], codes, C, null[:, None], w
+    expected = plain_bootstrap.statistics(*arguments, signs, **plain_bootstrap.weighting_of(test))
+    check_against_plain(test, expected, as_posed=plain_bootstrap.statistics(*arguments, signs[:1]))
 
     band = test.confidence_band(0.9)
     critical = np.sort(plain_bootstrap.band_maxima(X, codes, C, signs))[269]

@@ -31,8 +31,8 @@ def plain(test, X, sizes, contrast):
     ("sizes", "channels", "contrast"),
     [
         ((14,), 6, [[1]]),
-        ((16, 22), 26, [[1, -1]]),
-        ((15, 14, 17), 35, [[1, -1, 0], [0, 1, -1]]),
+        ((28, 34), 26, [[1, -1]]),
+        ((29, 27, 31), 35, [[1, -1, 0], [0, 1, -1]]),
     ],
 )
 def test_many_channels(sizes, channels, contrast):

@@ -330,15 +330,16 @@ class BootstrapGLHT(ResamplingTest):
     def pointwise_threshold_(self) -> float:
         """The value that `pointwise_statistic_` must exceed; infinite if none is enough.
 
-        Under resampling, rises and falls have a threshold each, and this is the lower one that
-        applies somewhere; `pointwise_thresholds_` has the one that applies at each point.
+        Where the threshold differs by point, as under resampling or with a pooled variance, this
+        is the lowest; `pointwise_thresholds_` has the one that applies at each point.
         """
-        return float(self._locations.thresholds()[0].min())
+        return float(self.pointwise_thresholds_.min())
 
     @property
     def pointwise_thresholds_(self) -> Floats:
         """The value above which `pointwise_statistic_` is significant, at each grid point."""
-        return self._on_grid(self._locations.thresholds()[0])
+        (thresholds,) = self._locations.thresholds()
+        return self._on_grid(self._fitted.result.pointwise.for_statistic(thresholds))
 
     @property
     def constant_points_(self) -> np.ndarray:

@@ -14,6 +14,7 @@ from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._reporting.cautions.calibration import invalid_under_skew
 from skfda_glht._statistics.resampling.bootstrap import bootstrap
+from skfda_glht._statistics.resampling.calibration.choice import prefers_traces
 from skfda_glht._statistics.resampling.calibration.plan import Plan, Roster, plan_resamples, prepare
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.source import Source
@@ -89,6 +90,7 @@ def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
             subjects=member.columns,
             positions=member.positions,
             weighting=member.choice.weighting,
+            takes_traces=prefers_traces(hypothesis.problem),
             discounts_quiet_points=member.choice.scheme.weights_are_counts,
         )
         for hypothesis, member in zip(hypotheses, plan.members, strict=True)

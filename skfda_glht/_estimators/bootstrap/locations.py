@@ -83,13 +83,11 @@ class Locations:
         return p_values
 
     def thresholds(self) -> list[Floats]:
-        """Return what the statistic must exceed at each point; infinite if nothing is enough."""
+        """Return the tested statistic's threshold at each point; infinite if nothing is enough."""
         thresholds = []
         for family, joint in zip(self._families, self._joint_maxima, strict=True):
             for outcome, by_side in zip(family, joint.thresholds(family[0].alpha), strict=True):
-                points = outcome.result.pointwise
-                discounts = 1 if points.discounts is None else points.discounts
-                thresholds.append(by_side[points.sides] * discounts)
+                thresholds.append(outcome.result.pointwise.for_tested(by_side))
         return thresholds
 
     @cached_property
@@ -97,7 +95,7 @@ class Locations:
         """The significant intervals."""
         regions = []
         for outcome, p_values in zip(self.outcomes, self.p_values(), strict=True):
-            statistic = outcome.result.pointwise.statistic
+            statistic = outcome.result.pointwise.tested
             regions.append(significant_regions(outcome.domain, statistic, p_values, outcome.alpha))
         return regions
 
@@ -234,7 +232,7 @@ class Locations:
         for outcome, thresholds, intervals in zip(
             self.outcomes, self.thresholds(), self.intervals(), strict=True
         ):
-            tests[_title(outcome)] = outcome.result.pointwise.statistic, thresholds, intervals
+            tests[_title(outcome)] = outcome.result.pointwise.tested, thresholds, intervals
         first = self.outcomes[0]
         return plot_pointwise(first.grid, tests, first.alpha, rows, ax)
 
@@ -262,7 +260,8 @@ def _test_clusters_jointly(
     members = []
     for outcome in family:
         right_side = outcome.statement.right_side(outcome.layout.grid)
-        members.append(find_clusters(outcome.result, right_side, outcome.domain, level, block_map))
+        source = outcome.result.source
+        members.append(find_clusters(source, right_side, outcome.domain, level, block_map))
     joint = Joint([clusters.largest for clusters in members])
     tested = []
     for member, clusters in enumerate(members):

@@ -16,7 +16,7 @@ def point_cautions(outcome: Outcome) -> list[Caution]:
     """Name the points that are left out, or that hold a difference which cannot be weighed."""
     points: PointwiseTest = outcome.result.pointwise
     cautions = []
-    if not points.joins_adaptive:
+    if not points.usable:
         cautions.append(_no_inverse_caution(outcome))
     if points.left_out is not None and points.left_out.any():
         where = _counted_points(outcome, points.left_out)

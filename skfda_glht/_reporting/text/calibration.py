@@ -106,7 +106,7 @@ def _quiet_points_sentence(result: Bootstrap) -> str:
 
 def _traces_sentence(outcome: Outcome) -> str:
     """Mention the ratio of traces, unless a caution does."""
-    if not outcome.result.pointwise.counts_anyway:
+    if not outcome.result.source.takes_traces:
         return ""
     return (
         f"With {count(len(outcome.grid.channels), 'channel')} for so few subjects, the ratio at "

@@ -13,7 +13,7 @@ from skfda_glht._statistics.resampling.calibration.plan import prepare
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
 from skfda_glht._statistics.resampling.quiet_points import find_discounts, in_parts
 from skfda_glht._statistics.resampling.ranks import Resamples
-from skfda_glht._statistics.resampling.result import Bootstrap
+from skfda_glht._statistics.resampling.source import Source
 from skfda_glht._statistics.resampling.statistics.maximum import prepare_maximum
 
 from .domain import Domain
@@ -32,17 +32,15 @@ class Clusters:
 
 
 def find_clusters(
-    result: Bootstrap, null_value: Floats | None, domain: Domain, level: float, block_map: BlockMap
+    source: Source, null_value: Floats | None, domain: Domain, level: float, block_map: BlockMap
 ) -> Clusters:
     """Form clusters at a pointwise level. For one row and channel they end at a change of sign."""
-    source = result.source
-    usable = result.pointwise.usable
     prepared = prepare(source.problem(null_value))
     has_sign = prepared.problem.departure.size == domain.n_places
     upwards = np.ones((1, 1, 1)) if has_sign else None
-    maximum = prepare_maximum(prepared, upwards, usable=usable)
+    maximum = prepare_maximum(prepared, upwards, by_traces=source.takes_traces)
     observed = maximum.observed
-    threshold = critical_value(prepared.problem, usable, level)
+    threshold = critical_value(prepared.problem, observed.usable, level)
     signed_of = partial(in_parts, maximum.resampler(source.scheme), n_places=domain.n_places)
     discounts = find_discounts(source, signed_of, maximum.whitening.variances)
 

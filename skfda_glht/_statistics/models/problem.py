@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 # The part of a constant error that a contrast between strata may leave, as unequal visits do.
 MOST_LEFT_OF_A_CONSTANT = 0.01
+_SPARE_DF = 2
 
 
 class Abridgement(NamedTuple):
@@ -199,6 +200,11 @@ class Problem(ABC):
     def n_subjects(self) -> int:
         """The number of subjects that the hypothesis involves."""
         return sum(self.sizes.tolist())
+
+    @property
+    def inverts_at_points(self) -> bool:
+        """Whether E(t) has enough degrees of freedom for its inverse to have a mean."""
+        return self.error_df >= self.n_channels + _SPARE_DF
 
     @property
     def is_singular(self) -> bool:

@@ -16,7 +16,7 @@ from .result import Bootstrap
 from .source import Source
 from .statistics.evaluator import Evaluator
 from .statistics.integrals import prepare_integrals
-from .statistics.maximum import Maximum, inverts_at_points, prepare_maximum
+from .statistics.maximum import Maximum, PointwiseTest, prepare_maximum
 from .statistics.named import ADAPTIVE, MAXIMUM, STATISTICS, Statistic, adaptive_parts
 from .statistics.one_product import one_product_pays, prepare_one_product
 
@@ -37,26 +37,28 @@ def bootstrap(
     """
     scheme = source.scheme
     direction = member.skew.direction if scheme.keeps_tails_apart else None
-    maximum = _prepare_maximum(posed, source, direction)
+    prepared = posed if source.weighting is None else prepare(source.reweighted(posed.problem))
+    maximum = prepare_maximum(prepared, direction, by_traces=source.takes_traces)
     maximum, evaluators = _prepare_standard_statistics(maximum, source)
     if chosen.prepare is not None:
         evaluators.append(chosen.prepare(chosen, maximum, scheme))
     resampled = _resample(evaluators, source, block_map)
-
-    observed = {}
-    for evaluator in evaluators:
-        for statistic, sides in evaluator.observed.items():
-            observed[statistic] = float(sides.max())
-    if maximum.observed.discounts is not None:
-        observed[MAXIMUM] = float(maximum.observed.statistic.max())
     counts = {
-        statistic: ranks.count_by_extreme_side(resampled[statistic]) for statistic in observed
+        statistic: ranks.count_by_extreme_side(values) for statistic, values in resampled.items()
     }
 
+    # The values that are reported keep their definitions, whatever was ranked in their place.
+    pointwise = _as_posed(maximum, posed, source)
+    sides_of = {
+        statistic: sides for each in evaluators for statistic, sides in each.observed.items()
+    }
+    if prepared is not posed:
+        sides_of.update(prepare_integrals(posed, scheme).observed)
+    sides_of[MAXIMUM] = pointwise.statistic
+    observed = {statistic: float(sides.max()) for statistic, sides in sides_of.items()}
+
     listed = [statistic for statistic in STATISTICS.values() if statistic in observed]
-    parts = adaptive_parts(
-        {s: observed[s] for s in listed}, scheme, maximum.observed.joins_adaptive
-    )
+    parts = adaptive_parts({s: observed[s] for s in listed}, scheme, pointwise.usable)
     part_counts = np.array([counts[statistic] for statistic in parts])
     observed[ADAPTIVE] = float(ranks.cauchy_sum(part_counts[:, 0], part_counts.shape[1]))
     counts[ADAPTIVE] = ranks.count_by_cauchy_sum(part_counts)
@@ -68,7 +70,7 @@ def bootstrap(
         statistics=tuple(observed[statistic] for statistic in listed),
         counts=_on_shared_patterns(np.array([counts[statistic] for statistic in listed]), source),
         maxima=_without_single_side(resampled[MAXIMUM]),
-        pointwise=maximum.observed,
+        pointwise=pointwise,
         effect_size=problem.effect_size,
         source=source,
         dominant_size=int(problem.sizes[fit.error_fractions > _DOMINANT_FRACTION].sum()),
@@ -82,15 +84,17 @@ def bootstrap(
     )
 
 
-def _prepare_maximum(posed: Prepared, source: Source, direction: Floats | None) -> Maximum:
-    """Test each point with the source's weighting, on which the effect size does not depend."""
-    usable = inverts_at_points(posed.problem)
-    as_posed = prepare_maximum(posed, direction, usable=usable)
-    if source.weighting is None:
-        return as_posed
-    maximum = prepare_maximum(prepare(source.reweighted(posed.problem)), direction, usable=usable)
-    observed = replace(maximum.observed, effect_size=as_posed.observed.effect_size)
-    return replace(maximum, observed=observed)
+def _as_posed(maximum: Maximum, posed: Prepared, source: Source) -> PointwiseTest:
+    """Return the pointwise test of the problem as it was posed, with what was tested instead."""
+    tested = maximum.observed
+    if source.weighting is None and not source.takes_traces:
+        return tested
+    return replace(
+        prepare_maximum(posed, direction=None).observed,
+        substitute=tested.statistic,
+        second_side=tested.second_side,
+        discounts=tested.discounts,
+    )
 
 
 def _prepare_standard_statistics(

@@ -75,7 +75,7 @@ class Bootstrap:
     @property
     def adaptive_parts(self) -> list[Statistic]:
         """The statistics that `adaptive` combines."""
-        return adaptive_parts(self.observed, self.scheme, self.pointwise.joins_adaptive)
+        return adaptive_parts(self.observed, self.scheme, self.pointwise.usable)
 
     @property
     def n_distinct(self) -> int:

@@ -28,8 +28,10 @@ class Source:
     weights: Weights
     subjects: Indices  # the column of `weights` of each subject that the hypothesis involves
     positions: Indices | None = None  # and its place among all the subjects; None in format 1
+    # The defaults are how a result that was stored without these fields was tested.
     weighting: Weighting | None = None
-    discounts_quiet_points: bool = False  # results of releases that did not must stay as they were
+    takes_traces: bool = False  # at each point, even if E(t) has an inverse
+    discounts_quiet_points: bool = False
 
     @property
     def scheme(self) -> Scheme:

@@ -19,13 +19,16 @@ from .third_moments import thinned_points
 CALIBRATIONS = ("auto", *SCHEMES)
 
 # Strata are unlike if their spreads are this far apart, at this level, or if they lean differently.
-_UNLIKE_RATIO = 1.3
+_UNLIKE_RATIO = 1.4
 _SPREAD_LEVEL = 0.13
 _SHAPE_LEVEL = 0.1
 _EVEN_WEIGHTS = 1.5  # the ratio of the residuals' weights in E below which pooling is needless
 # A stratum is diluted as far as its variance passes this multiple of the least, at this level.
 NOISY_RATIO = 4
 NOISY_LEVEL = 0.03
+# The inverse of E(t) costs power unless it has so many degrees of freedom for each further channel.
+_FEW_CHANNELS = 2
+_DF_A_FURTHER_CHANNEL = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +110,7 @@ def choose(
         for evidence in together
     )
     is_auto = calibration == "auto"
-    scheme = RESAMPLING if skew_matters else SIGNS
+    scheme: Scheme = RESAMPLING if skew_matters else SIGNS
     if not is_auto:
         scheme = SCHEMES[calibration]
     is_lopsided = any(evidence.is_lopsided(n_hypotheses) for evidence in together)
@@ -124,9 +127,15 @@ def choose(
     return choices
 
 
+def prefers_traces(problem: Problem) -> bool:
+    """Tell whether E(t) has an inverse, but a ratio of traces has more power."""
+    enough_df = _DF_A_FURTHER_CHANNEL * (problem.n_channels - _FEW_CHANNELS)
+    return problem.inverts_at_points and problem.error_df < enough_df
+
+
 def _pooled_variances(evidence: Evidence) -> Floats | None:
     """Return the relative variances at which strata are pooled; None if that changes little."""
-    variances = np.ones(len(evidence.sizes))
+    variances: Floats = np.ones(len(evidence.sizes))
     if evidence.likeness is not None and evidence.spreads_differ(_SPREAD_LEVEL):
         variances = evidence.likeness.spreads**2
     factors = pooling_factors(evidence.loads, evidence.sizes, variances)

@@ -16,7 +16,6 @@ from skfda_glht._statistics.models import pointwise
 from skfda_glht._statistics.models.along_grid import sphering
 from skfda_glht._statistics.models.flips import Flips
 from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, matrices_in_spans
-from skfda_glht._statistics.models.problem import Problem
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._storage.records import record
@@ -24,11 +23,6 @@ from skfda_glht._tolerances import SUM_ROUNDING
 
 from .evaluator import Evaluator
 from .named import MAXIMUM
-
-_SPARE_DF = 2  # degrees of freedom of E(t) beyond p, without which its inverse has no mean
-# With more than a few channels, the inverse also costs power unless each has so many of them.
-_FEW_CHANNELS = 2
-_DF_A_FURTHER_CHANNEL = 3
 
 
 @record("pointwise test")
@@ -44,8 +38,9 @@ class PointwiseTest:
     usable: bool  # whether E(t) was inverted; if not, the statistic is a ratio of traces
     second_side: Mask | None = None  # the points on side 1; None if there is one side only
     left_out: Mask | None = None  # too few subjects have this point; None if there are no gaps
-    discounts: Floats | None = None  # what divides the statistic before it is ranked, if anything
-    counts_anyway: bool = False  # towards `adaptive`, though E(t) was not inverted
+    # What is tested in place of `statistic`, if the source has other weights or takes traces.
+    substitute: Floats | None = None
+    discounts: Floats | None = None  # what divides the tested statistic before it is ranked
 
     @property
     def sides(self) -> Indices:
@@ -60,14 +55,25 @@ class PointwiseTest:
         return np.where(self.sides == 1, -self.statistic, self.statistic)
 
     @property
-    def ranked(self) -> Floats:
-        """The statistic as it is ranked among the resamples."""
-        return self.statistic if self.discounts is None else self.statistic / self.discounts
+    def tested(self) -> Floats:
+        """The statistic that the p-values are of."""
+        return self.statistic if self.substitute is None else self.substitute
 
     @property
-    def joins_adaptive(self) -> bool:
-        """Whether E(t) has enough degrees of freedom for the maximum to be a part of `adaptive`."""
-        return self.usable or self.counts_anyway
+    def ranked(self) -> Floats:
+        """The same as it is ranked among the resamples."""
+        return self.tested if self.discounts is None else self.tested / self.discounts
+
+    def for_tested(self, thresholds: Floats) -> Floats:
+        """Turn thresholds of `ranked`, one a side, into those of `tested` at each point."""
+        at_points = thresholds[self.sides]
+        return at_points if self.discounts is None else at_points * self.discounts
+
+    def for_statistic(self, thresholds: Floats) -> Floats:
+        """Turn thresholds of `tested` into those that `statistic` passes at the same points."""
+        is_positive = (self.tested > 0) & (self.statistic > 0)
+        ratios = self.statistic / np.where(is_positive, self.tested, 1)
+        return thresholds * np.where(is_positive, ratios, 1)
 
     def maxima(self) -> Floats:
         """Return the largest of `ranked` on each side."""
@@ -192,20 +198,17 @@ class Maximum:
         return Evaluator({MAXIMUM: self.observed.maxima()}, self.resampler(scheme).maxima)
 
 
-def inverts_at_points(problem: Problem) -> bool:
-    """Tell whether E(t) has enough degrees of freedom for its inverse to be of use."""
-    p = problem.n_channels
-    return problem.error_df >= max(p + _SPARE_DF, _DF_A_FURTHER_CHANNEL * (p - _FEW_CHANNELS))
-
-
-def prepare_maximum(prepared: Prepared, direction: Floats | None, *, usable: bool) -> Maximum:
-    """Test each point, with the inverse of E(t) if that is `usable`.
+def prepare_maximum(
+    prepared: Prepared, direction: Floats | None, *, by_traces: bool = False
+) -> Maximum:
+    """Test each point; by a ratio of traces if that is asked for, or E(t) has no useful inverse.
 
     A `direction` (rows, copies, p) in the data's units makes two sides.
     """
     problem, shares, _ = prepared
     error = pointwise.second_moment(shares.curves)
     floor = pointwise.rounding_floor(shares.noise, error)
+    usable = problem.inverts_at_points and not by_traces
     spherer = None
     if not usable:
         spherer = problem.whitener.T @ sphering(prepared.integrable_null_shares())
@@ -236,7 +239,6 @@ def prepare_maximum(prepared: Prepared, direction: Floats | None, *, usable: boo
         usable=usable,
         second_side=second_side,
         left_out=left_out,
-        counts_anyway=not usable and problem.error_df >= problem.n_channels + _SPARE_DF,
     )
     return Maximum(prepared, observed, whitening, spherer, direction)
 
