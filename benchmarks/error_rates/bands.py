@@ -35,7 +35,7 @@ def coverage(cell: Cell) -> pd.DataFrame:
     covered = []
     for _ in range(RUNS):
         X = draw_groups(layout, cell["kind"], cell["channels"], rng)
-        test = glht.BootstrapGLHT(n_resamples=399, random_state=rng, calibration="signs")
+        test = glht.BootstrapGLHT(n_resamples=399, random_state=rng)
         covered.append(covers(test.fit(X, y).confidence_band()))
     return percentages(pd.DataFrame({"covered": covered}))
 

@@ -26,7 +26,7 @@ def false_rejections(
 
     `is_true` tells them by their names. Without it, all the family's hypotheses are true.
     """
-    tests = [glht.BootstrapGLHT(n_resamples=999, calibration="signs"), glht.FunctionalGLHT()]
+    tests = [glht.BootstrapGLHT(n_resamples=999), glht.FunctionalGLHT()]
     table = glht.simulation.simulate_p_values(
         [family(test=test) for test in tests],
         sampler,

@@ -15,9 +15,9 @@ PAPER_RESAMPLES = 199
 
 
 def our_tests(contrast: list[float] | None = None, n_resamples: int = RESAMPLES) -> list[object]:
-    """Return both estimators; skew.py measures what the default adds to the signs."""
+    """Return both estimators."""
     return [
-        glht.BootstrapGLHT(contrast, n_resamples=n_resamples, calibration="signs"),
+        glht.BootstrapGLHT(contrast, n_resamples=n_resamples),
         glht.FunctionalGLHT(contrast),
     ]
 

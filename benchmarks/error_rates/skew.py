@@ -78,9 +78,14 @@ def symmetric(cell: Cell) -> pd.DataFrame:
     runs = []
     for run in range(RUNS):
         X, y, _ = sampler(rng)
-        test = glht.BootstrapGLHT(n_resamples=39, **sampler.hypothesis).fit(X, y)
+        test = glht.BootstrapGLHT(n_resamples=39, random_state=run, **sampler.hypothesis).fit(X, y)
         cautioned = would_caution(test) if run % 2 == 0 else runs[-1]["cautioned"]
-        runs.append({"signs": test.calibration_ == "signs", "cautioned": cautioned})
+        runs.append(
+            {
+                "signs": test.calibration_ == "signs" and not test.pooled_variance_,
+                "cautioned": cautioned,
+            }
+        )
     return percentages(pd.DataFrame(runs))
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import rdata
 from skfda import FDataGrid
 
 import skfda_glht as glht
@@ -40,3 +41,10 @@ def tracts() -> pd.DataFrame:
     """Return the complete brain tracts of the first scans, by case (1 for patients) and ID."""
     first_scans = pd.read_csv(SHARED_DATA / "dti_cca.csv").query("visit == 1")
     return first_scans.set_index(["case", "ID"]).filter(like="cca_").dropna()
+
+
+def eeg() -> tuple[np.ndarray, pd.DataFrame, pd.Series]:
+    """Return the curves of 15 subjects in eight conditions, the three factors and the ids."""
+    (signal,) = rdata.read_rda(SHARED_DATA / "attentionshifting_signal.rda").values()
+    (design,) = rdata.read_rda(SHARED_DATA / "attentionshifting_design.rda").values()
+    return signal.to_numpy(), design[["visibility", "emotion", "direction"]], design["id"]

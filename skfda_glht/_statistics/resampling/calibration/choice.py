@@ -22,6 +22,7 @@ CALIBRATIONS = ("auto", *SCHEMES)
 _UNLIKE_RATIO = 1.4
 _SPREAD_LEVEL = 0.13
 _SHAPE_LEVEL = 0.1
+_LEAN_LEVEL = 0.3  # above which the curves are symmetric but for a few
 _EVEN_WEIGHTS = 1.5  # the ratio of the residuals' weights in E below which pooling is needless
 # A stratum is diluted as far as its variance passes this multiple of the least, at this level.
 NOISY_RATIO = 4
@@ -62,14 +63,15 @@ class Evidence:
             return False
         return bool(self.likeness.spreads.max() > _UNLIKE_RATIO * self.likeness.spreads.min())
 
-    def compares_like_strata(self, n_hypotheses: int) -> bool:
-        """Tell whether the contrast is between strata whose errors may have one distribution."""
+    def skew_cancels(self, n_hypotheses: int) -> bool:
+        """Tell whether what looks like skew is common to like strata, or is only outliers."""
         if self.common_skew is None or self.likeness is None:
             return False
-        if not self.common_skew.is_suspected():  # then the contrast's skew is some stratum's own
+        is_common = self.common_skew.is_suspected()
+        if not is_common or self.likeness.p_value_of_shape <= _SHAPE_LEVEL / n_hypotheses:
             return False
-        lean_alike = self.likeness.p_value_of_shape > _SHAPE_LEVEL / n_hypotheses
-        return lean_alike and not self.spreads_differ(_SPREAD_LEVEL / n_hypotheses)
+        is_only_outliers = self.likeness.p_value_of_lean > _LEAN_LEVEL
+        return is_only_outliers or not self.spreads_differ(_SPREAD_LEVEL / n_hypotheses)
 
 
 class Choice(NamedTuple):
@@ -106,7 +108,7 @@ def choose(
 ) -> list[Choice]:
     """Choose for hypotheses that must share a scheme, among so many that are looked at for skew."""
     skew_matters = any(
-        evidence.is_skewed(n_hypotheses) and not evidence.compares_like_strata(len(together))
+        evidence.is_skewed(n_hypotheses) and not evidence.skew_cancels(len(together))
         for evidence in together
     )
     is_auto = calibration == "auto"

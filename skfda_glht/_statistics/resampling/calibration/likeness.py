@@ -4,6 +4,7 @@ The measures are about each stratum's median, so that neither an outlier nor the
 a small stratum look unlike the others.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy.stats import rankdata, trim_mean
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.along_grid import sphering
 from skfda_glht._statistics.models.problem import SubjectResiduals
-from skfda_glht._statistics.models.strata import first_rows, slices
+from skfda_glht._statistics.models.strata import first_rows, slices, stratum_numbers
 from skfda_glht._tolerances import TIED_DISTANCES_DECIMALS, TINY
 
 from .third_moments import quadratic_tail
@@ -23,7 +24,8 @@ _NEAR_THE_MEDIAN = 0.05  # of the mean distance at a point; nearer values get no
 _TRIMMED = 0.25  # of a stratum's subjects, at either end
 _LEAST_SPREAD = 0.1  # of the largest; most curves of a stratum can be its median
 _CLIPPED_AT = 3  # times the mean distance at a point
-_MOST_SUBJECTS_A_STRATUM = 200  # in the test of shape, whose work grows with their square
+_PULL_ON_THE_MEDIAN = 1.3  # of one value, in mean distances: 1.6 if normal, and 1.1 if lognormal
+_MOST_SUBJECTS = 400  # in the tests of lean and shape, whose work grows with their cube
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class Likeness:
 
     spreads: Floats  # of each stratum, over the largest
     p_value_of_spread: float
+    p_value_of_lean: float  # that together they lean to neither side
     p_value_of_shape: float  # that they lean alike
 
 
@@ -51,10 +54,16 @@ def compare_strata(residuals: SubjectResiduals, sizes: Indices) -> Likeness:
     spreads = np.array([trim_mean(distances[rows], _TRIMMED) for rows in slices(sizes)])
     spreads = np.maximum(spreads / max(spreads.max(), TINY), _LEAST_SPREAD)
     standardized = departures / spreads.repeat(sizes).reshape(-1, 1, 1)
+    most = max(_MOST_SUBJECTS // len(sizes), 2)
+    chosen = [
+        _evenly_chosen(rows.start + distances[rows].argsort(), most) for rows in slices(sizes)
+    ]
+    clipped, directions = _clip(standardized[np.concatenate(chosen)])
     return Likeness(
         spreads=spreads,
         p_value_of_spread=_kruskal_wallis(distances, sizes),
-        p_value_of_shape=_test_of_shape(standardized, distances, sizes),
+        p_value_of_lean=_test_of_lean(clipped, directions),
+        p_value_of_shape=_test_of_shape(clipped, np.array([len(rows) for rows in chosen])),
     )
 
 
@@ -81,22 +90,33 @@ def _kruskal_wallis(values: Floats, sizes: Indices) -> float:
     return float(chdtrc(len(sizes) - 1, between / max(ranks.var(ddof=1), TINY)))
 
 
-def _test_of_shape(departures: Floats, distances: Floats, sizes: Indices) -> float:
-    """Test whether the strata's clipped means lie equally far from their medians, on one side."""
-    lengths = _lengths(departures)
+def _clip(departures: Floats) -> tuple[Floats, Floats]:
+    """Return departures in mean distances and clipped, and their directions; one row a subject."""
+    lengths = _lengths(departures)[:, :, np.newaxis]
     scales = lengths.mean(axis=0) + TINY
-    clipped = departures / np.maximum(lengths / _CLIPPED_AT, scales)[:, :, np.newaxis]
-    chosen = [_evenly_chosen(rows.start + distances[rows].argsort()) for rows in slices(sizes)]
-    counts = np.array([len(rows) for rows in chosen])
-    scores = clipped.reshape(len(clipped), -1)[np.concatenate(chosen)]
-    scores -= scores.mean(axis=0)
-
-    # The sum of squares between strata, as a quadratic form in the subjects.
-    strata = np.arange(len(sizes)).repeat(counts)
-    between = (strata[:, np.newaxis] == strata) / counts[strata] - 1 / len(strata)
-    return quadratic_tail(between * (scores @ scores.T))
+    clipped = departures / np.maximum(lengths / _CLIPPED_AT, scales)
+    directions = departures / np.maximum(lengths, _NEAR_THE_MEDIAN * scales)
+    return clipped.reshape(len(clipped), -1), directions.reshape(len(clipped), -1)
 
 
-def _evenly_chosen(rows: Indices) -> Indices:
-    step = -(-len(rows) // _MOST_SUBJECTS_A_STRATUM)
+def _test_of_lean(clipped: Floats, directions: Floats) -> float:
+    """Test by random signs whether the clipped mean is the median.
+
+    The directions add up to zero. Taking them out leaves what a value adds to the mean beyond what
+    it adds to the median, and so gives the sum about its true variance.
+    """
+    scores = clipped - _PULL_ON_THE_MEDIAN * directions
+    return quadratic_tail(scores @ scores.T)
+
+
+def _test_of_shape(clipped: Floats, sizes: Indices) -> float:
+    """Test whether the strata's clipped means lie alike about their medians; it is conservative."""
+    centred = clipped - clipped.mean(axis=0)
+    strata = stratum_numbers(sizes)
+    between = (strata[:, np.newaxis] == strata) / sizes[strata] - 1 / len(strata)
+    return quadratic_tail(between * (centred @ centred.T))
+
+
+def _evenly_chosen(rows: Indices, most: int) -> Indices:
+    step = math.ceil(len(rows) / most)
     return rows[step // 2 :: step]
