@@ -17,7 +17,7 @@ def calibration_facts(outcome: Outcome) -> dict[str, str]:
     """Return a summary's lines on the calibration, and on any groups with less weight."""
     facts = {"Calibration": _calibration_fact(outcome)}
     if noisy := _noisy_groups(outcome):
-        facts["Less weight"] = f"{and_list(noisy, _MOST_GROUPS)}, for a far larger variance"
+        facts["Less weight"] = f"{and_list(noisy, _MOST_GROUPS)}, for a larger variance"
     return facts
 
 
@@ -82,7 +82,7 @@ def _dilution_sentence(outcome: Outcome) -> str:
     if not noisy:
         return ""
     return (
-        f"For having over four times the variance of the quietest group, "
+        "For having over twice the variance of the quietest group, "
         f"{and_list(noisy, _MOST_GROUPS)} {were(noisy)} given less weight."
     )
 

@@ -24,9 +24,10 @@ _SPREAD_LEVEL = 0.13
 _SHAPE_LEVEL = 0.1
 _LEAN_LEVEL = 0.3  # above which the curves are symmetric but for a few
 _EVEN_WEIGHTS = 1.5  # the ratio of the residuals' weights in E below which pooling is needless
-# A stratum is diluted as far as its variance passes this multiple of the least, at this level.
+# A stratum is noisy if its variance passes this multiple of the least, at this level.
 NOISY_RATIO = 4
 NOISY_LEVEL = 0.03
+_UNDILUTED_RATIO = 2  # a lower one would trust the variances of small groups too much
 # The inverse of E(t) costs power unless it has so many degrees of freedom for each further channel.
 _FEW_CHANNELS = 2
 _DF_A_FURTHER_CHANNEL = 2.5
@@ -44,6 +45,12 @@ class Evidence:
     common_skew: Skew | None  # of all the residuals, if the contrast compares strata
     has_rows_to_weigh: bool  # against one another, between three strata or more
     likeness: Likeness | None = None  # if anything can depend on it
+
+    @property
+    def has_large_variance_ratio(self) -> bool:
+        """Whether one stratum's variance could hide a difference between the others."""
+        is_large = self.variances.max() > NOISY_RATIO * self.variances.min()
+        return self.has_rows_to_weigh and bool(is_large)
 
     def is_skewed(self, n_hypotheses: int) -> bool:
         """Tell whether the errors are skewed beyond what outliers would explain."""
@@ -96,7 +103,7 @@ def examine(problem: Problem, shares: Shares, fit: NullFit, strata: Indices) -> 
         has_rows_to_weigh=problem.rank > 1 and len(shares.sizes) > 2,
     )
     may_pool = evidence.common_skew is not None and evidence.is_lopsided(n_hypotheses=1)
-    if not may_pool and _excess(evidence).max() == 1:
+    if not (may_pool or evidence.has_large_variance_ratio):
         return evidence
     residuals = problem.subject_residuals(shares, thinned_points(shares))
     whitened = residuals._replace(curves=residuals.curves @ problem.whitener.T)
@@ -144,17 +151,11 @@ def _pooled_variances(evidence: Evidence) -> Floats | None:
     return variances if factors.max() > _EVEN_WEIGHTS * factors.min() else None
 
 
-def _excess(evidence: Evidence) -> Floats:
-    """Return how many times each stratum's variance is what the others can bear, or 1."""
-    if not evidence.has_rows_to_weigh:
-        return np.ones(len(evidence.sizes))
-    return np.maximum(evidence.variances / (NOISY_RATIO * evidence.variances.min()), 1)
-
-
 def _dilution(evidence: Evidence) -> Floats | None:
-    """Return that excess, if there is any that chance and outliers do not explain."""
-    excess = _excess(evidence)
-    return excess if excess.max() > 1 and evidence.spreads_differ(NOISY_LEVEL) else None
+    """Return the strata's dilution, if one is noisier than chance or outliers would explain."""
+    if not (evidence.has_large_variance_ratio and evidence.spreads_differ(NOISY_LEVEL)):
+        return None
+    return np.maximum(evidence.variances / (_UNDILUTED_RATIO * evidence.variances.min()), 1)
 
 
 def _for_all_strata(values: Floats | None, evidence: Evidence, n_strata: int) -> Floats | None:
