@@ -10,6 +10,7 @@ from benchmarks.samples.stress import SKEWED, SYMMETRIC, Stress, stress_cells
 from benchmarks.tables import show, size_ranges
 
 RUNS = 2000
+PAPER_RUNS = 1000  # as in the paper
 RESAMPLES = 399
 PAPER_RESAMPLES = 199
 
@@ -36,7 +37,7 @@ def on_fresh_samples(cell: Cell) -> pd.DataFrame:
 def on_paper_design(cell: Cell) -> pd.DataFrame:
     """Measure one of the paper's null settings."""
     tests = our_tests(paper_contrast(cell), PAPER_RESAMPLES)
-    return rejection_percentages(tests, paper_sampler(cell), cell, RUNS)
+    return rejection_percentages(tests, paper_sampler(cell), cell, PAPER_RUNS)
 
 
 def mean_distance_from_level(results: pd.DataFrame) -> pd.Series:

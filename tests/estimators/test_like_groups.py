@@ -137,6 +137,15 @@ def test_the_table_of_choices(errors, factor, calibration):
     assert used.count(calibration) >= 21
 
 
+def test_an_outlier_in_a_small_group_does_not_pass_for_its_skew():
+    rng, y, used = np.random.default_rng(0), labels(8, 40), []
+    for _ in range(40):
+        X = smooth(rng, 48)
+        X[0] *= 10
+        used.append(bootstrap(n_resamples=9).fit(X, y).calibration_)
+    assert used.count("resampling") <= stats.binom.isf(0.01, 40, 0.05)
+
+
 def test_the_comparisons_of_a_family_are_pooled_each_by_its_own_groups():
     X, y, _ = pooled_fit((8, 24, 25))
     family = PostHocGLHT(test=bootstrap()).fit(X, y)

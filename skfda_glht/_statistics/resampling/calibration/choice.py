@@ -22,6 +22,7 @@ CALIBRATIONS = ("auto", *SCHEMES)
 _UNLIKE_RATIO = 1.4
 _SPREAD_LEVEL = 0.13
 _SHAPE_LEVEL = 0.1
+_OUTLYING = 3  # spreads from its stratum's median
 _LEAN_LEVEL = 0.3  # above which the curves are symmetric but for a few
 _EVEN_WEIGHTS = 1.5  # the ratio of the residuals' weights in E below which pooling is needless
 # A stratum is noisy if its variance passes this multiple of the least, at this level.
@@ -74,8 +75,8 @@ class Evidence:
         """Tell whether what looks like skew is common to like strata, or is only outliers."""
         if self.common_skew is None or self.likeness is None:
             return False
-        is_common = self.common_skew.is_suspected()
-        if not is_common or self.likeness.p_value_of_shape <= _SHAPE_LEVEL / n_hypotheses:
+        has_cause = self.common_skew.is_suspected() or self.likeness.farthest > _OUTLYING
+        if not has_cause or self.likeness.p_value_of_shape <= _SHAPE_LEVEL / n_hypotheses:
             return False
         is_only_outliers = self.likeness.p_value_of_lean > _LEAN_LEVEL
         return is_only_outliers or not self.spreads_differ(_SPREAD_LEVEL / n_hypotheses)

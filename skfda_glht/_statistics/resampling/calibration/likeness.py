@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc
-from scipy.stats import rankdata, trim_mean
+from scipy.stats import rankdata
 
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.along_grid import sphering
 from skfda_glht._statistics.models.problem import SubjectResiduals
 from skfda_glht._statistics.models.strata import first_rows, slices, stratum_numbers
-from skfda_glht._tolerances import TIED_DISTANCES_DECIMALS, TINY
+from skfda_glht._tolerances import TIED_DISTANCES_DECIMALS, TINY, TINY_ERROR
 
 from .third_moments import quadratic_tail
 
@@ -33,6 +33,7 @@ class Likeness:
     """How the strata's errors compare."""
 
     spreads: Floats  # of each stratum, over the largest
+    farthest: float  # the largest distance of a subject, in spreads of its stratum
     p_value_of_spread: float
     p_value_of_lean: float  # that together they lean to neither side
     p_value_of_shape: float  # that they lean alike
@@ -51,8 +52,9 @@ def compare_strata(residuals: SubjectResiduals, sizes: Indices) -> Likeness:
 
     squares = np.einsum("jta,jta->j", departures, departures)
     distances = np.sqrt(squares / np.maximum(seen.sum(axis=1), 1))
-    spreads = np.array([trim_mean(distances[rows], _TRIMMED) for rows in slices(sizes)])
-    spreads = np.maximum(spreads / max(spreads.max(), TINY), _LEAST_SPREAD)
+    spreads = np.array([_trimmed_mean(distances[rows]) for rows in slices(sizes)])
+    largest_spread = max(spreads.max(), TINY_ERROR)
+    spreads = np.maximum(spreads / largest_spread, _LEAST_SPREAD)
     standardized = departures / spreads.repeat(sizes).reshape(-1, 1, 1)
     most = max(_MOST_SUBJECTS // len(sizes), 2)
     chosen = [
@@ -61,6 +63,7 @@ def compare_strata(residuals: SubjectResiduals, sizes: Indices) -> Likeness:
     clipped, directions = _clip(standardized[np.concatenate(chosen)])
     return Likeness(
         spreads=spreads,
+        farthest=float((distances / spreads.repeat(sizes)).max() / largest_spread),
         p_value_of_spread=_kruskal_wallis(distances, sizes),
         p_value_of_lean=_test_of_lean(clipped, directions),
         p_value_of_shape=_test_of_shape(clipped, np.array([len(rows) for rows in chosen])),
@@ -80,6 +83,11 @@ def _less_median(vectors: Floats, seen: np.ndarray) -> Floats:
         weights /= np.maximum(weights.sum(axis=0), TINY)
         departures = vectors - np.einsum("jt,jta->ta", weights, vectors)
     return departures * seen[:, :, np.newaxis]
+
+
+def _trimmed_mean(values: Floats) -> float:
+    cut = int(_TRIMMED * len(values))
+    return float(np.sort(values)[cut : len(values) - cut].mean())
 
 
 def _kruskal_wallis(values: Floats, sizes: Indices) -> float:
