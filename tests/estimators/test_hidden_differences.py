@@ -135,3 +135,20 @@ def test_hotellings_statistic_is_reported_where_traces_are_tested():
     B, E = plain_bootstrap.variation(X[:, None], y, np.array([[1.0, -1]]))
     assert_allclose(test.pointwise_statistic_, np.einsum("taa->t", np.linalg.solve(E, B)))
     assert "was one of traces" in test.summary().methods()
+
+
+def visits_with_noisy_group():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"visit": np.arange(180) % 3, "group": GROUPS.repeat(3)})
+    X = with_noisy_group().repeat(3, axis=0) + rng.normal(size=(180, 8, 1)) / 2
+    return X, table, np.arange(180) // 3
+
+
+@pytest.mark.parametrize("case", ["complete", "covariate", "missing visits"])
+def test_the_noisy_group_of_a_mixed_design_is_named(case):
+    X, table, subjects = visits_with_noisy_group()
+    kept = np.arange(180) % 11 > 0 if case == "missing visits" else np.ones(180, dtype=bool)
+    age = (subjects % 7)[kept] if case == "covariate" else None
+    family = FactorialGLHT(test=bootstrap(missing="available"))
+    family.fit(X[kept], table[kept], subjects=subjects[kept], covariates=age)
+    assert "quietest group, c was given less weight" in family.summary().methods()

@@ -92,10 +92,21 @@ def _noisy_groups(outcome: Outcome) -> list[str]:
     weighting = outcome.result.source.weighting
     if weighting is None or weighting.dilution is None:
         return []
-    groups = np.flatnonzero(weighting.dilution > 1).tolist()
+    strata = np.flatnonzero(weighting.dilution > 1).tolist()
     if not outcome.layout.weighs_cells:
         return ["each noisy group"]
+    groups = [_group_of(stratum, outcome) for stratum in strata]
     return [label_text(outcome.layout.design.group_label(group)) for group in groups]
+
+
+def _group_of(stratum: int, outcome: Outcome) -> int:
+    """Return a stratum's row in the design's table, which has one a cell if visits are missing."""
+    model = outcome.result.source.curves
+    if model.is_complete_groups:
+        return stratum
+    first_row = (model.strata[model.subjects] == stratum).argmax()
+    cell = model.cells[first_row, 0]
+    return int((outcome.layout.design.table == cell).any(axis=1).argmax())
 
 
 def _quiet_points_sentence(result: Bootstrap) -> str:
