@@ -152,3 +152,11 @@ def test_the_noisy_group_of_a_mixed_design_is_named(case):
     family = FactorialGLHT(test=bootstrap(missing="available"))
     family.fit(X[kept], table[kept], subjects=subjects[kept], covariates=age)
     assert "quietest group, c was given less weight" in family.summary().methods()
+
+
+def test_a_noisy_group_hides_nothing_beside_a_covariate_that_varies_within_subjects():
+    X, table, subjects = visits_with_noisy_group()
+    table["x"] = np.random.default_rng(1).normal(size=180)
+    family = RegressionGLHT("group + x", test=bootstrap()).fit(X, table, subjects=subjects)
+    assert family.p_value_["group"] < 0.05
+    assert "each noisy group was given less weight" in family.summary().methods()

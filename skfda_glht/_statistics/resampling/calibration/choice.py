@@ -94,6 +94,8 @@ class Choice(NamedTuple):
 
 def examine(problem: Problem, shares: Shares, fit: NullFit, strata: Indices) -> Evidence:
     """Look at a problem's residuals; `strata` has the stratum of each subject of its model."""
+    # A covariate that varies within subjects lowers the rank, though the rows stay between them.
+    n_rows = len(problem.departure) if problem.compares_strata else problem.rank
     evidence = Evidence(
         strata=strata[shares.subjects][first_rows(shares.sizes)],
         sizes=shares.sizes,
@@ -101,7 +103,7 @@ def examine(problem: Problem, shares: Shares, fit: NullFit, strata: Indices) -> 
         loads=fit.error_fractions / fit.variances,
         skew=detect_skew(problem, shares),
         common_skew=detect_common_skew(problem, shares) if problem.compares_strata else None,
-        has_rows_to_weigh=problem.rank > 1 and len(shares.sizes) > 2,
+        has_rows_to_weigh=n_rows > 1 and len(shares.sizes) > 2,
     )
     may_pool = evidence.common_skew is not None and evidence.is_lopsided(n_hypotheses=1)
     if not (may_pool or evidence.has_large_variance_ratio):
