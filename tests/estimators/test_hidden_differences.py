@@ -160,3 +160,13 @@ def test_a_noisy_group_hides_nothing_beside_a_covariate_that_varies_within_subje
     family = RegressionGLHT("group + x", test=bootstrap()).fit(X, table, subjects=subjects)
     assert family.p_value_["group"] < 0.05
     assert "each noisy group was given less weight" in family.summary().methods()
+
+
+@pytest.mark.parametrize("units", [[1e-6, 1], [1, 1e-6]])
+def test_quiet_points_depend_on_no_units_where_a_channel_is_constant(units):
+    rng, y = np.random.default_rng(0), np.arange(20) // 10
+    X = np.stack([densities(rng), rng.normal(size=(20, 61))], axis=2)
+    X[:, :20, 1] = 0
+    tests = [bootstrap(calibration="resampling").fit(each, y) for each in (X, X * units)]
+    assert_array_equal(*[test.pointwise_p_values_ for test in tests])
+    pd.testing.assert_frame_equal(*[test.clusters() for test in tests])

@@ -42,7 +42,9 @@ def find_clusters(
     observed = maximum.observed
     threshold = critical_value(prepared.problem, observed.usable, level)
     signed_of = partial(in_parts, maximum.resampler(source.scheme), n_places=domain.n_places)
-    discounts = find_discounts(source, signed_of, maximum.whitening.variances)
+    discounts = None
+    if source.discounts_quiet_points:
+        discounts = find_discounts(source, signed_of, maximum.variances())
 
     def measure(signed: Floats) -> Floats:
         if discounts is None:

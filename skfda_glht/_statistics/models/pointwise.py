@@ -26,14 +26,6 @@ class Whitening:
         """Whiten curves."""
         return mix_at_each_point(curves, self.matrices)
 
-    @property
-    def variances(self) -> Floats:
-        """The geometric mean of each point's variances, over the directions that have any."""
-        scales = np.where(self.dropped, 1, np.abs(np.einsum("taa->ta", self.matrices)))
-        n_varying = (~self.dropped).sum(axis=1)
-        logs = -2 * np.log(scales).sum(axis=1) / np.maximum(n_varying, 1)
-        return np.where(n_varying > 0, np.exp(logs), 0)
-
     def unexplained(self, departure: Floats) -> Mask:
         """Mark the points where means differ in a direction in which nothing varies."""
         if not self.dropped.any():

@@ -111,7 +111,7 @@ def _prepare_standard_statistics(
     observed = maximum.observed
     resampler = maximum.resampler(scheme)
     signed_of = partial(in_parts, resampler, n_places=len(observed.statistic))
-    discounts = find_discounts(source, signed_of, maximum.whitening.variances)
+    discounts = find_discounts(source, signed_of, maximum.variances())
     on_block: BlockFunction = resampler.maxima
     if discounts is not None:
         observed = replace(observed, discounts=discounts.on_side(observed.sides))

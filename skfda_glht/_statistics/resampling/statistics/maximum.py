@@ -19,7 +19,7 @@ from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, matr
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._storage.records import record
-from skfda_glht._tolerances import SUM_ROUNDING
+from skfda_glht._tolerances import SUM_ROUNDING, TINY
 
 from .evaluator import Evaluator
 from .named import MAXIMUM
@@ -186,6 +186,22 @@ class Maximum:
     def is_regular(self) -> bool:
         """Whether E(t) has a full inverse at every point."""
         return self.observed.usable and not self.whitening.dropped.any()
+
+    def variances(self) -> Floats:
+        """Return the geometric mean of each point's variances, over the directions that have any.
+
+        They are relative to E, since points that lack different channels would differ in units.
+        """
+        problem, shares, _ = self.prepared
+        if self.spherer is None:
+            curves = pointwise.mix(shares.curves, problem.whitener.T)
+        else:
+            curves = _channels_as_copies(shares.curves, self.spherer)
+        descending = np.linalg.eigvalsh(pointwise.second_moment(curves))[:, ::-1]
+        n_varying = (~self.whitening.dropped).sum(axis=1)
+        varies = np.arange(descending.shape[1]) < n_varying[:, np.newaxis]
+        logs = np.log(descending.clip(min=TINY)).sum(axis=1, where=varies)
+        return np.where(n_varying > 0, np.exp(logs / np.maximum(n_varying, 1)), 0)
 
     def resampler(self, scheme: Scheme) -> PointwiseResampler:
         """Prepare the resamples of the statistic at each point."""
