@@ -168,3 +168,12 @@ def test_diagnose_finds_whatever_skew_the_test_allows_for():
             n_resampled += 1
             assert "skew" in " ".join(diagnose(X, y).findings)
     assert n_resampled > 3
+
+
+def test_the_choice_takes_no_rounding_at_constant_points_for_a_shape():
+    rng, y = np.random.default_rng(0), labels(9, 15, 20)
+    for _ in range(10):
+        X, age = lognormal(rng, 44), rng.normal(size=44)
+        X[:, :15] = 0
+        tests = [bootstrap().fit(each, y, covariates=age) for each in (X, X + 0.7)]
+        assert_array_equal(*[test.p_values_ for test in tests])

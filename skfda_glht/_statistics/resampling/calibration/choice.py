@@ -14,7 +14,7 @@ from skfda_glht._statistics.models.weighting import Weighting, pooling_factors
 from .likeness import Likeness, compare_strata
 from .schemes import RESAMPLING, SCHEMES, SIGNS, Scheme
 from .skew_guard import Skew, detect_common_skew, detect_skew
-from .third_moments import thinned_points
+from .third_moments import thinned_points, varying_points
 
 CALIBRATIONS = ("auto", *SCHEMES)
 
@@ -109,8 +109,11 @@ def examine(problem: Problem, shares: Shares, fit: NullFit, strata: Indices) -> 
     if not (may_pool or evidence.has_large_variance_ratio):
         return evidence
     residuals = problem.subject_residuals(shares, thinned_points(shares))
-    whitened = residuals._replace(curves=residuals.curves @ problem.whitener.T)
-    return replace(evidence, likeness=compare_strata(whitened, shares.sizes))
+    whitened = residuals.curves @ problem.whitener.T
+    # Each point is scaled to one size, which would turn rounding into a shape.
+    whitened *= varying_points(problem, shares)[:, np.newaxis]
+    likeness = compare_strata(residuals._replace(curves=whitened), shares.sizes)
+    return replace(evidence, likeness=likeness)
 
 
 def choose(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from skfda_glht._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._statistics.models import workspace
 from skfda_glht._statistics.models.problem import Problem, Shares
 from skfda_glht._statistics.models.strata import first_rows, slices
@@ -42,8 +42,7 @@ class ThirdMoments:
         self._abridgement = shares.abridgement
         curves = self._whiten(shares.curves[:, :, self._points])
         totals = np.einsum("jcta,jcta->t", curves, curves)
-        noise = shares.noise[self._points] @ (problem.whitener**2).sum(axis=0)
-        varies = totals > 4 * noise + CONSTANT_POINT * totals.max()
+        varies = _passes_rounding(totals, problem, shares)
         self._scales = (varies / np.sqrt(np.where(varies, totals, 1)))[:, np.newaxis]
         curves *= self._scales
 
@@ -156,6 +155,17 @@ def thinned_points(shares: Shares) -> slice:
     affordable = max(_MOST_NUMBERS // (shares.copies * n_channels), _FEWEST_POINTS)
     step = math.ceil(n_points / min(affordable, _MOST_POINTS))
     return slice(step // 2, None, step)
+
+
+def varying_points(problem: Problem, shares: Shares) -> Mask:
+    """Mark those of the thinned points at which the shares are more than rounding."""
+    curves = shares.curves[:, :, thinned_points(shares)] @ problem.whitener.T
+    return _passes_rounding(_squares_at_points(curves).sum(axis=0), problem, shares)
+
+
+def _passes_rounding(totals: Floats, problem: Problem, shares: Shares) -> Mask:
+    noise = shares.noise[thinned_points(shares)] @ (problem.whitener**2).sum(axis=0)
+    return totals > 4 * noise + CONSTANT_POINT * totals.max()
 
 
 def _squares_at_points(curves: Floats) -> Floats:
