@@ -177,3 +177,13 @@ def test_the_choice_takes_no_rounding_at_constant_points_for_a_shape():
         X[:, :15] = 0
         tests = [bootstrap().fit(each, y, covariates=age) for each in (X, X + 0.7)]
         assert_array_equal(*[test.p_values_ for test in tests])
+
+
+@pytest.mark.parametrize("calibration", ["auto", "signs"])
+def test_a_peak_that_is_its_own_threshold_does_not_pass_it(calibration):
+    rng, y = np.random.default_rng(0), labels(8, 24)
+    for _ in range(20):
+        X = lognormal(rng, 32)
+        p_value = bootstrap(calibration=calibration).fit(X, y).p_values_["maximum"]
+        test = bootstrap(calibration=calibration, alpha=p_value - 0.001).fit(X, y)
+        assert not (test.pointwise_statistic_ > test.pointwise_thresholds_).any()

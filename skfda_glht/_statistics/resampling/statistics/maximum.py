@@ -19,7 +19,7 @@ from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, matr
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._storage.records import record
-from skfda_glht._tolerances import SUM_ROUNDING, TINY
+from skfda_glht._tolerances import SUM_ROUNDING, TIED_STATISTICS, TINY
 
 from .evaluator import Evaluator
 from .named import MAXIMUM
@@ -67,6 +67,9 @@ class PointwiseTest:
     def for_tested(self, thresholds: Floats) -> Floats:
         """Turn thresholds of `ranked`, one a side, into those of `tested` at each point."""
         at_points = thresholds[self.sides]
+        # The sample's own peak can be the threshold, and must not pass it by rounding.
+        if np.isclose(self.ranked, at_points, rtol=TIED_STATISTICS, atol=0).any():
+            at_points = at_points * (1 + 2 * TIED_STATISTICS)
         return at_points if self.discounts is None else at_points * self.discounts
 
     def for_statistic(self, thresholds: Floats) -> Floats:
