@@ -170,3 +170,13 @@ def test_quiet_points_depend_on_no_units_where_a_channel_is_constant(units):
     tests = [bootstrap(calibration="resampling").fit(each, y) for each in (X, X * units)]
     assert_array_equal(*[test.pointwise_p_values_ for test in tests])
     pd.testing.assert_frame_equal(*[test.clusters() for test in tests])
+
+
+def test_a_regression_stored_without_discounts_gets_none_in_its_band():
+    rng = np.random.default_rng(0)
+    family = RegressionGLHT("C(g)", test=bootstrap(calibration="resampling", n_resamples=999))
+    family.fit(densities(rng), {"g": np.arange(20) // 10})
+    discounted = family.confidence_band().upper.data_matrix
+    for member in family._fitted.members:
+        vars(member.result.source).pop("may_discount", None)
+    assert (family.confidence_band().upper.data_matrix[:, 30] > discounted[:, 30]).all()

@@ -91,7 +91,7 @@ def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
             positions=member.positions,
             weighting=member.choice.weighting,
             takes_traces=prefers_traces(hypothesis.problem),
-            discounts_quiet_points=member.choice.scheme.weights_are_counts,
+            may_discount=True,
         )
         for hypothesis, member in zip(hypotheses, plan.members, strict=True)
     ]

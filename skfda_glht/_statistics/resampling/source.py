@@ -31,7 +31,12 @@ class Source:
     # The defaults are how a result that was stored without these fields was tested.
     weighting: Weighting | None = None
     takes_traces: bool = False  # at each point, even if E(t) has an inverse
-    discounts_quiet_points: bool = False
+    may_discount: bool = False  # quiet points, under a scheme that calls for it
+
+    @property
+    def discounts_quiet_points(self) -> bool:
+        """Whether points where little varies get a threshold of their own."""
+        return self.may_discount and self.scheme.weights_are_counts
 
     @property
     def scheme(self) -> Scheme:
