@@ -187,3 +187,25 @@ def test_a_peak_that_is_its_own_threshold_does_not_pass_it(calibration):
         p_value = bootstrap(calibration=calibration).fit(X, y).p_values_["maximum"]
         test = bootstrap(calibration=calibration, alpha=p_value - 0.001).fit(X, y)
         assert not (test.pointwise_statistic_ > test.pointwise_thresholds_).any()
+
+
+def test_groups_of_unlike_size_and_spread_are_not_called_alike():
+    rng, y, texts = np.random.default_rng(0), labels(12, 36), []
+    for _ in range(20):
+        X = with_outliers(rng, 48) * np.where(y == 0, 1, 3)[:, None, None]
+        summary = bootstrap(n_resamples=39).fit(X, y).summary()
+        texts.append(f"{summary} {summary.methods()}")
+    assert not any("like size" in text for text in texts)
+    assert any("none that called for another" in text for text in texts)
+
+
+def test_symmetric_outliers_are_not_called_skew_for_want_of_pooling():
+    rng, y, n_cautioned = np.random.default_rng(0), labels(12, 40), 0
+    for _ in range(20):
+        X = with_outliers(rng, 52) + 20 * y[:, None, None]
+        test = bootstrap(calibration="signs").fit(X, y)
+        result = test._fitted.result
+        if result.pooling_matters and not result.skew.matters():
+            n_cautioned += 1
+            assert "The residuals show skew or outliers." in " ".join(test.cautions_)
+    assert n_cautioned

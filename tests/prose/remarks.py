@@ -70,6 +70,7 @@ def _has_clusters(reader, names):
 
 @_for(r"A group is small, or the error rests on few subjects [^.]+\. The F [^.]+\.")
 @_for(r"The errors look lopsided, [^.]+\. If that is skew, [^.]+\.")
+@_for(r"The residuals show skew or outliers\. If that is skew, [^.]+\.")
 @_for(r"The errors are skewed, and signs can take skew for an effect[^.]+\.")
 def _doubts_a_rejection(reader, names):
     assert reader.finds_anything

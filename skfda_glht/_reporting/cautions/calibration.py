@@ -36,11 +36,18 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[Caution]:
             for statistic, value in result.observed.items()
             if not math.isnan(value) and not statistic.is_valid_under(result.scheme)
         ]
-    is_pooled = result.source.pooled_at is not None
-    if _is_skewed(result) or (result.pooling_matters and not is_pooled):
+    lacks_pooling = result.pooling_matters and result.source.pooled_at is None
+    has_own_skew = result.skew is not None and result.skew.matters(result.family_size)
+    if _is_skewed(result) or (lacks_pooling and has_own_skew):
         fact = (
             f"The errors are skewed, and {result.scheme.name} can take skew for an effect, so the "
             "test can reject several times too often."
+        )
+        return [Caution(fact, "Use calibration='auto'.", doubts_rejection=True)]
+    if lacks_pooling:
+        fact = (
+            f"The residuals show skew or outliers. If that is skew, {result.scheme.name} can take "
+            "it for an effect, so the test can reject several times too often."
         )
         return [Caution(fact, "Use calibration='auto'.", doubts_rejection=True)]
     if SCHEME_WORDS[result.scheme].assumption is not None:

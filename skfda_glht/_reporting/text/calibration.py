@@ -43,6 +43,8 @@ def _calibration_fact(outcome: Outcome) -> str:
         return f"{words.name}, as asked"
     if result.source.pooled_at is not None:
         return f"{words.name} with a pooled variance, as the groups have skew or outliers"
+    if result.skew_is_shared and result.spreads_differ:
+        return f"{words.name}; skew or outliers were found, but call for no other calibration"
     if result.skew_is_shared:
         return f"{words.name}; skew or outliers cancel between groups of like size and spread"
     if not result.skew_matters:
@@ -66,7 +68,13 @@ def _reason_sentence(result: Bootstrap) -> str:
             "As the residuals showed skew or outliers, the variance at each point was pooled over "
             "the groups; the signs allow for their covariances all the same."
         )
-    if result.skew_is_shared and not result.pooling_matters:
+    needs_no_pooling = result.skew_is_shared and not result.pooling_matters
+    if needs_no_pooling and result.spreads_differ:
+        return (
+            "This calibration assumes symmetric errors; a check of the residuals found skew or "
+            "outliers, but none that called for another."
+        )
+    if needs_no_pooling:
         return (
             "The residuals showed skew or outliers, which cancel between groups of like size and "
             "spread."

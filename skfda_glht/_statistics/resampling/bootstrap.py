@@ -78,6 +78,7 @@ def bootstrap(
         skew_matters=member.choice.skew_matters,
         skew_is_shared=member.choice.skew_is_shared,
         pooling_matters=member.choice.pooling_matters,
+        spreads_differ=member.choice.spreads_differ,
         family_size=len(plan.members),
         fewest=int(problem.sizes.min()),
         scheme_was_asked=plan.scheme_was_asked,

@@ -34,6 +34,7 @@ class Bootstrap:
     skew_matters: bool = False  # in this hypothesis, or another that shares its scheme
     skew_is_shared: bool = False  # by like groups, or may be outliers, so that signs can stay
     pooling_matters: bool = False  # for such errors, whether or not the variance was pooled
+    spreads_differ: bool = False  # between the groups, if their skew or outliers led to a check
     family_size: int = 1
     fewest: int | None = None  # subjects in a stratum of the hypothesis
     scheme_was_asked: bool = False  # and not chosen by "auto"

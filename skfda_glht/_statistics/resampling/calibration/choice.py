@@ -90,6 +90,7 @@ class Choice(NamedTuple):
     skew_matters: bool  # so that "auto" resamples
     skew_is_shared: bool  # by like strata, or may be outliers, so that "auto" keeps the signs
     pooling_matters: bool  # so that it also pools the variance
+    spreads_differ: bool  # so that the strata cannot be called alike
 
 
 def examine(problem: Problem, shares: Shares, fit: NullFit, strata: Indices) -> Evidence:
@@ -138,7 +139,15 @@ def choose(
         dilution = _for_all_strata(_dilution(evidence), evidence, n_strata)
         is_plain = pooled_at is None and dilution is None
         weighting = None if is_plain else Weighting(pooled_at, dilution)
-        choices.append(Choice(scheme, weighting, skew_matters, is_shared, variances is not None))
+        choice = Choice(
+            scheme=scheme,
+            weighting=weighting,
+            skew_matters=skew_matters,
+            skew_is_shared=is_shared,
+            pooling_matters=variances is not None,
+            spreads_differ=evidence.spreads_differ(_SPREAD_LEVEL),
+        )
+        choices.append(choice)
     return choices
 
 
