@@ -139,7 +139,7 @@ def test_hotellings_statistic_is_reported_where_traces_are_tested():
 
 def visits_with_noisy_group():
     rng = np.random.default_rng(0)
-    table = pd.DataFrame({"visit": np.arange(180) % 3, "group": GROUPS.repeat(3)})
+    table = pd.DataFrame({"group": GROUPS.repeat(3), "visit": np.arange(180) % 3})
     X = with_noisy_group().repeat(3, axis=0) + rng.normal(size=(180, 8, 1)) / 2
     return X, table, np.arange(180) // 3
 
