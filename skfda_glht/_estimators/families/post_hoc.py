@@ -63,6 +63,8 @@ class PostHocGLHT(HypothesisFamily):
         Partial omega squared, corrected for the number of channels.
     significant_intervals_, calibration_ : DataFrame, str
         With the bootstrap: where each hypothesis fails, and the calibration that was used.
+    calibrations_ : Series
+        That of each hypothesis; `calibration_` is "resampling" if any of them is.
     tests_ : dict
         A fitted test for each hypothesis.
     classes_, group_sizes_, means_, contrast_matrix_
