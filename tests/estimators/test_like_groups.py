@@ -146,6 +146,14 @@ def test_an_outlier_in_a_small_group_does_not_pass_for_its_skew():
     assert used.count("resampling") <= stats.binom.isf(0.01, 40, 0.05)
 
 
+def test_a_tiny_group_is_not_resampled_for_the_skew_of_the_others():
+    y = labels(3, 30, 30)
+    X = lognormal(np.random.default_rng(0), 63) * np.where(y == 1, 3, 1)[:, None, None]
+    X[:3] = smooth(np.random.default_rng(1), 3)
+    assert bootstrap().fit(X[3:], y[3:]).calibration_ == "resampling"
+    assert np.isfinite(bootstrap().fit(X, y).confidence_band().upper.data_matrix).all()
+
+
 def test_the_comparisons_of_a_family_are_pooled_each_by_its_own_groups():
     X, y, _ = pooled_fit((8, 24, 25))
     family = PostHocGLHT(test=bootstrap()).fit(X, y)

@@ -24,6 +24,7 @@ _SPREAD_LEVEL = 0.13
 _SHAPE_LEVEL = 0.1
 _OUTLYING = 3  # spreads from its stratum's median
 _LEAN_LEVEL = 0.3  # above which the curves are symmetric but for a few
+_FEWEST_TO_RESAMPLE = 5  # in a stratum, for skew that only the others show; fewer give no band
 _EVEN_WEIGHTS = 1.5  # the ratio of the residuals' weights in E below which pooling is needless
 # A stratum is noisy if its variance passes this multiple of the least, at this level.
 NOISY_RATIO = 4
@@ -121,8 +122,10 @@ def choose(
     calibration: str, together: Sequence[Evidence], n_hypotheses: int, n_strata: int
 ) -> list[Choice]:
     """Choose for hypotheses that must share a scheme, among so many that are looked at for skew."""
+    can_resample = min(evidence.sizes.min() for evidence in together) >= _FEWEST_TO_RESAMPLE
     skew_matters = any(
-        evidence.is_skewed(n_hypotheses) and not evidence.skew_cancels(len(together))
+        (evidence.is_skewed(n_hypotheses) if can_resample else evidence.skew.matters(n_hypotheses))
+        and not evidence.skew_cancels(len(together))
         for evidence in together
     )
     is_auto = calibration == "auto"
