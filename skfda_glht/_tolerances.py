@@ -64,6 +64,7 @@ DEGENERATE_T_SQUARED = 1e9  # what only a resample without any spread can give
 
 # Iterations.
 CONVERGED = 1e-11  # a Newton step that changes nothing more; absolute
+CONVERGED_CENTRE = 1e-7  # a step of Huber's fit, beside the length at which it clips
 CONVERGED_INFLATION = 1e-3  # one after which the bias of an effect size is known to six digits
 
 # Floors that keep a weight or a logarithm finite.

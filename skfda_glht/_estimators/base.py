@@ -116,6 +116,9 @@ class CurveEstimator(Stored, BaseEstimator, ABC):
 
     @property
     def means_(self) -> FDataGrid:
-        """The mean curve of each of `classes_`, adjusted to the average of any covariates."""
+        """The mean curve of each of `classes_`, adjusted to the average of any covariates.
+
+        With ``robust=True`` these are Huber's centres.
+        """
         layout = self._fitted.layout
         return layout.grid.to_fdata(layout.means, layout.design.names)

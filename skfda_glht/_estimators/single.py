@@ -77,7 +77,7 @@ class HypothesisTest(CurveEstimator):
         """
         self._forget()
         self._check_parameters()
-        options = {"covariates": covariates, "missing": self.missing}
+        options = {"covariates": covariates, "missing": self.missing, "robust": self._is_robust}
         with each_warning_once():
             if self.channel is None:
                 sample, channel = read_sample(X, y, subjects, self.quadrature, **options), None
@@ -91,6 +91,11 @@ class HypothesisTest(CurveEstimator):
         (self._outcome,) = self._test_all([statement], sample)
         self._settings = self._settings_for(sample)
         return self
+
+    @property
+    def _is_robust(self) -> bool:
+        """Whether the test is of Huber's centre, and not of the mean."""
+        return False
 
     def _settings_for(self, sample: Sample) -> Settings:
         seed = getattr(self, "random_state", None)

@@ -13,6 +13,7 @@ from skfda_glht._sample.design.cells import lone_levels
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.models import row_spaces
 from skfda_glht._statistics.models.groups.model import GroupedCurves
+from skfda_glht._statistics.models.huber.fit import HuberFit
 from skfda_glht._statistics.models.linear.building import make_model
 from skfda_glht._statistics.models.linear.model import LinearModel
 from skfda_glht._statistics.models.linear.problem import ModelProblem
@@ -35,6 +36,8 @@ class Hypothesis:
     rows: Floats
     dominant: tuple[Hashable, float] | None = None  # a subject, and its part of the leverage
     subject_numbers: Indices | None = None  # of the model's subjects, if channels have their own
+    huber: HuberFit | None = None  # of the model, if the hypothesis is about Huber's centre
+    null_value: Floats | None = None  # on the grid; kept with `huber`, to pose it on clipped curves
 
 
 def bind_all(
@@ -73,11 +76,15 @@ class _Binder(ABC):
         self.models: dict[Hashable, LinearModel] = {}
 
     def bind(self, statement: Statement) -> Hypothesis:
-        hypothesis = self.pose(statement, statement.right_side(self.sample.layout.grid))
+        null_value = statement.right_side(self.sample.layout.grid)
+        hypothesis = self.pose(statement, null_value)
         if hypothesis.problem.is_singular:
             raise self.singular(statement, hypothesis.problem, self.is_paired(statement))
         if not math.isfinite(hypothesis.problem.eigenvalues[-1]):
             raise ValueError("null_value is too large to square. Give it in the units of X.")
+        if self.sample.layout.robust:
+            huber = self.sample.huber_fit(hypothesis.model)
+            hypothesis = replace(hypothesis, huber=huber, null_value=null_value)
         if self.sample.subject_numbers is None:
             return hypothesis
         return replace(hypothesis, subject_numbers=self.sample.subject_numbers)

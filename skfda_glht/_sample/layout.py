@@ -36,6 +36,8 @@ class Layout:
     # Where channels are tested alone:
     channel_usages: tuple[Usage | None, ...] = ()  # in place of `usage`, if all of them are
     any_channel_has_gaps: bool = False  # tested or not, in the curves of `design`
+    robust: bool = False  # whether `means` are Huber's centres, and `variances` of pseudo-values
+    clips_contrasts: bool = False  # within subjects, and not the curves of each condition
 
     @property
     def usages(self) -> tuple[Usage | None, ...]:

@@ -13,6 +13,7 @@ from skfda_glht._arguments.labels import place_of
 from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Indices, Mask
 
+from .centres import with_huber_centres
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, check_finite
 from .layout import Layout
@@ -22,7 +23,15 @@ from .sample import Sample
 
 
 def read_one_channel(
-    X: Any, y: Any, subjects: Any, quadrature: str, channel: Any, *, covariates: Any, missing: str
+    X: Any,
+    y: Any,
+    subjects: Any,
+    quadrature: str,
+    channel: Any,
+    *,
+    covariates: Any,
+    missing: str,
+    robust: bool = False,
 ) -> tuple[Sample, int]:
     """Return the sample of one channel, given by its number or name, and that number.
 
@@ -34,13 +43,20 @@ def read_one_channel(
     number = place_of(channel, names if isinstance(channel, str) else range(len(names)), "channel")
     _check_values(cohort, [number])
 
-    choice, own = _fit_channel(cohort, number, quadrature)
-    whole = _whole_layout(cohort, choice.kept, {number: own.layout}, quadrature)
+    choice, own = _fit_channel(cohort, number, quadrature, robust)
+    whole = _whole_layout(cohort, choice.kept, {number: own.layout}, quadrature, robust)
     return _within_whole(own, whole, cohort, choice), number
 
 
 def read_each_channel(
-    X: Any, y: Any, subjects: Any, quadrature: str, *, covariates: Any, missing: str
+    X: Any,
+    y: Any,
+    subjects: Any,
+    quadrature: str,
+    *,
+    covariates: Any,
+    missing: str,
+    robust: bool = False,
 ) -> Sample:
     """Return a sample that holds that of each channel, and the design of all that any uses."""
     check_choice("quadrature", quadrature, QUADRATURES)
@@ -48,10 +64,10 @@ def read_each_channel(
     numbers = range(len(cohort.curves.grid.channels))
     _check_values(cohort, numbers)
 
-    fits = [_fit_channel(cohort, number, quadrature) for number in numbers]
+    fits = [_fit_channel(cohort, number, quadrature, robust) for number in numbers]
     kept = np.any([choice.kept for choice, _ in fits], axis=0)
     layouts = {number: own.layout for number, (_, own) in enumerate(fits)}
-    whole = _whole_layout(cohort, np.asarray(kept), layouts, quadrature)
+    whole = _whole_layout(cohort, np.asarray(kept), layouts, quadrature, robust)
     return Sample(
         replace(whole, channel_usages=tuple(choice.usage for choice, _ in fits)),
         cohort.curves.point_order,
@@ -71,10 +87,12 @@ def _check_values(cohort: Cohort, tested: Sequence[int]) -> None:
     check_finite(replace(cohort.curves, values=np.where(is_allowed, 0, values)))
 
 
-def _fit_channel(cohort: Cohort, channel: int, quadrature: str) -> tuple[Choice, Sample]:
+def _fit_channel(
+    cohort: Cohort, channel: int, quadrature: str, robust: bool
+) -> tuple[Choice, Sample]:
     choice = apply_missing(cohort, channel)
     curves = keep_curves(_one_channel(cohort.curves, channel), choice.kept)
-    return choice, _fit(curves, choice.labels, quadrature)
+    return choice, _fit(curves, choice.labels, quadrature, robust)
 
 
 def _one_channel(curves: Curves, channel: int) -> Curves:
@@ -82,11 +100,14 @@ def _one_channel(curves: Curves, channel: int) -> Curves:
     return replace(curves, values=values, grid=curves.grid.for_channel(channel))
 
 
-def _fit(curves: Curves, labels: Labels, quadrature: str) -> Sample:
-    return fit_groups(curves, labels, quadrature, has_gaps=bool(np.isnan(curves.values).any()))
+def _fit(curves: Curves, labels: Labels, quadrature: str, robust: bool) -> Sample:
+    sample = fit_groups(curves, labels, quadrature, has_gaps=bool(np.isnan(curves.values).any()))
+    return with_huber_centres(sample) if robust else sample
 
 
-def _whole_layout(cohort: Cohort, kept: Mask, tested: dict[int, Layout], quadrature: str) -> Layout:
+def _whole_layout(
+    cohort: Cohort, kept: Mask, tested: dict[int, Layout], quadrature: str, robust: bool
+) -> Layout:
     """Return the layout of the `kept` curves, in which a tested channel has its own means."""
     curves = keep_curves(cohort.curves, kept)
     labels = cohort.read_labels(kept)
@@ -95,9 +116,9 @@ def _whole_layout(cohort: Cohort, kept: Mask, tested: dict[int, Layout], quadrat
         # A joint fit would lose a point in every channel. One of zeros still describes the design.
         joint = None
         zeros = replace(curves, values=np.zeros((*curves.values.shape[:2], 1)))
-        layout = _fit(zeros, labels, quadrature).layout
+        layout = _fit(zeros, labels, quadrature, robust).layout
     else:
-        joint = _fit(curves, labels, quadrature)
+        joint = _fit(curves, labels, quadrature, robust)
         layout = joint.layout
 
     means = np.empty((len(layout.means), *curves.values.shape[1:]))
@@ -107,7 +128,10 @@ def _whole_layout(cohort: Cohort, kept: Mask, tested: dict[int, Layout], quadrat
         if channel in tested:
             source, place = tested[channel], 0
         elif has_gaps:
-            source, place = _fit(_one_channel(curves, channel), labels, quadrature).layout, 0
+            source, place = (
+                _fit(_one_channel(curves, channel), labels, quadrature, robust).layout,
+                0,
+            )
         assert source.variances is not None
         means[:, :, channel] = source.means[:, :, place]
         variances[:, :, channel] = source.variances[:, :, place]
@@ -124,7 +148,11 @@ def _whole_layout(cohort: Cohort, kept: Mask, tested: dict[int, Layout], quadrat
 def _within_whole(own: Sample, whole: Layout, cohort: Cohort, choice: Choice) -> Sample:
     """Give one channel's sample the layout of all, but for its own subjects and their account."""
     layout = replace(
-        whole, design=own.layout.design, adjustment=own.layout.adjustment, usage=choice.usage
+        whole,
+        design=own.layout.design,
+        adjustment=own.layout.adjustment,
+        usage=choice.usage,
+        clips_contrasts=own.layout.clips_contrasts,
     )
     numbers = _subject_numbers(cohort, choice)
     return replace(own, layout=layout, given=cohort.placement, subject_numbers=numbers)

@@ -12,6 +12,7 @@ from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats, Indices, Mask
 
 from .alignment import align
+from .centres import with_huber_centres
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, check_finite, read_curves
 from .design import formula as formulas
@@ -55,7 +56,14 @@ class _Levels(NamedTuple):
 
 
 def read_regression(
-    X: Any, y: Any, subjects: Any, formula: str, quadrature: str, missing: str
+    X: Any,
+    y: Any,
+    subjects: Any,
+    formula: str,
+    quadrature: str,
+    missing: str,
+    *,
+    robust: bool = False,
 ) -> RegressionSample:
     """Validate the data of a call to `fit`, and build the formula's model."""
     check_choice("quadrature", quadrature, QUADRATURES)
@@ -106,7 +114,7 @@ def read_regression(
         coefficient_facts=coding.coefficients,
         preparation=curves.preparation,
     )
-    return RegressionSample(
+    sample = RegressionSample(
         layout,
         curves.point_order,
         labelled_model=model,
@@ -115,6 +123,7 @@ def read_regression(
         terms=tuple(coding.terms),
         needs=tuple(map(levels.needed_by, coding.terms)),
     )
+    return with_huber_centres(sample, cell_weights) if robust else sample
 
 
 def _cohort(curves: Curves, table: pd.DataFrame, terms: Any, subjects: Any, missing: str) -> Cohort:

@@ -10,6 +10,7 @@ from skfda_glht._arrays import Floats, Mask
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
 
 from .alignment import align
+from .centres import with_huber_centres
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, read_curves
 from .design.adjustment import describe_adjustment
@@ -46,6 +47,7 @@ def read_sample(
     crossed: bool = False,
     covariates: Any = None,
     missing: str = "raise",
+    robust: bool = False,
 ) -> Sample:
     """Validate the data and labels of a call to `fit`, for tests of all channels jointly."""
     check_choice("quadrature", quadrature, QUADRATURES)
@@ -54,7 +56,8 @@ def read_sample(
     has_gaps = usage is not None and usage.n_gapped > 0
     sample = fit_groups(keep_curves(cohort.curves, kept), labels, quadrature, has_gaps=has_gaps)
     layout = replace(sample.layout, screening=screen_cohort(cohort, kept, sample), usage=usage)
-    return replace(sample, layout=layout, given=cohort.placement)
+    sample = replace(sample, layout=layout, given=cohort.placement)
+    return with_huber_centres(sample) if robust else sample
 
 
 def read_cohort(

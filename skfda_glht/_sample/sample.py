@@ -8,6 +8,8 @@ import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
+from skfda_glht._statistics.models.huber.fit import HuberFit, fit_centres
+from skfda_glht._statistics.models.model import Model
 from skfda_glht._tolerances import SAME_WEIGHTS_DECIMALS, SUM_ROUNDING
 
 from .curves.template import Template
@@ -38,6 +40,7 @@ class Sample:
     given: Placement | None = None  # of the curves in their cells, before any was left out
     subject_numbers: Indices | None = None  # among those given, in the models' order
     channels: Sequence["Sample"] = ()
+    huber_fits: dict[Model, HuberFit] = field(default_factory=dict)  # those made so far
     _derived: dict[bytes, GroupedCurves] = field(default_factory=dict, init=False)
 
     def for_channel(self, channel: int | None) -> "Sample":
@@ -82,6 +85,12 @@ class Sample:
         if key not in self._derived:
             self._derived[key] = self._derive(self.subjects, within)
         return self._derived[key]
+
+    def huber_fit(self, model: Model) -> HuberFit:
+        """Return Huber's fit of one of the sample's models, which its hypotheses share."""
+        if model not in self.huber_fits:
+            self.huber_fits[model] = fit_centres(model)
+        return self.huber_fits[model]
 
     def _derive(self, subjects: GroupedCurves, within: Floats) -> GroupedCurves:
         assert self.codes is not None

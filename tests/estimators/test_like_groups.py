@@ -68,6 +68,7 @@ def test_students_t_is_tested_and_welchs_is_reported():
     is_significant = test.pointwise_p_values_ <= 0.05
     assert 0 < is_significant.sum() < 40
     assert_array_equal(test.pointwise_statistic_ > test.pointwise_thresholds_, is_significant)
+    assert is_significant[test.pointwise_statistic_ > test.pointwise_threshold_].all()
     band = test.confidence_band()
     reach = (band.upper - band.estimate).data_matrix.ravel()
     errors = (first.mean(axis=0) - second.mean(axis=0)) / student

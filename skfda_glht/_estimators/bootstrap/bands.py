@@ -12,8 +12,9 @@ from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._reporting.cautions.calibration import unreachable_level
 from skfda_glht._reporting.results.band import ConfidenceBand, make_band
+from skfda_glht._reporting.text.centre import NO_ROBUST_LIMITS
 from skfda_glht._sample.curves.grid import Grid
-from skfda_glht._statistics.locating.bands import Limits, band, joint_limits
+from skfda_glht._statistics.locating.bands import Limits, band, is_withheld, joint_limits
 from skfda_glht._statistics.resampling.source import Source
 
 
@@ -35,8 +36,12 @@ def resample_bands(
     with block_workers(test.n_jobs, n_blocks, test.progress) as block_map:
         by_family = [[band(source, block_map) for source in family] for family in families]
     results = []
-    for bands in by_family:
-        for resampled, limits in zip(bands, joint_limits(bands, level), strict=True):
+    for family, bands in zip(families, by_family, strict=True):
+        all_limits = joint_limits(bands, level)
+        for source, resampled, limits in zip(family, bands, all_limits, strict=True):
+            if is_withheld(source):
+                infinite = np.full(resampled.estimate.shape, np.inf)
+                limits = Limits(-infinite, infinite)
             results.append(RowBands(resampled.estimate, resampled.standard_error, limits))
     return results
 
@@ -55,5 +60,13 @@ def confidence_band(
     lower = np.concatenate([rows.limits.lower for rows in bands])
     upper = np.concatenate([rows.limits.upper for rows in bands])
     if np.isinf(upper - lower)[~np.isnan(estimate)].any():
-        warn(unreachable_level(max(families, key=len), level))
+        warn_of_infinite_limits(families, level)
     return make_band(grid, names, estimate, lower, upper, float(level))
+
+
+def warn_of_infinite_limits(families: Sequence[Sequence[Source]], level: float) -> None:
+    """Give the reason why some limits of these families are infinite."""
+    if any(is_withheld(source) for family in families for source in family):
+        warn(f"{NO_ROBUST_LIMITS} They are left infinite. Add subjects, or use robust=False.")
+    else:
+        warn(unreachable_level(max(families, key=len), level))

@@ -25,6 +25,12 @@ from skfda_glht._statistics.resampling.result import Bootstrap
 
 def run_equivalence(test: ResamplingTest, margin: Any) -> Equivalence:
     """Test that each row is within the margin of its null value."""
+    if test._fitted.layout.robust:
+        raise ValueError(
+            "Equivalence is tested for means only, and this fit is of Huber's centre. Fit with "
+            "robust=False, or check that confidence_band() lies within the margin, which is "
+            "stricter."
+        )
     outcome = _for_one_sided_tests(test._fitted)
     source = outcome.result.source
     null = null_value(outcome)

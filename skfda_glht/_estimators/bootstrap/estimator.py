@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 
 from skfda_glht._arguments.parameters import check_choice
-from skfda_glht._arrays import Floats
-from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.cautions.calibration import few_pattern_cautions
@@ -26,13 +24,14 @@ from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.statistics.named import STATISTICS
 from skfda_glht._storage.stored import published
 
+from .attributes import PointwiseAttributes
 from .equivalence import run_equivalence
 from .fitting import run_bootstrap
 from .locations import Locations
 
 
 @published()
-class BootstrapGLHT(ResamplingTest):
+class BootstrapGLHT(PointwiseAttributes):
     """Bootstrap tests on the mean curves of groups, which also say where.
 
     Tests the same hypotheses as `FunctionalGLHT`, and takes groups from two subjects up. The means
@@ -72,6 +71,11 @@ class BootstrapGLHT(ResamplingTest):
         "available" uses each point that has all tested channels; gaps leave no "ridge".
     channel : name or number, optional
         Test this channel as if `X` had no other; all together by default.
+    robust : bool, default=False
+        Test Huber's centre of the curves instead of their mean, which has more power under
+        outliers and heavy tails. `means_`, bands, effects, plots and text are then of that centre,
+        and `equivalence` is refused. Skewed groups of unequal spread can differ in their centres
+        though their means agree.
 
     Attributes
     ----------
@@ -128,6 +132,7 @@ class BootstrapGLHT(ResamplingTest):
         calibration: str = "auto",
         missing: str = "raise",
         channel: Any = None,
+        robust: bool = False,
     ) -> None:
         self.contrast = contrast
         self.null_value = null_value
@@ -141,10 +146,17 @@ class BootstrapGLHT(ResamplingTest):
         self.calibration = calibration
         self.missing = missing
         self.channel = channel
+        self.robust = robust
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_choice("calibration", self.calibration, CALIBRATIONS)
+        if not isinstance(self.robust, bool | np.bool_):
+            raise ValueError(f"robust must be True or False; got {self.robust!r}.")
+
+    @property
+    def _is_robust(self) -> bool:
+        return bool(self.robust)
 
     def _check_sample(self, sample: Sample) -> None:
         scheme = SCHEMES.get(self.calibration)
@@ -214,6 +226,7 @@ class BootstrapGLHT(ResamplingTest):
         and channels at once. It uses the same resamples as the test, but another statistic, so a
         marginal point can be significant by one and not by the other. Under skew the band is not
         symmetric. A level that the resamples cannot give makes it infinite, with a warning.
+        So does `robust` with fewer than 16 subjects, or fewer than 20 of a single group.
 
         Parameters
         ----------
@@ -292,65 +305,3 @@ class BootstrapGLHT(ResamplingTest):
             With `p_value`, `summary` and `plot`. A small p-value shows equivalence.
         """
         return run_equivalence(self, margin)
-
-    def _on_grid(self, values: np.ndarray) -> Any:
-        return values.reshape(self._fitted.grid.shape).copy()
-
-    @property
-    def calibration_(self) -> str:
-        """The calibration that was used: "signs", "resampling" or "rotations"."""
-        return self._fitted.result.scheme.name
-
-    @property
-    def pooled_variance_(self) -> bool:
-        """Whether "auto" pooled the groups' variances, for their skew or outliers."""
-        return self._fitted.result.source.pooled_at is not None
-
-    @property
-    def grid_points_(self) -> tuple[Floats, ...]:
-        """The ascending points of each axis, which the pointwise attributes follow."""
-        return tuple(axis.copy() for axis in self._fitted.grid.points)
-
-    @property
-    def pointwise_statistic_(self) -> Floats:
-        """tr(inv(E(t)) B(t)) at each grid point; 0 at `constant_points_`."""
-        return self._on_grid(self._fitted.result.pointwise.statistic)
-
-    @property
-    def pointwise_p_values_(self) -> Floats:
-        """The p-value at each grid point, adjusted over the grid; 1 at `constant_points_`."""
-        return self._on_grid(self._locations.p_values()[0])
-
-    @property
-    def pointwise_effect_size_(self) -> Floats:
-        """The effect-size curve: partial omega squared at each grid point."""
-        return self._on_grid(self._fitted.result.pointwise.effect_size)
-
-    @property
-    def pointwise_threshold_(self) -> float:
-        """The value that `pointwise_statistic_` must exceed; infinite if none is enough.
-
-        Where the threshold differs by point, as under resampling or with a pooled variance, this
-        is the lowest; `pointwise_thresholds_` has the one that applies at each point.
-        """
-        return float(self.pointwise_thresholds_.min())
-
-    @property
-    def pointwise_thresholds_(self) -> Floats:
-        """The value above which `pointwise_statistic_` is significant, at each grid point."""
-        (thresholds,) = self._locations.thresholds()
-        return self._on_grid(self._fitted.result.pointwise.for_statistic(thresholds))
-
-    @property
-    def constant_points_(self) -> np.ndarray:
-        """True at the grid points where nothing varies within groups."""
-        return self._on_grid(self._fitted.result.pointwise.constant)
-
-    @property
-    def significant_intervals_(self) -> pd.DataFrame:
-        """Where `pointwise_p_values_` is at most `alpha`, in the grid's own units.
-
-        The columns are start, end, peak, n_points and the p_value at the peak. For surfaces each
-        row is the bounding box of a connected region: start_0, end_0, peak_0, start_1 and so on.
-        """
-        return self._locations.intervals()[0]

@@ -1,6 +1,6 @@
 """Run the bootstrap on all the hypotheses of a fit, with shared resamples."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -13,10 +13,18 @@ from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._reporting.cautions.calibration import invalid_under_skew
+from skfda_glht._statistics.models.problem import Problem
 from skfda_glht._statistics.resampling.bootstrap import bootstrap
 from skfda_glht._statistics.resampling.calibration.choice import prefers_traces
-from skfda_glht._statistics.resampling.calibration.plan import Plan, Roster, plan_resamples, prepare
+from skfda_glht._statistics.resampling.calibration.plan import (
+    Plan,
+    Prepared,
+    Roster,
+    plan_resamples,
+    prepare,
+)
 from skfda_glht._statistics.resampling.result import Bootstrap
+from skfda_glht._statistics.resampling.robust import prepare_for_plan, with_effect_sizes
 from skfda_glht._statistics.resampling.source import Source
 from skfda_glht._statistics.resampling.statistics.named import STATISTICS
 from skfda_glht._statistics.threads import serial_blas
@@ -35,7 +43,7 @@ def run_bootstrap(
     prepare_once = lru_cache(maxsize=1)(prepare)
     results = []
     with serial_blas():
-        problems = (prepare_once(hypothesis.problem) for hypothesis in hypotheses)
+        problems = (_for_plan(hypothesis, prepare_once) for hypothesis in hypotheses)
         strata, rosters = _subjects_of(hypotheses)
         plan = plan_resamples(
             problems, strata, calibration, n_resamples, seed, rosters, joint=joint
@@ -44,13 +52,48 @@ def run_bootstrap(
         n_blocks = sum(source.n_blocks for source in sources)
         with block_workers(test.n_jobs, n_blocks, test.progress) as block_map:
             for hypothesis, source, member in zip(hypotheses, sources, plan.members, strict=True):
-                problem = hypothesis.problem
-                results.append(
-                    bootstrap(prepare_once(problem), source, member, plan, chosen, block_map)
-                )
+                posed = prepare_once(_tested_problem(hypothesis))
+                result = bootstrap(posed, source, member, plan, chosen, block_map)
+                if hypothesis.huber is not None:
+                    result = with_effect_sizes(result, _on_pseudo_values(hypothesis))
+                results.append(result)
     if not all(chosen.is_valid_under(source.scheme) for source in sources):
         warn(invalid_under_skew(chosen).text)
     return results
+
+
+def _for_plan(hypothesis: Hypothesis, prepare_once: Callable[[Problem], Prepared]) -> Prepared:
+    if hypothesis.huber is None:
+        return prepare_once(hypothesis.problem)
+    return prepare_for_plan(hypothesis.problem, _on_pseudo_values(hypothesis))
+
+
+def _tested_problem(hypothesis: Hypothesis) -> Problem:
+    """Return the hypothesis on the curves or, for Huber's centre, on their scores."""
+    if hypothesis.huber is None:
+        return hypothesis.problem
+    problem = hypothesis.huber.pose_scores(
+        hypothesis.model, hypothesis.cells, hypothesis.rows, hypothesis.null_value
+    )
+    return _regular(problem, hypothesis)
+
+
+def _on_pseudo_values(hypothesis: Hypothesis) -> Problem:
+    assert hypothesis.huber is not None
+    model = hypothesis.huber.pseudo_values
+    problem = model.pose(hypothesis.cells, hypothesis.rows, hypothesis.null_value)
+    return _regular(problem, hypothesis)
+
+
+def _regular(clipped: Problem, hypothesis: Hypothesis) -> Problem:
+    """Refuse a problem whose error the clipping has made singular."""
+    if clipped.is_singular:
+        raise hypothesis.statement.refusal(
+            "Once the residuals are clipped, a channel no longer varies, or follows from the "
+            "others. Check the curves for failed measurements, test fewer channels, or use "
+            "robust=False."
+        )
+    return clipped
 
 
 def _check_family_size(n_hypotheses: int, n_resamples: int) -> None:
@@ -92,6 +135,7 @@ def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
             weighting=member.choice.weighting,
             takes_traces=prefers_traces(hypothesis.problem),
             may_discount=True,
+            huber=hypothesis.huber,
         )
         for hypothesis, member in zip(hypotheses, plan.members, strict=True)
     ]

@@ -8,13 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.parameters import check_choice, check_probability
 from skfda_glht._arrays import Floats
 from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.outcome import Outcome
-from skfda_glht._reporting.cautions.calibration import unreachable_level
 from skfda_glht._reporting.facts.directions import null_value
 from skfda_glht._reporting.facts.effects import Departure, Effect
 from skfda_glht._reporting.facts.located import Located
@@ -35,7 +33,7 @@ from skfda_glht._statistics.resampling.calibration.weights import BlockMap
 from skfda_glht._statistics.resampling.multiplicity import Joint
 from skfda_glht._statistics.resampling.source import Source
 
-from .bands import confidence_band, resample_bands
+from .bands import confidence_band, resample_bands, warn_of_infinite_limits
 
 CLUSTER_THRESHOLD = 0.05
 
@@ -195,7 +193,7 @@ class Locations:
             regions = [tested.regions for tested in self.test_clusters(threshold)]
         tables = list(map(effect_table, self.outcomes, self.explain(regions, level)))
         if any(np.isinf(table["upper"] - table["lower"]).any() for table in tables):
-            warn(unreachable_level(_sources(self._families[0]), level))
+            warn_of_infinite_limits(list(map(_sources, self._families)), level)
         return tables
 
     def band(self, level: float | None) -> ConfidenceBand:
@@ -222,7 +220,11 @@ class Locations:
         intervals_by_row = []
         for outcome, intervals in zip(self.outcomes, self.intervals(), strict=True):
             intervals_by_row += [intervals] * len(outcome.row_names)
-        return plot_differences(self.band(level), null_values, intervals_by_row, rows, channels, ax)
+        band = self.band(level)
+        robust = self.outcomes[0].layout.robust
+        return plot_differences(
+            band, null_values, intervals_by_row, rows, channels, ax, robust=robust
+        )
 
     def plot_pointwise(self, *, rows: Any = None, ax: Any) -> Any:
         """Draw the pointwise statistics."""

@@ -119,6 +119,7 @@ class HypothesisFamily(CurveEstimator):
             crossed=True,
             covariates=covariates,
             missing=test.missing,
+            robust=test._is_robust,
         )
 
     def _make_test(self) -> HypothesisTest:

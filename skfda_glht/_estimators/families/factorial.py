@@ -37,8 +37,8 @@ class FactorialGLHT(HypothesisFamily):
         The terms to test, such as ``["group", "group:time"]`` or ``"group * time"``. By default
         every main effect and interaction. Terms are named in the order of the columns of ``y``.
     test : FunctionalGLHT or BootstrapGLHT, optional
-        The test of each term, which also sets `statistic`, `alpha`, `quadrature` and
-        `missing`. ``FunctionalGLHT()`` by default.
+        The test of each term, which also sets `statistic`, `alpha`, `quadrature`, `missing`
+        and any `robust`. ``FunctionalGLHT()`` by default.
 
     Attributes
     ----------

@@ -118,7 +118,13 @@ class PostHocGLHT(HypothesisFamily):
         if not self.per_variable:
             return super()._read_sample(X, y, subjects, covariates, test)
         return read_each_channel(
-            X, y, subjects, test.quadrature, covariates=covariates, missing=test.missing
+            X,
+            y,
+            subjects,
+            test.quadrature,
+            covariates=covariates,
+            missing=test.missing,
+            robust=test._is_robust,
         )
 
     def _statements(self, sample: Sample) -> list[Statement]:

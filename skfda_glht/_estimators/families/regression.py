@@ -42,8 +42,8 @@ class RegressionGLHT(HypothesisFamily):
     terms : str or list of str, optional
         The terms to test; all but the intercept by default.
     test : BootstrapGLHT, optional
-        The test of each term, which also sets `statistic`, `alpha`, `calibration` and `missing`.
-        ``BootstrapGLHT()`` by default.
+        The test of each term, which also sets `statistic`, `alpha`, `calibration`, `missing`
+        and `robust`. ``BootstrapGLHT()`` by default.
 
     Attributes
     ----------
@@ -110,7 +110,9 @@ class RegressionGLHT(HypothesisFamily):
         self, X: Any, y: Any, subjects: Any, covariates: Any, test: HypothesisTest
     ) -> Sample:
         test._check_takes_formula()
-        return read_regression(X, y, subjects, self.formula, test.quadrature, test.missing)
+        return read_regression(
+            X, y, subjects, self.formula, test.quadrature, test.missing, robust=test._is_robust
+        )
 
     def _statements(self, sample: Sample) -> list[Statement]:
         return read_formula_terms(self.terms, cast(RegressionSample, sample))
@@ -181,18 +183,21 @@ class RegressionGLHT(HypothesisFamily):
         null_values[[name in tested for name in names]] = 0
         no_intervals = tables[0].iloc[:0]
         intervals = [tested.get(name, no_intervals) for name in names]
-        return plot_differences(band, null_values, intervals, rows, channels, ax)
+        return plot_differences(
+            band, null_values, intervals, rows, channels, ax, robust=family.layout.robust
+        )
 
     @property
     def coef_(self) -> FDataGrid:
         """One named curve a coefficient; NaN at points where it cannot be estimated.
 
         A slope is per unit of its predictor, and ``group[b - a]`` is a difference between levels.
-        The intercept is the mean over the factors' levels, at the numbers' averages.
+        The intercept is the mean over the factors' levels, at the numbers' averages. With a
+        robust `test` they are Huber's coefficients.
         """
         layout = self._fitted.layout
         return layout.grid.to_fdata(self._coefficients(), layout.names)
 
     def _coefficients(self) -> Floats:
-        model = self._members[0].result.source.curves
+        model = self._members[0].result.source.estimated
         return model.combine(self._fitted.layout.rows)

@@ -4,8 +4,10 @@ import math
 
 from skfda_glht._phrases import and_list
 from skfda_glht._reporting.facts.located import Located
+from skfda_glht._reporting.text.centre import NO_ROBUST_LIMITS, centre_words
 from skfda_glht._reporting.text.numbers import format_confidence
 from skfda_glht._reporting.text.where import interval_noun
+from skfda_glht._statistics.locating.bands import is_withheld
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, MAXIMUM
 
 CLUSTER_CLAIM = (
@@ -21,11 +23,14 @@ def conflict_notes(located: Located, *, rejected: bool) -> list[str]:
         notes.append(_interval_without_rejection(located))
     if rejected and not located.intervals:
         notes.append(_rejection_without_interval(located))
-    if not all(effect.is_confirmed for effect in located.intervals):
+    has_no_limits = is_withheld(located.outcome.result.source)
+    if has_no_limits and located.has_regions:
+        notes.append(NO_ROBUST_LIMITS)
+    elif not all(effect.is_confirmed for effect in located.intervals):
         notes.append(_unconfirmed_interval(located))
     if located.clusters:
         notes.append(CLUSTER_CLAIM)
-        if not all(effect.is_confirmed for effect in located.clusters):
+        if not has_no_limits and not all(effect.is_confirmed for effect in located.clusters):
             notes.append(_unconfirmed_cluster(located))
         if not rejected and not located.intervals:
             notes.append(_cluster_alone(located))
@@ -71,10 +76,11 @@ def _unconfirmed_interval(located: Located) -> str:
     departure = located.intervals[0].departure
     opening = f"In at least one significant {interval_noun(located)},"
     if departure.is_scalar:
+        centres = centre_words(located.outcome.layout.robust).several
         return (
             f"{opening} the limits still hold {_null_name(located)}. They are resampled about the "
-            "observed means and the test under the hypothesis, so they can disagree where the "
-            "evidence is marginal."
+            f"observed {centres} and the test under the hypothesis, so they can disagree where "
+            "the evidence is marginal."
         )
     tested_jointly = []
     if len(departure.channels) > 1:

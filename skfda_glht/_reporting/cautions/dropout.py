@@ -1,5 +1,6 @@
 """The caution about subjects who were unlike their group before they left."""
 
+from skfda_glht._reporting.text.centre import centre_words
 from skfda_glht._sample.layout import Layout
 from skfda_glht._sample.missing.account import BEFORE_A_CONDITION, BEFORE_A_GAP, Usage
 
@@ -24,11 +25,12 @@ def dropout_cautions(layout: Layout) -> list[Caution]:
     side = "above" if difference > 0 else "below"
     in_channel = f" in {channels[channel]}" if len(channels) > 1 else ""
     adjusted = "" if layout.adjustment is None else ", allowing for the covariates"
+    centres = centre_words(layout.robust).several
     fact = (
         f"The subjects with missing data {_where(usage, layout)} were on average "
         f"{abs(difference):.1f} standard deviations {side} the mean of those observed there in "
         f"their group{in_channel}{adjusted}. Those who remain are then not typical of their group, "
-        "which can bias the means and make the p-values too small or too large."
+        f"which can bias the {centres} and make the p-values too small or too large."
     )
     return [Caution(fact)]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from skfda_glht._arrays import Floats, Mask
 from skfda_glht._phrases import and_list
+from skfda_glht._reporting.text.centre import centre_words
 from skfda_glht._reporting.text.curve_names import MOST_CHANNELS, list_curves, name_faulty_curves
 from skfda_glht._reporting.text.numbers import format_ratio, range_text
 from skfda_glht._sample.curves.grid import Grid
@@ -21,11 +22,16 @@ _ALIKE_RATIOS = 2  # ratios of size within this factor of each other are given a
 
 
 def screening_cautions(
-    screening: Screening | None, grid: Grid, channel: int | None = None, used: Mask | None = None
+    screening: Screening | None,
+    grid: Grid,
+    channel: int | None = None,
+    used: Mask | None = None,
+    *,
+    robust: bool = False,
 ) -> list[Caution]:
     """Return one caution for each kind of fault, in all the channels of `grid` or in one.
 
-    `used` marks the curves that matter, unless all do.
+    `used` marks the curves that matter, unless all do. A `robust` test is of Huber's centre.
     """
     if screening is None:
         return []
@@ -35,7 +41,7 @@ def screening_cautions(
     if used is not None:
         faults = [_among_used(fault, used) for fault in faults]
         faults = [fault for fault in faults if len(fault.curves)]
-    return fault_cautions(faults, screening, grid)
+    return fault_cautions(faults, screening, grid, robust=robust)
 
 
 def _among_used(fault: Fault, used: Mask) -> Fault:
@@ -47,13 +53,15 @@ def _among_used(fault: Fault, used: Mask) -> Fault:
     return replace(fault, curves=fault.curves[kept], amounts=fault.amounts[kept])
 
 
-def fault_cautions(faults: Sequence[Fault], screening: Screening, grid: Grid) -> list[Caution]:
+def fault_cautions(
+    faults: Sequence[Fault], screening: Screening, grid: Grid, *, robust: bool = False
+) -> list[Caution]:
     """Return one caution for each kind among these faults."""
     cautions = []
     for kind, word_caution in _CAUTION_BY_KIND.items():
         of_this_kind = [fault for fault in faults if fault.kind == kind]
         if of_this_kind:
-            cautions.append(word_caution(of_this_kind, screening, grid))
+            cautions.append(word_caution(of_this_kind, screening, grid, robust))
     return cautions
 
 
@@ -62,20 +70,25 @@ def all_amounts(faults: Sequence[Fault]) -> Floats:
     return np.concatenate([fault.amounts for fault in faults])
 
 
-def _flat_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
+def _flat_caution(
+    faults: Sequence[Fault], screening: Screening, grid: Grid, robust: bool
+) -> Caution:
     curves = name_faulty_curves(faults, screening.names, grid)
     levels = np.unique(all_amounts(faults))
     # Adding 0.0 turns -0.0 into 0.0.
     state = "constant" if len(levels) > 1 else f"{levels[0] + 0.0:g}"
+    centre = centre_words(robust).one
     return Caution(
         f"{curves.opening} {curves.agree('is', 'are')} {state} throughout, unlike the rest. A "
-        "failed measurement that is counted as data shifts its group's mean and inflates the "
+        f"failed measurement that is counted as data shifts its group's {centre} and inflates the "
         "error, which can make or hide a difference.",
         f"Check {curves.agree('this curve', 'these curves')}, and drop any that failed.",
     )
 
 
-def _copy_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
+def _copy_caution(
+    faults: Sequence[Fault], screening: Screening, grid: Grid, robust: bool
+) -> Caution:
     channels_by_set = _sets_of_copies(faults, grid)
     named_sets = []
     for curves, channels in list(channels_by_set.items())[:_MOST_SETS_OF_COPIES]:
@@ -113,21 +126,26 @@ def _sets_of_copies(faults: Sequence[Fault], grid: Grid) -> dict[tuple[int, ...]
     return channels_by_set
 
 
-def _wrapping_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
+def _wrapping_caution(
+    faults: Sequence[Fault], screening: Screening, grid: Grid, robust: bool
+) -> Caution:
     curves = name_faulty_curves(faults, screening.names, grid)
     is_in_degrees = faults[0].amounts[0] == FULL_TURN_IN_DEGREES
+    centres = centre_words(robust).several
     period = "360" if is_in_degrees else "2 pi"
     arguments = "values, period=360" if is_in_degrees else "values"
     return Caution(
         f"{curves.opening} {curves.agree('passes', 'pass')} to the other end of a scale that spans "
         f"{period}, as angles do when they wrap. Angles that are neighbours on the circle then "
-        "count as a full turn apart, so the means and p-values are wrong.",
+        f"count as a full turn apart, so the {centres} and p-values are wrong.",
         "If these are angles, move the cut to where no curve passes, or unwrap each curve with "
         f"numpy.unwrap({arguments}, axis=1) and start all of them in the same turn.",
     )
 
 
-def _units_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
+def _units_caution(
+    faults: Sequence[Fault], screening: Screening, grid: Grid, robust: bool
+) -> Caution:
     curves = name_faulty_curves(faults, screening.names, grid)
     ratios = all_amounts(faults)
     if ratios.max() < _ALIKE_RATIOS * ratios.min():
@@ -137,21 +155,30 @@ def _units_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) ->
     return Caution(
         f"{curves.opening} {curves.agree('is', 'are')} {size} the usual size in "
         f"{curves.agree('its', 'their')} group, as if in other units. Such a curve distorts the "
-        "mean and the error, which can make or hide a difference.",
+        f"{centre_words(robust).one} and the error, which can make or hide a difference.",
         "Check the units, and convert any that differ.",
     )
 
 
-def _far_caution(faults: Sequence[Fault], screening: Screening, grid: Grid) -> Caution:
+def _far_caution(
+    faults: Sequence[Fault], screening: Screening, grid: Grid, robust: bool
+) -> Caution:
     curves = name_faulty_curves(faults, screening.names, grid)
     share = _error_share_text(faults, screening)
     them = curves.agree("it", "them")
-    return Caution(
+    found = (
         f"{curves.opening} {curves.agree('lies', 'lie')} far from the rest of "
         f"{curves.agree('its', 'their')} group, and {curves.agree('holds', 'hold')} {share} of the "
-        "group's error. The result depends heavily on so few curves, which can hide a difference.",
-        f"Look at {them} in skfda_glht.diagnose(X, y).plot(), and report the test with and without "
-        f"{them}.",
+        "group's error"
+    )
+    look = f"Look at {them} in skfda_glht.diagnose(X, y).plot()"
+    if robust:
+        fact = f"{found} before clipping. Huber's centre gives far values less weight."
+        return Caution(fact, f"{look}.")
+    return Caution(
+        f"{found}. The result depends heavily on so few curves, which can hide a difference.",
+        f"{look}, and report the test with and without {them}. BootstrapGLHT(robust=True) gives "
+        "far values less weight.",
     )
 
 

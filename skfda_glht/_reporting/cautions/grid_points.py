@@ -5,6 +5,7 @@ import numpy as np
 from skfda_glht._arrays import Mask
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import count
+from skfda_glht._reporting.text.centre import centre_words
 from skfda_glht._reporting.text.positions import list_points
 from skfda_glht._statistics.resampling.statistics.maximum import PointwiseTest
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE
@@ -51,8 +52,9 @@ def _unexplained_caution(outcome: Outcome) -> Caution:
     what = "the curves do"
     if len(outcome.grid.channels) > 1:
         what = "a channel, or a combination of channels, does"
+    centres = centre_words(outcome.layout.robust).several
     return Caution(
-        f"The means differ from the hypothesis at {where}, where {what} not vary "
+        f"The {centres} differ from the hypothesis at {where}, where {what} not vary "
         f"{_beyond_the_model(outcome)}. The pointwise test cannot weigh this difference.",
         "Check the preprocessing.",
     )

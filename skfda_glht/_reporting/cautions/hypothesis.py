@@ -4,6 +4,7 @@ import numpy as np
 
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list
+from skfda_glht._reporting.text.centre import centre_words
 from skfda_glht._tolerances import SUM_ROUNDING, TINY
 
 from .caution import Caution
@@ -42,9 +43,10 @@ def _shared_column_cautions(outcome: Outcome) -> list[Caution]:
     """Say that a plain slope is no trend where a call, such as I(age**2), uses its column too."""
     for name, coefficient in zip(outcome.row_names, outcome.coefficients, strict=False):
         if coefficient.also_in:
+            centre = centre_words(outcome.layout.robust).definite
             fact = (
                 f"The model also holds {name} in {and_list(coefficient.also_in)}, so the term "
-                f"{name} is only a part of its effect, and does not show which way the mean goes."
+                f"{name} is only a part of its effect, and does not show which way {centre} goes."
             )
             quoted = name if name.isidentifier() else f"`{name}`"
             advice = f"To test a curved effect as a whole, use one term, such as poly({quoted}, 2)."

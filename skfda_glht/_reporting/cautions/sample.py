@@ -17,7 +17,9 @@ def sample_cautions(layout: Layout, outcomes: Sequence[Outcome]) -> list[Caution
     channels = {outcome.statement.channel for outcome in outcomes}
     only_channel = channels.pop() if len(channels) == 1 else None
     return [
-        *screening_cautions(layout.screening, layout.grid, only_channel, used_curves(outcomes)),
+        *screening_cautions(
+            layout.screening, layout.grid, only_channel, used_curves(outcomes), robust=layout.robust
+        ),
         *_extrapolation_cautions(outcomes),
         *dropout_cautions(layout),
     ]

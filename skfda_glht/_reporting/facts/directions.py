@@ -32,6 +32,7 @@ class Direction:
     quantity: Quantity
     null: float | None = 0  # None if it is not one number throughout
     meaning: Meaning | None = None  # only for a null value of 0
+    robust: bool = False  # whether it is of Huber's centre, and not of the mean
 
     @property
     def pair(self) -> LevelPair | None:
@@ -62,11 +63,11 @@ def read_directions(outcome: Outcome) -> list[Direction]:
         # Adding 0.0 turns -0.0 into 0.0.
         null = float(null_curves.flat[0]) + 0.0 if np.ptp(null_curves) == 0 else None
         if weights.tolist() == [1]:
-            directions.append(Direction("mean", Quantity.MEAN, null))
+            directions.append(Direction("mean", Quantity.MEAN, null, robust=layout.robust))
             continue
         text = describe_row(weights, layout.names) if contrast.names_are_equations else name
         meaning = _meaning(weights, layout.design) if null == 0 else None
-        directions.append(Direction(text, Quantity.CONTRAST, null, meaning))
+        directions.append(Direction(text, Quantity.CONTRAST, null, meaning, layout.robust))
     return directions
 
 
@@ -93,7 +94,9 @@ def _coefficient_directions(outcome: Outcome) -> list[Direction]:
     directions = []
     for name, coefficient in zip(outcome.row_names, outcome.coefficients, strict=True):
         quantity = Quantity.PREDICTOR if name in predictors else Quantity.COEFFICIENT
-        directions.append(Direction(name, quantity, meaning=coefficient.meaning))
+        directions.append(
+            Direction(name, quantity, meaning=coefficient.meaning, robust=outcome.layout.robust)
+        )
     return directions
 
 

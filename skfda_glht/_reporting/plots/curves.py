@@ -46,12 +46,15 @@ def plot_differences(
     rows: Any,
     channels: Any,
     ax: Any,
+    *,
+    robust: bool = False,
 ) -> Any:
     """Draw the estimate and band of each row of a contrast, with one panel a row and channel.
 
     `null_values` has the axes (row, point, channel). `intervals` has a table of significant
     intervals for each row; rows that were tested together share the very same table. `rows`,
-    `channels` and `ax` are the user's arguments. Return the Axes.
+    `channels` and `ax` are the user's arguments. A `robust` band is of Huber's centre. Return the
+    Axes.
     """
     grid = band._grid
     row_names = list(band.estimate.sample_names)
@@ -69,6 +72,8 @@ def plot_differences(
         if is_surface(grid):
             colours = diverging_colours(np.abs(np.nan_to_num(estimate)).max())
             title = f"{row_names[row]}: {grid.channels[channel]}"
+            if robust:
+                title += "\nHuber's estimate"
             draw_surface(panel, grid, estimate, title, colours)
             draw_outline(panel, grid, (lower > null_value) | (upper < null_value))
         else:
@@ -86,7 +91,7 @@ def plot_differences(
     if is_surface(grid):
         return finish_plot(canvas, grid, [outline_entry(f"null outside the {band_label}")])
     legend = [
-        line_entry("estimate", line_style(0)),
+        line_entry("Huber's estimate" if robust else "estimate", line_style(0)),
         area_entry(band_label, BAND),
         area_entry(_interval_label(grid, intervals), _SIGNIFICANT_INTERVAL),
     ]

@@ -11,6 +11,7 @@ from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count
+from skfda_glht._reporting.text.centre import centre_words
 from skfda_glht._reporting.text.numbers import range_text
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.layout import Layout
@@ -50,12 +51,13 @@ def plot_means(
         channel_variances = None if variances is None else variances[:, :, channel]
         _draw_mean_curves(panel, grid, layout.means[:, :, channel], channel_variances)
         panel.set_ylabel(grid.channels[channel], **AS_TYPED)
-        if layout.adjustment is not None:
-            set_title(panel, _adjustment_text(layout))
+        if title := _centres_text(layout):
+            set_title(panel, title)
 
     legend = [line_entry(label, line_style(group)) for group, label in enumerate(group_labels)]
     if variances is not None:
-        legend.append(area_entry(f"\N{PLUS-MINUS SIGN}1 {_SPREADS[spread]}", _SPREAD_IN_LEGEND))
+        shaded = f"robust {_SPREADS[spread]}" if layout.robust else _SPREADS[spread]
+        legend.append(area_entry(f"\N{PLUS-MINUS SIGN}1 {shaded}", _SPREAD_IN_LEGEND))
     return finish_plot(canvas, grid, legend)
 
 
@@ -69,15 +71,16 @@ def _group_labels(layout: Layout, outcomes: Sequence[Outcome], channels: list[in
     ]
 
 
-def _adjustment_text(layout: Layout) -> str:
-    """Say what the means are adjusted for, briefly enough for a title; "" if for nothing."""
+def _centres_text(layout: Layout) -> str:
+    """Say what is drawn, briefly enough for a title; "" for plain means."""
+    centres = centre_words(layout.robust).several
     if layout.adjustment is None:
-        return ""
+        return centres if layout.robust else ""
     names = layout.adjustment.names
     covariates = and_list(names)
     if len(covariates) > _LONGEST_COVARIATE_NAMES:
         covariates = count(len(names), "covariate")
-    return f"means adjusted for {covariates}"
+    return f"{centres} adjusted for {covariates}"
 
 
 def _read_spread(spread: Any) -> str | None:
@@ -112,7 +115,7 @@ def _plot_mean_surfaces(
     for panel, (channel, group) in zip(canvas.panels, channel_group_pairs, strict=True):
         channel_means = layout.means[:, :, channel]
         colours = {"vmin": np.nanmin(channel_means), "vmax": np.nanmax(channel_means)}
-        title = f"{group_labels[group]}: {grid.channels[channel]}\n{_adjustment_text(layout)}"
+        title = f"{group_labels[group]}: {grid.channels[channel]}\n{_centres_text(layout)}"
         draw_surface(panel, grid, channel_means[group], title.rstrip(), colours)
     return canvas.axes
 

@@ -8,6 +8,7 @@ from skfda_glht._reporting.cautions.calibration import calibration_cautions
 from skfda_glht._reporting.cautions.grid_points import point_cautions
 from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS, STATISTIC_WORDS
 from skfda_glht._reporting.text.calibration import calibration_facts, calibration_sentences
+from skfda_glht._reporting.text.centre import centre_facts, huber_sentences
 from skfda_glht._reporting.text.methods import ZHU
 from skfda_glht._reporting.text.numbers import format_p, quote_p
 from skfda_glht._statistics.resampling.result import Bootstrap
@@ -35,9 +36,11 @@ def describe_bootstrap(outcome: Outcome) -> Findings:
     drivers = _drivers(result)
     cautions = calibration_cautions(outcome, smallest)
     cautions += point_cautions(outcome)
+    robust = "robust " if outcome.layout.robust else ""
+    test = f"{robust}{words.test}"
     return Findings(
-        title=f"{words.test.capitalize()} for functional data",
-        method=f"the {outcome.statistic} {words.test} test",
+        title=f"{test.capitalize()} for functional data",
+        method=f"the {outcome.statistic} {test} test",
         evidence=patterns,
         rows=rows,
         cautions=cautions,
@@ -47,8 +50,8 @@ def describe_bootstrap(outcome: Outcome) -> Findings:
         n_resamples=math.inf if weights.enumerated else weights.n_resamples,
         is_exact=result.is_exact,
         procedure_covers_seed=True,
-        shared_facts=calibration_facts(outcome),
-        general_method=f"the {outcome.statistic} bootstrap test",
+        shared_facts=centre_facts(outcome.layout) | calibration_facts(outcome),
+        general_method=f"the {outcome.statistic} {robust}bootstrap test",
         general_evidence=f"up to {count(weights.n_resamples, 'resample')}",
         combined=ADAPTIVE.name,
         drivers=[statistic.name for statistic in drivers],
@@ -88,6 +91,7 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     seed = "" if result.weights.enumerated else f" (seed {result.weights.seed})"
     return [
         f"The test {what}, and does not assume equal covariances.",
+        huber_sentences(outcome.layout),
         f"P-values came from {patterns}{seed}: {SCHEME_WORDS[result.scheme].procedure}.",
         *calibration_sentences(outcome),
     ]

@@ -12,8 +12,9 @@ from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.facts.widest import widest_gap
 from skfda_glht._reporting.results.summary import Summary
+from skfda_glht._reporting.text.centre import centre_sentence
 from skfda_glht._reporting.text.covariates import adjusted_sentence
-from skfda_glht._reporting.text.methods import extent_text
+from skfda_glht._reporting.text.methods import effect_size_name, extent_text
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
@@ -62,6 +63,7 @@ def summarize_family(
     sentences = [
         _test_sentence(analysis, layout, members),
         _decision_sentence(members, table),
+        centre_sentence(outcome.layout),
         adjusted_sentence(outcome.layout),
     ]
 
@@ -130,7 +132,7 @@ def _facts(
     if analysis.correction is not None:
         facts["Correction"] = f"{analysis.correction}, over {count(len(members), 'comparison')}"
     facts.update(where_facts(locations))
-    facts["Effect size"] = "partial omega squared"
+    facts["Effect size"] = effect_size_name(outcome)
     rejected = list_with_last(rejected_names, "; ") or "none"
     facts["Rejected"] = f"{rejected}, at alpha = {outcome.alpha:g}"
     return facts

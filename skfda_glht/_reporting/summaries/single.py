@@ -15,6 +15,7 @@ from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.facts.widest import widest_gap
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.text import methods
+from skfda_glht._reporting.text.centre import centre_sentence
 from skfda_glht._reporting.text.covariates import adjusted_sentence
 from skfda_glht._reporting.text.hypothesis import tested_text
 from skfda_glht._reporting.text.numbers import quote_p
@@ -46,6 +47,7 @@ def summarize(
     hypothesis = tested_text(outcome, in_prose=True)
     report = paragraph(
         _decision_sentences(outcome, findings, hypothesis),
+        centre_sentence(outcome.layout),
         adjusted_sentence(outcome.layout),
         _location_sentences(outcome, findings, located),
         *notes,
@@ -134,7 +136,7 @@ def _facts(outcome: Outcome, findings: Findings, locations: Sequence[Located]) -
         **findings.shared_facts,
         **findings.facts,
         **where_facts(locations),
-        "Effect size": f"partial omega squared = {outcome.result.effect_size:.3f}",
+        "Effect size": f"{methods.effect_size_name(outcome)} = {outcome.result.effect_size:.3f}",
         "Decision": f"{_verdict(outcome)} at alpha = {outcome.alpha:g}, by {outcome.statistic}",
     }
     if findings.drivers:

@@ -4,6 +4,7 @@ from skfda_glht._phrases import and_list, count, plural, were
 from skfda_glht._sample.design.adjustment import Adjustment
 from skfda_glht._sample.layout import Layout
 
+from .centre import centre_words
 from .paragraphs import paragraph
 
 _MOST_COVARIATES = 30  # that a sentence names
@@ -31,14 +32,16 @@ def covariate_sentence(layout: Layout) -> str:
     parts = " and ".join(_slopes_and_offsets(adjustment, in_summary=False))
     common = ", the same in all groups" if len(layout.design.table) > 1 else ""
     where = " at each grid point" if layout.grid.size > 1 else ""
-    return f"The means were adjusted by a linear model{where}, with {parts}{common}."
+    centres = centre_words(layout.robust).several
+    return f"The {centres} were adjusted by a linear model{where}, with {parts}{common}."
 
 
 def adjusted_sentence(layout: Layout) -> str:
     """Say for a results paragraph that its means are not the raw ones, if so."""
     if layout.formula is not None or layout.adjustment is None:
         return ""
-    return f"The means were adjusted for {and_list(layout.adjustment.names, _MOST_COVARIATES)}."
+    centres = centre_words(layout.robust).several
+    return f"The {centres} were adjusted for {and_list(layout.adjustment.names, _MOST_COVARIATES)}."
 
 
 def _predictor_sentences(adjustment: Adjustment) -> str:

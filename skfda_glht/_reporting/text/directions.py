@@ -6,6 +6,7 @@ from skfda_glht._reporting.facts.directions import Direction, Quantity
 from skfda_glht._reporting.facts.effects import Carrier, Departure
 from skfda_glht._sample.design.meaning import LevelPair, Meaning
 
+from .centre import centre_words
 from .levels import level_in_prose, level_text, with_preposition
 
 _SIGNIFICANT_DIGITS = 12  # of a null value, which is shown as it was typed
@@ -23,6 +24,8 @@ def short_direction(direction: Direction, rises: bool, channel: str | None = Non
         text = f"slope of {direction.slope} {sign} 0"
     elif direction.quantity == Quantity.PREDICTOR:
         text = f"coefficient of {direction.name} {sign} 0"
+    elif direction.quantity == Quantity.MEAN:
+        text = f"{centre_words(direction.robust).name} {sign} {null_text(direction.null)}"
     else:
         text = f"{direction.name} {sign} {null_text(direction.null)}"
     return text if channel is None else f"{text} in {channel}"
@@ -36,7 +39,7 @@ def carrier_direction(departure: Departure, carrier: Carrier) -> str:
 
 def direction_clause(direction: Direction, rises: bool, channel: str | None) -> str:
     """Return a clause such as "knee was lower before treatment than at week 12"."""
-    measured = channel or "the mean"
+    measured = channel or centre_words(direction.robust).definite
     match direction.meaning:
         case Meaning(pairs=(pair,), slopes=()):
             return f"{measured} was {_comparison(pair, rises)}"
@@ -87,6 +90,9 @@ def null_text(null: float | None) -> str:
 def _named_clause(direction: Direction, rises: bool, channel: str | None) -> str:
     """Word a row that has nothing but its name."""
     state = f"{'above' if rises else 'below'} {null_text(direction.null)}"
+    if direction.quantity == Quantity.MEAN and direction.robust:
+        of_channel = f" of {channel}" if channel else ""
+        return f"Huber's centre{of_channel} was {state}"
     if direction.quantity == Quantity.MEAN:
         return f"mean {channel} was {state}" if channel else f"the mean was {state}"
     if direction.null == 0:

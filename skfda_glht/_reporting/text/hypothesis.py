@@ -11,6 +11,7 @@ from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._phrases import list_with_last
 from skfda_glht._sample.layout import Layout
 
+from .centre import centre_words
 from .directions import null_text
 from .levels import level_in_prose
 
@@ -41,7 +42,7 @@ def tested_text(outcome: Outcome, *, in_prose: bool = False) -> str:
 def hypothesis_text(statement: Statement, layout: Layout, names: Sequence[str] = ()) -> str:
     """State the null hypothesis in the user's labels, or in other `names` for them."""
     if layout.weighs_cells and len(layout.names) == 1:  # one sample
-        names = ["mean"]
+        names = [centre_words(layout.robust).name]
     elif not names:
         names = layout.names
     weights = statement.contrast.weights

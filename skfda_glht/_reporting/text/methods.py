@@ -10,6 +10,7 @@ from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings, installed_version
 from skfda_glht._sample.layout import Layout
 
+from .centre import centre_words
 from .numbers import format_confidence
 from .paragraphs import paragraph
 from .where import adjusted_over, interval_noun
@@ -25,10 +26,24 @@ _QUADRATURES = {"trapezoid": "the trapezoid rule", "uniform": "equal weights for
 def effect_size_sentence(outcome: Outcome) -> str:
     """Say what the effect size measures."""
     corrected = ", corrected for the number of channels" * outcome.effect_size_is_corrected
-    return (
+    definition = (
         f"The effect size is partial omega squared{corrected}: the effect's variation as a share "
         "of that plus the error's, leaving all other effects aside."
     )
+    if not outcome.layout.robust:
+        return definition
+    return paragraph(
+        definition,
+        "It and any confidence limits are those of pseudo-values: Huber's fit plus its clipped "
+        "residuals, divided by the share of unclipped ones.",
+    )
+
+
+def effect_size_name(outcome: Outcome) -> str:
+    """Name the effect size in a summary's line, with what it is of unless that is the curves."""
+    if outcome.layout.robust:
+        return "partial omega squared of Huber's pseudo-values"
+    return "partial omega squared"
 
 
 def hypothesis_sentences(outcome: Outcome, hypothesis: str, method: str) -> str:
@@ -39,10 +54,11 @@ def hypothesis_sentences(outcome: Outcome, hypothesis: str, method: str) -> str:
     )
     pools_cells = np.count_nonzero(outcome.statement.contrast.weights, axis=1).max() > 2
     if pools_cells:
+        centre = centre_words(outcome.layout.robust).one
         return paragraph(
             tested,
-            "Each cell's mean had the weight that the hypothesis gives it, whatever the cell's "
-            "size.",
+            f"Each cell's {centre} had the weight that the hypothesis gives it, whatever the "
+            "cell's size.",
         )
     return tested
 

@@ -9,6 +9,7 @@ from skfda_glht._reporting.facts.effects import Carrier, Departure, Effect, stro
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.widest import Gap
 
+from .centre import centre_words
 from .directions import (
     carrier_direction,
     direction_clause,
@@ -121,7 +122,8 @@ def _hypothesis_opening(located: Located, effects: Sequence[Effect]) -> str:
     setting = _shared_setting(effects[0].departure) if effects else ""
     if name:
         return f"For {name}, {setting}" if setting else f"For {name}"
-    return f"With the means taken {setting}" if setting else ""
+    centres = centre_words(located.outcome.layout.robust).several
+    return f"With the {centres} taken {setting}" if setting else ""
 
 
 def _lone_point_sentence(located: Located, effect: Effect) -> str:
@@ -213,7 +215,8 @@ def _carriers_text(effect: Effect) -> str:
     gap = effect.wider_gap
     if gap is not None:
         widest = gap_text(departure.outcome, gap, stands_alone=False)
-        clauses.append(f"descriptively, where two means were furthest apart, {widest}")
+        centres = centre_words(departure.outcome.layout.robust).several
+        clauses.append(f"descriptively, where two {centres} were furthest apart, {widest}")
     return "; ".join(clauses)
 
 

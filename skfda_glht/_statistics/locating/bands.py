@@ -21,6 +21,10 @@ from skfda_glht._tolerances import DEGENERATE_T_SQUARED
 
 from .studentised import StudentisedRow, studentise, used_rows, with_zero_rows
 
+# With fewer subjects the scale of Huber's fit is so uncertain that a 95% band covers under 92%.
+FEWEST_FOR_A_ROBUST_BAND = 16
+FEWEST_OF_ONE_GROUP_FOR_A_ROBUST_BAND = 20
+
 
 @dataclass(frozen=True, eq=False)
 class Band:
@@ -37,6 +41,16 @@ class Limits(NamedTuple):
 
     lower: Floats
     upper: Floats
+
+
+def is_withheld(source: Source) -> bool:
+    """Tell whether the source is of Huber's centre, with too few subjects for a band to hold."""
+    if source.huber is None:
+        return False
+    strata = source.curves.strata[source.positions]
+    is_one_group = strata.min() == strata.max()
+    fewest = FEWEST_OF_ONE_GROUP_FOR_A_ROBUST_BAND if is_one_group else FEWEST_FOR_A_ROBUST_BAND
+    return len(strata) < fewest
 
 
 def band(source: Source, block_map: BlockMap) -> Band:

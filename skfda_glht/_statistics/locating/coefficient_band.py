@@ -24,7 +24,7 @@ def coefficient_source(
     difference stays in the intercept. Nothing is pooled, so skew in any row means resampling.
     """
     tested = min(sources, key=lambda source: source.scheme.assumes_symmetry)
-    model = tested.curves
+    model = tested.estimated
     estimates = np.nan_to_num(estimates)
 
     def problems() -> Iterator[Problem]:
@@ -45,11 +45,12 @@ def coefficient_source(
     all_columns = np.concatenate([member.columns for member in plan.members])
     positions, firsts = np.unique(all_positions, return_index=True)
     return Source(
-        curves=model,
+        curves=tested.curves,
         groups=_EVERYBODY,
         rows=rows,
         weights=plan.members[0].weights,
         subjects=all_columns[firsts],
         positions=positions,
         may_discount=tested.may_discount,
+        huber=tested.huber,
     )

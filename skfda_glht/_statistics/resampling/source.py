@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._statistics.models.huber.fit import HuberFit
 from skfda_glht._statistics.models.model import Model
 from skfda_glht._statistics.models.problem import Estimate, Problem
 from skfda_glht._statistics.models.weighting import Weighting
@@ -32,6 +33,7 @@ class Source:
     weighting: Weighting | None = None
     takes_traces: bool = False  # at each point, even if E(t) has an inverse
     may_discount: bool = False  # quiet points, under a scheme that calls for it
+    huber: HuberFit | None = None  # of `curves`, if Huber's centre is tested
 
     @property
     def discounts_quiet_points(self) -> bool:
@@ -72,7 +74,10 @@ class Source:
 
     def problem(self, null_value: Floats | None) -> Problem:
         """Pose the hypothesis again."""
-        return self.reweighted(self.curves.pose(self.groups, self.rows, null_value))
+        if self.huber is None:
+            return self.reweighted(self.curves.pose(self.groups, self.rows, null_value))
+        scores = self.huber.pose_scores(self.curves, self.groups, self.rows, null_value)
+        return self.reweighted(scores)
 
     def reweighted(self, problem: Problem) -> Problem:
         """Give the hypothesis, as the model poses it, the weights with which it is tested."""
@@ -83,9 +88,14 @@ class Source:
         """The strata's relative variances, if E pools their residuals."""
         return None if self.weighting is None else self.weighting.pooled_at
 
+    @property
+    def estimated(self) -> Model:
+        """The model whose least-squares fit gives the estimates."""
+        return self.curves if self.huber is None else self.huber.pseudo_values
+
     def estimate(self, row: Floats) -> Estimate:
         """Estimate one of the rows, whose weights are not all zero."""
-        return self.curves.estimate(self.groups, row, self.pooled_at)
+        return self.estimated.estimate(self.groups, row, self.pooled_at)
 
     def places_of(self, estimate: Estimate) -> Indices:
         """Return where the subjects of a row's estimate stand among `subjects`."""

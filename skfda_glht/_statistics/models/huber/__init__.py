@@ -1,0 +1,1 @@
+"""Huber's centre in place of the mean; docs/robust.md has the method."""

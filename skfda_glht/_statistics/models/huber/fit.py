@@ -1,0 +1,131 @@
+"""Turn a model into two others, whose means stand for Huber's centres.
+
+Tests take the *scores*: the fit under the hypothesis, plus its clipped residuals. Estimates take
+the *pseudo-values*: the full fit, plus its clipped residuals enlarged to give its sandwich error.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._statistics.models.model import Model
+from skfda_glht._statistics.models.problem import Problem
+from skfda_glht._storage.records import record
+from skfda_glht._tolerances import WHOLE_LEVERAGE
+
+from .iteration import clipping_factors, fit_huber, lengths_of
+from .rows import LeastSquares, Piece, Rows, rows_of
+from .scales import row_spreads, varying_values
+
+_WEIGHT_OF_THE_AVERAGE = 0.5  # in rows; it keeps a stratum's unclipped share at a point above 0
+
+
+@record("huber fit")
+@dataclass(frozen=True, eq=False)
+class HuberFit:
+    """Huber's fit of a whole model."""
+
+    pseudo_values: Model  # whose least-squares fit is Huber's
+    spreads: Floats  # (rows, p): what multiplies the scale in each row of the model
+
+    def pose_scores(
+        self, model: Model, cells: Indices, rows: Floats, null_value: Floats | None
+    ) -> Problem:
+        """Pose a hypothesis on the scores of the `model` that was fitted; see `Model.pose`."""
+        data = rows_of(model)
+        start = data.null_fit(cells, rows, null_value)
+        sets_scale = varying_values(data) & start.involved.reshape(-1, 1, 1)
+        fit = _refit(start, self.spreads, 1 / self.spreads**2, sets_scale)
+        scores = data.curves - fit.residuals + fit.clipped
+        return data.model_of(scores).pose(cells, rows, null_value)
+
+
+class _Refit(NamedTuple):
+    """Huber's residuals (row, copy, point, channel), and each row's limit (row, point, channel)."""
+
+    residuals: Floats
+    limits: Floats
+
+    @property
+    def factors(self) -> Floats:
+        return clipping_factors(lengths_of(self.residuals), self.limits)
+
+    @property
+    def clipped(self) -> Floats:
+        return self.residuals * self.factors[:, np.newaxis]
+
+
+def fit_centres(model: Model) -> HuberFit:
+    """Fit with one scale for all rows, and again with their own spreads if those differ."""
+    data = rows_of(model)
+    start = data.full_fit()
+    sets_scale = varying_values(data)
+    ones = np.ones((len(data.curves), data.curves.shape[3]))
+    fit = _refit(start, ones, ones, sets_scale)
+
+    remainders = _remainders(start.pieces, data.seen.shape)[:, :, np.newaxis]
+    has_residual = remainders > WHOLE_LEVERAGE
+    lengths = lengths_of(fit.residuals) / fit.limits
+    lengths /= np.sqrt(np.where(has_residual, remainders, 1))
+    spreads = row_spreads(data, lengths, sets_scale & has_residual)
+    if (spreads != 1).any():
+        fit = _refit(start, spreads, ones, sets_scale)
+
+    errors = fit.clipped / _unclipped_shares(data, fit, remainders)[:, np.newaxis]
+    for points, basis in start.pieces:  # so that least squares returns Huber's fit exactly
+        coefficients = np.tensordot(basis.T, errors[:, :, points], axes=1)
+        errors[:, :, points] -= np.tensordot(basis, coefficients, axes=1)
+    return HuberFit(data.model_of(data.curves - fit.residuals + errors), spreads)
+
+
+def _refit(start: LeastSquares, spreads: Floats, precisions: Floats, sets_scale: Mask) -> _Refit:
+    """Go from least squares to Huber's fit; `spreads` and `precisions` are (rows, p)."""
+    n_rows, copies, _, n_channels = start.residuals.shape
+    residuals = np.empty(start.residuals.shape)
+    limits = np.empty(sets_scale.shape[1:])
+    for points, basis in start.pieces:
+        values = start.residuals[:, :, points]
+        n_points = values.shape[2]
+        refitted, at_places = fit_huber(
+            values.reshape(n_rows, copies, -1),
+            basis,
+            np.tile(spreads, n_points),
+            np.tile(precisions, n_points),
+            sets_scale[:, points].reshape(n_rows, -1),
+        )
+        residuals[:, :, points] = refitted.reshape(values.shape)
+        limits[points] = at_places.reshape(n_points, n_channels)
+    return _Refit(residuals, limits * spreads[:, np.newaxis])
+
+
+def _remainders(pieces: list[Piece], shape: tuple[int, ...]) -> Floats:
+    """Return 1 less each row's leverage, as (rows, M)."""
+    remainders = np.empty(shape)
+    for points, basis in pieces:
+        remainders[:, points] = 1 - (basis**2).sum(axis=1, keepdims=True)
+    return remainders
+
+
+def _unclipped_shares(data: Rows, fit: _Refit, remainders: Floats) -> Floats:
+    """Return the mean slope of the clipping in each row's stratum, as (rows, M, p).
+
+    It is a share of the degrees of freedom, since those of the fit come from unclipped rows.
+    A share from one point is too noisy to narrow a band, so it counts only where it is below the
+    stratum's average over the grid.
+    """
+    copies = fit.residuals.shape[1]
+    factors = fit.factors
+    # A clipped residual can still turn, in all directions but its own.
+    slopes = np.where(factors < 1, factors * (copies - 1) / copies, 1)
+    shares = np.empty(slopes.shape)
+    for stratum in np.unique(data.strata):
+        members = data.strata == stratum
+        seen = data.seen[members, :, np.newaxis]
+        counts = (remainders[members] * seen).sum(axis=0)
+        totals = np.maximum(counts - ((1 - slopes[members]) * seen).sum(axis=0), 0)
+        average = np.maximum(totals.sum(axis=0), 1) / max(counts.sum(), 1)
+        local = (totals + _WEIGHT_OF_THE_AVERAGE * average) / (counts + _WEIGHT_OF_THE_AVERAGE)
+        shares[members] = np.minimum(local, average)
+    return shares

@@ -1,0 +1,26 @@
+"""What the bootstrap takes from the pseudo-values, when it tests Huber's centre."""
+
+from dataclasses import replace
+
+from skfda_glht._statistics.models.problem import Problem
+
+from .calibration.plan import Prepared, prepare
+from .result import Bootstrap
+from .statistics.maximum import prepare_maximum
+
+
+def prepare_for_plan(original: Problem, of_pseudo_values: Problem) -> Prepared:
+    """Return the residuals by which the calibration is chosen and the subjects are ordered.
+
+    The scores would not do for the choice: an effect clips them on one side, which passes for
+    skew. The order is that of the original residuals, since clipped ones tie.
+    """
+    prepared = prepare(of_pseudo_values)
+    return prepared._replace(fit=replace(prepared.fit, flips=prepare(original).fit.flips))
+
+
+def with_effect_sizes(result: Bootstrap, of_pseudo_values: Problem) -> Bootstrap:
+    """Replace the effect sizes of the scores, in which the effect itself is clipped."""
+    at_points = prepare_maximum(prepare(of_pseudo_values), direction=None).observed
+    pointwise = replace(result.pointwise, effect_size=at_points.effect_size)
+    return replace(result, effect_size=of_pseudo_values.effect_size, pointwise=pointwise)
