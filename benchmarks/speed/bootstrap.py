@@ -11,7 +11,8 @@ import skfda_glht as glht
 from benchmarks.samples.noise import stationary_noise
 from benchmarks.samples.real import olive_oil
 from benchmarks.tools.clusters import mne_clusters
-from skfda_glht._statistics.resampling.calibration.skew_guard import detect_skew
+from skfda_glht._statistics.resampling.calibration.choice import examine
+from skfda_glht._statistics.resampling.calibration.plan import prepare
 
 from .timing import Row, Shape, compare, fit_job, sample
 
@@ -119,7 +120,7 @@ def guard(threads: int) -> list[Row]:
         by_resampling = fit_job(bootstrap(calibration="resampling"), X, y)
         source = by_signs()._fitted.result.source
         problem = source.problem(None)
-        detection = partial(detect_skew, problem, problem.shares())
+        detection = partial(examine, *prepare(problem), source.curves.strata)
         rows.append(compare(f"detection, {shape}", detection, "signs", by_signs, rounds=3))
         rows.append(compare(f"resampling, {shape}", by_resampling, "signs", by_signs, rounds=3))
     return rows

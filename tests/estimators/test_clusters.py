@@ -102,8 +102,9 @@ def test_a_cluster_names_its_leading_channel_and_follows_the_null_value():
 
 def test_a_family_adjusts_jointly_only_with_a_correction():
     X, y = draw((12, 12, 12), 30, 1, shift=0.6)
-    joint = glht.PostHocGLHT(test=bootstrap()).fit(X, y)
-    apart = glht.PostHocGLHT(test=bootstrap(), correction="none").fit(X, y).clusters()
+    by_signs = bootstrap(calibration="signs")
+    joint = glht.PostHocGLHT(test=by_signs).fit(X, y)
+    apart = glht.PostHocGLHT(test=by_signs, correction="none").fit(X, y).clusters()
     own = pd.concat([test.clusters() for test in joint.tests_.values()])
     assert joint.clusters().columns.tolist() == ["hypothesis", *COLUMNS]
     assert_allclose(apart["p_value"], own["p_value"])
