@@ -14,7 +14,7 @@ from sklearn.utils.metadata_routing import UNUSED
 
 from skfda_glht._arguments.parameters import check_probability
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._reporting.cautions.caution import Caution, texts
+from skfda_glht._reporting.cautions.caution import Caution, texts, without_alternatives
 from skfda_glht._reporting.cautions.faulty_curves import screening_cautions
 from skfda_glht._reporting.cautions.normative_band import infinite_band_cautions
 from skfda_glht._reporting.facts.excursions import JudgedCurves, excursion_table
@@ -294,7 +294,7 @@ class NormativeBand(Stored, BaseEstimator):
     def cautions_(self) -> tuple[str, ...]:
         """Faults among the controls, such as failed measurements, which distort the band."""
         norm = self._fitted
-        faults = screening_cautions(norm.screening, norm.template.grid)
+        faults = without_alternatives(screening_cautions(norm.screening, norm.template.grid))
         return texts([*norm.infinite_band_cautions(), *faults])
 
     @property

@@ -94,3 +94,12 @@ def test_plots_name_the_centre(kind, plot):
     plt.close(figure)
     assert "Huber" in labels
     assert "mean" not in labels
+
+
+def test_analyses_without_a_robust_form_do_not_point_to_it():
+    X = np.random.default_rng(0).normal(size=(40, 30))
+    X[3, 10:20] += 40
+    test = glht.BootstrapGLHT(n_resamples=99, random_state=0).fit(X, np.repeat([0, 1], 20))
+    for cautions in (test.equivalence(5).summary().cautions, glht.NormativeBand().fit(X).cautions_):
+        assert "lies far from the rest" in cautions[0]
+        assert "robust" not in cautions[0]

@@ -1,7 +1,7 @@
 """A caution, and when it is worth giving."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from skfda_glht._reporting.text.paragraphs import paragraph
 
@@ -14,11 +14,12 @@ class Caution:
     advice: str = ""
     doubts_rejection: bool = False  # whether its only risk is a false positive
     statistic: str | None = None  # the only statistic that it concerns
+    alternative: str = ""  # advice that only serves a test for a difference
 
     @property
     def text(self) -> str:
         """The fact, and then the advice."""
-        return paragraph(self.fact, self.advice)
+        return paragraph(self.fact, self.advice, self.alternative)
 
 
 @dataclass(frozen=True)
@@ -46,3 +47,8 @@ class Claims:
 def texts(cautions: Iterable[Caution]) -> tuple[str, ...]:
     """Return cautions as users get them."""
     return tuple(caution.text for caution in cautions)
+
+
+def without_alternatives(cautions: Iterable[Caution]) -> list[Caution]:
+    """Return the cautions for an analysis that no test for a difference can replace."""
+    return [replace(caution, alternative="") for caution in cautions]

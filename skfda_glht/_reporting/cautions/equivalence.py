@@ -8,7 +8,7 @@ from skfda_glht._reporting.text.positions import list_points
 from skfda_glht._statistics.locating.equivalence import needs_resamples
 from skfda_glht._statistics.resampling.result import Bootstrap
 
-from .caution import Caution, Claims
+from .caution import Caution, Claims, without_alternatives
 from .hypothesis import hypothesis_cautions
 from .sample import sample_cautions
 
@@ -25,7 +25,7 @@ def equivalence_cautions(tests: PointwiseEquivalence, *, is_shown: bool) -> list
     """Return the cautions about the sample, the hypothesis and the one-sided tests."""
     outcome = tests.outcome
     cautions = [
-        *sample_cautions(outcome.layout, [outcome]),
+        *without_alternatives(sample_cautions(outcome.layout, [outcome])),
         *hypothesis_cautions(outcome),
         *_unestimated_point_cautions(tests),
         *_one_sided_test_cautions(outcome),

@@ -177,8 +177,8 @@ def _far_caution(
         return Caution(fact, f"{look}.")
     return Caution(
         f"{found}. The result depends heavily on so few curves, which can hide a difference.",
-        f"{look}, and report the test with and without {them}. BootstrapGLHT(robust=True) gives "
-        "far values less weight.",
+        f"{look}, and report the test with and without {them}.",
+        alternative="BootstrapGLHT(robust=True) gives far values less weight.",
     )
 
 
