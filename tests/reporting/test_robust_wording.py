@@ -103,3 +103,13 @@ def test_analyses_without_a_robust_form_do_not_point_to_it():
     for cautions in (test.equivalence(5).summary().cautions, glht.NormativeBand().fit(X).cautions_):
         assert "lies far from the rest" in cautions[0]
         assert "robust" not in cautions[0]
+
+
+def test_no_clipping_is_claimed_where_the_other_curves_are_equal():
+    X = np.random.default_rng(0).normal(size=(40, 30))
+    X[:, 10:] = 0
+    X[3, 10:] = 50
+    test = glht.BootstrapGLHT(robust=True, n_resamples=99, random_state=0)
+    test.fit(X, np.repeat([0, 1], 20))
+    assert test.means_.data_matrix[0, 10:] == pytest.approx(50 / 20)
+    assert "less weight, except where the other curves are equal" in test.summary().methods()

@@ -173,7 +173,10 @@ def _far_caution(
     )
     look = f"Look at {them} in skfda_glht.diagnose(X, y).plot()"
     if robust:
-        fact = f"{found} before clipping. Huber's centre gives far values less weight."
+        fact = (
+            f"{found} before clipping. Huber's centre gives far values less weight, except where "
+            "the other curves are equal."
+        )
         return Caution(fact, f"{look}.")
     return Caution(
         f"{found}. The result depends heavily on so few curves, which can hide a difference.",
