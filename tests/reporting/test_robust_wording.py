@@ -113,3 +113,20 @@ def test_no_clipping_is_claimed_where_the_other_curves_are_equal():
     test.fit(X, np.repeat([0, 1], 20))
     assert test.means_.data_matrix[0, 10:] == pytest.approx(50 / 20)
     assert "less weight, except where the other curves are equal" in test.summary().methods()
+
+
+def test_only_several_contrasts_are_said_to_be_clipped_together():
+    X = np.random.default_rng(0).normal(size=(36, 5))
+    subjects = np.tile(np.arange(12), 3)
+    y = pd.DataFrame({"visit": np.repeat([1, 2, 3], 12), "arm": subjects % 2})
+    test = glht.BootstrapGLHT(robust=True, n_resamples=99, random_state=0, missing="available")
+
+    def methods(estimator, labels, n_curves=36):
+        estimator.fit(X[:n_curves], labels[:n_curves], subjects=subjects[:n_curves])
+        return estimator.summary().methods()
+
+    assert "clipped together" in methods(test, y["visit"])
+    assert "clipped together" not in methods(test, y["visit"], n_curves=24)
+    assert "clipped together" not in methods(test, y["visit"], n_curves=35)
+    assert "clipped together" not in methods(glht.PostHocGLHT(test=test), y["visit"])
+    assert "For visit; visit:arm: A subject's" in methods(glht.FactorialGLHT(test=test), y)

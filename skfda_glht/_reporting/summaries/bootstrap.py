@@ -8,7 +8,7 @@ from skfda_glht._reporting.cautions.calibration import calibration_cautions
 from skfda_glht._reporting.cautions.grid_points import point_cautions
 from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS, STATISTIC_WORDS
 from skfda_glht._reporting.text.calibration import calibration_facts, calibration_sentences
-from skfda_glht._reporting.text.centre import centre_facts, huber_sentences
+from skfda_glht._reporting.text.centre import centre_facts, huber_sentences, joint_clipping_sentence
 from skfda_glht._reporting.text.methods import ZHU
 from skfda_glht._reporting.text.numbers import format_p, quote_p
 from skfda_glht._statistics.resampling.result import Bootstrap
@@ -92,6 +92,7 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     return [
         f"The test {what}, and does not assume equal covariances.",
         huber_sentences(outcome.layout),
+        joint_clipping_sentence(outcome),
         f"P-values came from {patterns}{seed}: {SCHEME_WORDS[result.scheme].procedure}.",
         *calibration_sentences(outcome),
     ]

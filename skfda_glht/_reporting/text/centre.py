@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._sample.layout import Layout
 from skfda_glht._statistics.locating.bands import (
     FEWEST_FOR_A_ROBUST_BAND,
     FEWEST_OF_ONE_GROUP_FOR_A_ROBUST_BAND,
 )
+from skfda_glht._statistics.models.groups.model import GroupedCurves
 from skfda_glht._statistics.models.huber.iteration import TUNING
 
 NO_ROBUST_LIMITS = (
@@ -65,8 +67,14 @@ def huber_sentences(layout: Layout) -> str:
         "their skew or spread used those of the full fit.",
     ]
     if layout.clips_contrasts:
-        sentences.append(
-            "Contrasts of conditions were taken within each subject first, and several were "
-            "clipped together by their length."
-        )
+        sentences.append("Each subject's conditions were contrasted or averaged before clipping.")
     return " ".join(sentences)
+
+
+def joint_clipping_sentence(outcome: Outcome) -> str:
+    """Say so if the hypothesis has several contrasts within subjects, which share one limit."""
+    model = outcome.result.source.curves
+    has_several = isinstance(model, GroupedCurves) and model.copies > 1
+    if not (outcome.layout.robust and has_several):
+        return ""
+    return "A subject's contrasts were clipped together, by their length."
