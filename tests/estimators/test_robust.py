@@ -255,13 +255,25 @@ def test_few_subjects_get_no_limits(n_subjects, n_groups):
     test = robust(null_value=0, n_resamples=999)
     assert np.isfinite(test.fit(X, y).confidence_band().upper.data_matrix).all()
     test.fit(X[1:], y[1:])
-    with pytest.warns(UserWarning, match="take 16 subjects, or 20 of a single group"):
+    with pytest.warns(UserWarning, match="below 16 subjects, or 20 of a single group"):
         assert np.isinf(test.confidence_band().upper.data_matrix).all()
     with pytest.warns(UserWarning, match="robust=False"):
         assert np.isfinite(test.effects()["difference"]).all()
-    report = test.summary().report()
-    assert "CI unbounded" in report
-    assert "take 16 subjects" in report
+    for text in (test.summary().report(), test.summary().methods()):
+        assert "withheld below 16 subjects" in text
+        assert "CI" not in text
+        assert "95%" not in text
+
+
+def test_only_the_comparison_of_few_subjects_lacks_limits():
+    y = np.repeat(["a", "b", "c"], [6, 7, 14])
+    X = np.random.default_rng(0).normal(size=(27, 5)) + 10 * (y == "a")[:, np.newaxis]
+    summary = glht.PostHocGLHT(test=robust(n_resamples=999)).fit(X, y).summary()
+    assert summary.report().count(", CI ") == 1
+    assert "with 95% simultaneous confidence intervals" in summary.report()
+    assert "For a - b, confidence limits for Huber's centre are withheld" in summary.report()
+    assert "hold at the 95% level" in summary.methods()
+    assert "are withheld" in summary.methods()
 
 
 def test_refusals():

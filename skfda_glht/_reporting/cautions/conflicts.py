@@ -7,7 +7,6 @@ from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.text.centre import NO_ROBUST_LIMITS, centre_words
 from skfda_glht._reporting.text.numbers import format_confidence
 from skfda_glht._reporting.text.where import interval_noun
-from skfda_glht._statistics.locating.bands import is_withheld
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, MAXIMUM
 
 CLUSTER_CLAIM = (
@@ -23,14 +22,13 @@ def conflict_notes(located: Located, *, rejected: bool) -> list[str]:
         notes.append(_interval_without_rejection(located))
     if rejected and not located.intervals:
         notes.append(_rejection_without_interval(located))
-    has_no_limits = is_withheld(located.outcome.result.source)
-    if has_no_limits and located.has_regions:
+    if located.has_regions and not located.has_limits:
         notes.append(NO_ROBUST_LIMITS)
     elif not all(effect.is_confirmed for effect in located.intervals):
         notes.append(_unconfirmed_interval(located))
     if located.clusters:
         notes.append(CLUSTER_CLAIM)
-        if not has_no_limits and not all(effect.is_confirmed for effect in located.clusters):
+        if located.has_limits and not all(effect.is_confirmed for effect in located.clusters):
             notes.append(_unconfirmed_cluster(located))
         if not rejected and not located.intervals:
             notes.append(_cluster_alone(located))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._statistics.locating.bands import is_withheld
 
 from .effects import Effect
 
@@ -23,6 +24,11 @@ class Located:
     def has_regions(self) -> bool:
         """Whether any interval or cluster is significant."""
         return bool(self.intervals or self.clusters)
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether the effects have limits, which a robust test of few subjects withholds."""
+        return not is_withheld(self.outcome.result.source)
 
     @property
     def confidence_level(self) -> float:

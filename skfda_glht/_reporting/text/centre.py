@@ -12,9 +12,8 @@ from skfda_glht._statistics.models.groups.model import GroupedCurves
 from skfda_glht._statistics.models.huber.iteration import TUNING
 
 NO_ROBUST_LIMITS = (
-    f"Confidence limits for Huber's centre take {FEWEST_FOR_A_ROBUST_BAND} subjects, or "
-    f"{FEWEST_OF_ONE_GROUP_FOR_A_ROBUST_BAND} of a single group, since with fewer they can be too "
-    "narrow."
+    f"Confidence limits for Huber's centre are withheld below {FEWEST_FOR_A_ROBUST_BAND} subjects, "
+    f"or {FEWEST_OF_ONE_GROUP_FOR_A_ROBUST_BAND} of a single group, since they can be too narrow."
 )
 
 

@@ -10,7 +10,7 @@ from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings, installed_version
 from skfda_glht._sample.layout import Layout
 
-from .centre import centre_words
+from .centre import NO_ROBUST_LIMITS, centre_words
 from .numbers import format_confidence
 from .paragraphs import paragraph
 from .where import adjusted_over, interval_noun
@@ -121,8 +121,10 @@ def location_sentences(locations: Sequence[Located]) -> str:
             "passed the resampled maximum's critical value, which holds the family-wise error rate "
             f"over {adjusted_over(first)}; each has the p-value of its peak."
         )
-    if any(located.has_regions for located in locations):
+    if any(located.has_regions and located.has_limits for located in locations):
         sentences.append(_limits_sentence(locations))
+    if any(located.has_regions and not located.has_limits for located in locations):
+        sentences.append(NO_ROBUST_LIMITS)
     if has_grid and any(located.clusters is not None for located in locations):
         sentences.append(_clusters_sentence(first))
     return paragraph(*sentences)

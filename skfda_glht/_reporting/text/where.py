@@ -8,6 +8,7 @@ from skfda_glht._reporting.facts.directions import Direction, channel_names
 from skfda_glht._reporting.facts.effects import Carrier, Departure, Effect, strongest_effects
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.widest import Gap
+from skfda_glht._statistics.locating.bands import is_withheld
 
 from .centre import centre_words
 from .directions import (
@@ -85,9 +86,10 @@ def sizes_sentence(locations: Sequence[Located]) -> str:
         parts[0] += " (slopes per unit of their predictor)"
     if first.outcome.grid.size > 1:
         parts.append("at the point of the strongest evidence")
-    level = format_confidence(first.confidence_level)
-    parts.append(f"with {level} simultaneous confidence intervals (CI).")
-    return ", ".join(parts)
+    if any(located.has_regions and located.has_limits for located in locations):
+        level = format_confidence(first.confidence_level)
+        parts.append(f"with {level} simultaneous confidence intervals (CI)")
+    return ", ".join(parts) + "."
 
 
 def gap_text(outcome: Outcome, gap: Gap, *, stands_alone: bool = True) -> str:
@@ -247,6 +249,8 @@ def _sized_clause(effect: Effect, carrier: Carrier) -> str:
     size, lower, upper = format_estimate(carrier.difference, carrier.lower, carrier.upper)
     if len(effect.region.points) > 1:
         size += f" at {point_text(departure.outcome.grid, carrier.point)}"
+    if is_withheld(departure.outcome.result.source):
+        return f"{clause} ({size_name(direction)} {size})"
     is_unbounded = lower == "-inf" and upper == "inf"
     limits = "unbounded" if is_unbounded else f"{lower} to {upper}"
     return f"{clause} ({size_name(direction)} {size}, CI {limits})"
