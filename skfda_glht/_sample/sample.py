@@ -6,9 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
 from skfda_glht._statistics.models.huber.fit import HuberFit, fit_centres
+from skfda_glht._statistics.models.huber.rows import rows_of
+from skfda_glht._statistics.models.huber.scales import has_swamping_value
 from skfda_glht._statistics.models.model import Model
 from skfda_glht._tolerances import SAME_WEIGHTS_DECIMALS, SUM_ROUNDING
 
@@ -89,6 +92,12 @@ class Sample:
     def huber_fit(self, model: Model) -> HuberFit:
         """Return Huber's fit of one of the sample's models, which its hypotheses share."""
         if model not in self.huber_fits:
+            if has_swamping_value(rows_of(model)):
+                warn(
+                    "A value of X is so far from the rest that their differences are lost in its "
+                    "rounding, so Huber's centre and its p-values can be wrong. If it is a code "
+                    "for a missing value, such as 1e20, replace it by NaN."
+                )
             self.huber_fits[model] = fit_centres(model)
         return self.huber_fits[model]
 

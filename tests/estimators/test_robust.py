@@ -1,5 +1,6 @@
 """The test of Huber's centre, against literal fits, statsmodels and enumerated signs."""
 
+import contextlib
 import itertools
 import pickle
 
@@ -187,6 +188,20 @@ def test_the_size_of_an_outlier_does_not_matter():
     assert_allclose(fits[0].statistics_[:3], fits[1].statistics_[:3], rtol=1e-5)
     assert_allclose(fits[0].means_.data_matrix, fits[1].means_.data_matrix, **CONVERGED)
     assert fits[1].p_value_ < 0.05 < robust(robust=False).fit(X, y).p_value_
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("dtype", "harmless", "code"), [("f8", 1e9, 1e14), ("f4", 1e5, 1e9)])
+@pytest.mark.filterwarnings("error:A value of X")
+def test_a_value_too_far_to_clip_gets_a_warning(kind, dtype, harmless, code):
+    X, y, options = study(kind)
+    X = X[:, :, 0].astype(dtype)
+    X[5, 0] = harmless
+    robust(missing="available").fit(X, y, **options)
+    X[5, 0] = code
+    # With so little left to vary, the fit may also be refused.
+    with pytest.warns(UserWarning, match="lost in its rounding"), contextlib.suppress(ValueError):
+        robust(missing="available").fit(X, y, **options)
 
 
 @pytest.mark.parametrize("sizes", [(12, 12), (10, 40), (10, 10, 10, 10, 10)])

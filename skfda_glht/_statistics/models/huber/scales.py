@@ -5,13 +5,15 @@ from scipy.linalg import orth
 from scipy.special import ndtri
 
 from skfda_glht._arrays import Floats, Indices, Mask
-from skfda_glht._tolerances import LEAST_SQUARE_IN_A_LOG, TINY
+from skfda_glht._tolerances import LEAST_SQUARE_IN_A_LOG, MATRIX_ROUNDING, TINY
 
 from .iteration import TUNING, fit_huber, lengths_of
 from .rows import Rows, spanning_axes
 
 _CHANCE_VARIATION = 2  # times its expected value, which is taken off the spreads' variation
 _ROWS_FOR_EACH_COLUMN = 2  # below which no trend of the spread is fitted
+_HARMFUL_ROUNDING = 0.1  # of the curves' usual distance from their median
+_FAR = 1000  # times that distance
 
 
 def varying_values(rows: Rows) -> Mask:
@@ -34,6 +36,19 @@ def varying_values(rows: Rows) -> Mask:
         is_majority = is_median.sum(axis=0) > np.maximum(n_seen / 2, 1)
         varies[members] = seen & ~(is_median & is_majority)
     return varies
+
+
+def has_swamping_value(rows: Rows) -> bool:
+    """Tell whether a value is so far out that its rounding hides how the other curves vary."""
+    has_values = rows.seen.any(axis=0)
+    seen = rows.seen[:, np.newaxis, :, np.newaxis]
+    values = np.where(seen, rows.curves, np.nan)[:, :, has_values]
+    distances = lengths_of(values - np.nanmedian(values, axis=0))
+    usual = np.nanmedian(distances, axis=0).max(axis=0)  # of each channel, where it varies most
+    largest = np.nanmax(distances, axis=0)
+    rounding = np.maximum(rows.rounding[has_values], MATRIX_ROUNDING * largest)
+    swamps = (largest > _FAR * usual) & (rounding > _HARMFUL_ROUNDING * usual)
+    return bool((swamps & (usual > 0)).any())
 
 
 def row_spreads(rows: Rows, lengths: Floats, counted: Mask) -> Floats:
