@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
+from .huber import check_centre_word, is_withheld
 from .reading import Rules, shows
 
-_MEASURED = r"(the mean|C[abc])"
+_MEASURED = r"(the mean|Huber's centre|C[abc])"
 _COMPARISON = r"was (higher|lower) for <L> than for <L>"
 _UPWARDS = ("higher", "rose", "above", "positive", ">")
 
@@ -15,7 +16,10 @@ CLAUSES = Rules()
 
 
 def _channel(reader, measured):
-    if measured in (None, "the mean"):
+    if measured in ("the mean", "Huber's centre"):
+        check_centre_word(reader, measured)
+        measured = None
+    if measured is None:
         (measured,) = reader.truth.channels
     assert measured in reader.truth.channels
     return measured
@@ -46,8 +50,9 @@ def _interaction(reader, first, second, channel, word, one, other):
     reader.claim = channel, word, at_one - at_other
 
 
-@CLAUSES(r"mean (C[abc]) was (above|below) <N>")
-def _mean(reader, channel, word, null):
+@CLAUSES(r"(mean|Huber's centre of) (C[abc]) was (above|below) <N>")
+def _mean(reader, centre, channel, word, null):
+    check_centre_word(reader, centre)
     assert float(null) == reader.options["null_value"]
     reader.claim = channel, word, reader.truth.mean(channel) - float(null)
 
@@ -93,6 +98,7 @@ def check_sized(reader, text, *, is_widest=False):
             assert np.isclose(abs(curve[place]), sizes[reader.places].max(), rtol=1e-6, atol=0)
         else:
             assert agrees[reader.places].all() == (not in_part)
+            assert (", CI " in match[0]) != is_withheld(reader)
             _check_limits(reader, channel, place, curve[place], lower or "-inf", upper or "inf")
 
 
@@ -117,7 +123,8 @@ def short_claim(reader, text):
     left, sign, right, channel = _SHORT.fullmatch(text).groups()
     channel, truth = _channel(reader, channel), reader.truth
     levels = re.findall(r"\b[DSK][a-d]\b", f"{left} {right}")
-    if left == "mean":
+    if left in ("mean", "Huber's centre"):
+        check_centre_word(reader, left)
         curve = truth.mean(channel) - float(right)
     elif left.startswith("coefficient of"):
         curve = truth.coefficients(channel)[1 if left == "coefficient of Age" else 2]

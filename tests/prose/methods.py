@@ -7,6 +7,7 @@ import numpy as np
 import skfda_glht as glht
 
 from .calibration import CALIBRATION
+from .huber import check_centre_word, is_withheld
 from .missing import MISSING
 from .reading import Rules, listed, shows
 from .remarks import REMARKS
@@ -81,10 +82,11 @@ def _independent(reader):
 
 
 @METHODS(
-    r"The means were adjusted by a linear model( at each grid point)?, with (.+?), "
+    r"The (means|Huber centres) were adjusted by a linear model( at each grid point)?, with (.+?), "
     r"the same in all groups\."
 )
-def _covariates(reader, where, text):
+def _covariates(reader, centres, where, text):
+    check_centre_word(reader, centres)
     assert bool(where) == (len(reader.study.positions) > 1)
     check_covariates(reader, text)
 
@@ -167,6 +169,7 @@ def _intervals(reader, joint):
 
 @METHODS(r"Confidence limits come from [^.]+ hold at the <N>% level([^.]*)\.")
 def _limits(reader, level, covered):
+    assert not is_withheld(reader)
     assert np.isclose(float(level), 100 * (1 - reader.alpha))
     assert ("channels" in covered) == (len(reader.truth.channels) > 1)
     assert ("comparisons" in covered) == (_is_joint(reader) and len(reader.tests) > 1)

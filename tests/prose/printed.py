@@ -8,6 +8,7 @@ import numpy as np
 from . import methods, missing, results
 from .calibration import check_calibration_line, check_weight_line
 from .directions import short_claim
+from .huber import check_centre_line
 from .reading import shows
 from .remarks import REMARKS
 
@@ -111,7 +112,7 @@ def _clusters(reader, text):
 
 def _effect_size(reader, text):
     name, _, size = text.partition(" = ")
-    assert name == "partial omega squared"
+    assert name == "partial omega squared" + " of Huber's pseudo-values" * reader.study.is_robust
     assert reader.is_family or shows(size, reader.fitted.effect_size_)
 
 
@@ -161,6 +162,7 @@ _LINES = {
     "Left out": missing.check_left_out_line,
     "Assumed": _assumed,
     "Test": results.check_method,
+    "Centre": check_centre_line,
     "Calibration": check_calibration_line,
     "Less weight": check_weight_line,
     "Resamples": _resamples,

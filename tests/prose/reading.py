@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from .truth import Truth
+from .truth import HuberTruth, Truth
 
 PARTS = {
     "N": r"-?\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?|-?inf",  # a number
@@ -69,8 +69,13 @@ class Reader:
         self.name = name
         self.test = self.tests[name]
         channel = self.test.channel
-        self.truth = self.once(("truth", channel), lambda: Truth(self.study, channel))
+        self.truth = self.once(("truth", channel), lambda: self._truth_of(channel))
         self.places = np.arange(len(self.study.positions))
+
+    def _truth_of(self, channel):
+        if self.study.is_robust:
+            return HuberTruth(self.study, self.fitted, channel)
+        return Truth(self.study, channel)
 
     def once(self, key, make):
         if key not in self._known:

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
+from .huber import HUBER
 from .reading import Rules
 
-REMARKS = Rules()
+REMARKS = Rules(HUBER)
 
 
 def _concerned(reader, names):
@@ -121,11 +122,13 @@ def _few_patterns(reader, number, p_value):
 
 
 @REMARKS(
-    r"Counting from 0, ([^.]+?) lies? far from the rest of (?:its|their) group, and [^.]+\. [^.]+\."
+    r"Counting from 0, ([^.]+?) lies? far from the rest of (?:its|their) group, "
+    r"and ([^.]+)\. ([^.]+)\."
 )
-def _far(reader, named):
+def _far(reader, named, share, consequence):
     """Each curve that is named must be used, and among the farthest from its cell's median."""
     study = reader.study
+    assert share.endswith("before clipping") == ("Huber" in consequence) == study.is_robust
     for part in named.removesuffix(" and others").split("; "):
         channels = re.findall("C[abc]", part) or study.channels
         for curve in map(int, re.findall(r"\b\d+\b", part)):

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from .directions import check_directions, check_setting, check_sized, short_claim
+from .huber import check_centre_word, is_withheld
 from .reading import Rules, listed, shows, shows_p
 from .remarks import REMARKS
 
@@ -28,7 +29,8 @@ def check_method(reader, method):
     statistic = reader.options["statistic"]
     if reader.study.is_bootstrap:
         kind = "bootstrap" if _is_mixed(reader) else _TESTS[reader.test.calibration_]
-        assert method == f"the {statistic} {kind} test"
+        robust = "robust " * reader.study.is_robust
+        assert method == f"the {statistic} {robust}{kind} test"
     else:
         assert method == f"the modified functional {_TESTS[statistic]} test"
 
@@ -36,7 +38,8 @@ def check_method(reader, method):
 def check_hypothesis(reader, text):
     truth = reader.truth
     if reader.study.kind == "one sample":
-        expected = f"mean = {reader.options['null_value']}"
+        centre = "Huber's centre" if reader.study.is_robust else "mean"
+        expected = f"{centre} = {reader.options['null_value']}"
     else:
         expected = " = ".join(truth.levels["Diet"])
     if "channel" in reader.options:
@@ -132,8 +135,9 @@ def _verdicts(reader, level, text):
     assert sorted(seen) == sorted(reader.tests)
 
 
-@RESULTS(r"The means were adjusted for <T>\.")
-def _adjusted(reader, names):
+@RESULTS(r"The (means|Huber centres) were adjusted for <T>\.")
+def _adjusted(reader, centres, names):
+    check_centre_word(reader, centres)
     assert listed(names) == reader.study.covariates
 
 
@@ -175,7 +179,8 @@ def _carriers(reader, text):
         if other.startswith("the limits also showed "):
             check_directions(reader, other.removeprefix("the limits also showed "), reader.places)
         else:
-            widest = other.removeprefix("descriptively, where two means were furthest apart, ")
+            centres = "Huber centres" if reader.study.is_robust else "means"
+            widest = other.removeprefix(f"descriptively, where two {centres} were furthest apart, ")
             check_sized(reader, widest, is_widest=True)
 
 
@@ -227,10 +232,12 @@ def _widest_of_each(reader, text):
 
 
 @RESULTS(
-    r"Sizes are in the data's units[^%]*, with <N>% simultaneous confidence intervals \(CI\)\."
+    r"Sizes are in the data's units[^%.]*?"
+    r"(?:, with <N>% simultaneous confidence intervals \(CI\))?\."
 )
 def _sizes(reader, level):
-    assert np.isclose(float(level), 100 * (1 - reader.alpha))
+    assert (level is None) == is_withheld(reader)
+    assert level is None or np.isclose(float(level), 100 * (1 - reader.alpha))
 
 
 @RESULTS(r"Locations follow for the 12 with the smallest p-values\.")

@@ -38,6 +38,10 @@ class Study:
     def channels(self):
         return CHANNELS[: self.values.shape[2]]
 
+    @property
+    def is_robust(self):
+        return self.options.get("robust", False)
+
     def fit(self, names=None):
         """Fit with `names` for the plain words."""
         name = (names or {word: word for word in WORDS}).__getitem__

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from prose.methods import METHODS
@@ -59,6 +59,16 @@ def _texts(summary):
 @given(seeds)
 def test_every_sentence_is_true(seed):
     check_prose(draw_study(seed))
+
+
+@settings(max_examples=20)
+@given(seeds)
+@pytest.mark.filterwarnings("ignore:Confidence limits for Huber")
+def test_every_sentence_of_a_robust_test_is_true(seed):
+    study = draw_study(seed)
+    assume(study.is_bootstrap)
+    study.options["robust"] = True
+    check_prose(study)
 
 
 @settings(max_examples=25)

@@ -1,6 +1,7 @@
 """What is true of a study, from its raw input by plain least squares."""
 
 import itertools
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -106,3 +107,58 @@ class Truth:
     def spread(self, channel, factor):
         """Return how far apart the highest and lowest level of a factor are."""
         return np.ptp([self.mean_of(channel, level) for level in self.levels[factor]], axis=0)
+
+
+class HuberTruth(Truth):
+    """The same with the fit's own Huber centres, which other tests hold to a literal fit."""
+
+    def __init__(self, study, fitted, channel=None):
+        super().__init__(study, channel)
+        self.fitted = fitted
+
+    def coefficients(self, channel):
+        """Put the fit's estimates into the coding of `columns`."""
+        cache = vars(self).setdefault("fits", {})
+        if channel not in cache:
+            rows = self.table.to_dict("records")
+            design = np.array([self.columns(row) for row in rows])
+            cache[channel] = np.linalg.lstsq(design, self._fitted_curves(channel))[0]
+        return cache[channel]
+
+    def _fitted_curves(self, channel):
+        """Return the estimate for each curve, but for anything that no sentence compares."""
+        study = self.study
+        number = study.channels.index(channel)
+        if study.kind == "paired":  # each diet less the last, within subjects
+            differences = self._paired_differences[:, :, self.channels.index(channel)]
+            centres = np.vstack([differences, np.zeros(len(study.positions))])
+        else:
+            centres = self.fitted.means_.data_matrix[:, :, number]
+        cells = np.zeros(len(self.table), dtype=int)
+        if study.factors:
+            cells = self.table.groupby(study.factors).ngroup().to_numpy()
+        if study.kind != "regression" or not study.covariates:
+            return centres[cells]
+        return self._with_slopes(centres[cells], number)
+
+    @cached_property
+    def _paired_differences(self):
+        return self.fitted.confidence_band().estimate.data_matrix
+
+    def _with_slopes(self, curves, number):
+        coefficients = self.fitted.coef_
+        slopes = dict(
+            zip(coefficients.sample_names, coefficients.data_matrix[:, :, number], strict=True)
+        )
+        ages = self.table["Age"].to_numpy()[:, np.newaxis]
+        if self.study.family["formula"] == "0 + Age":
+            return ages * slopes["Age"]
+        curves = curves + (ages - self.average_age) * slopes["Age"]
+        if "I(Age ** 2)" in slopes:
+            curves += ages**2 * slopes["I(Age ** 2)"]
+        by_diet = [slope for name, slope in slopes.items() if name.endswith(":Age")]
+        if by_diet:  # each diet's slope less the first's
+            offsets = np.vstack([np.zeros(curves.shape[1]), *by_diet])
+            offsets -= offsets.mean(axis=0)
+            curves += (ages - self.average_age) * offsets[self.table.groupby("Diet").ngroup()]
+        return curves
