@@ -38,6 +38,7 @@ def test_a_noisy_group_gets_the_weight_of_its_excess_variance():
     plain_bootstrap.check_against_plain(test, expected, as_posed)
     assert test.p_value_ < 0.05
     assert "quietest group, c was given less weight" in test.summary().methods()
+    assert "The variance of c dominates" in " ".join(test.cautions_)
 
 
 @pytest.mark.parametrize("calibration", ["signs", "resampling"])

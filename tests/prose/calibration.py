@@ -65,7 +65,7 @@ def _cancels(reader):
     assert not reader.test.pooled_variance_
 
 
-@_for_each(r"For having over twice the variance of the quietest group, [^.]+ less weight\.")
+@_for_each(r"For having over twice the variance of the quietest group, [^.]+ less weight[^.]+\.")
 def _diluted(reader):
     assert len(reader.truth.levels["Diet"]) > 2
     assert np.ptp(reader.test.pointwise_thresholds_) > 0 or reader.study.values.shape[1] == 1

@@ -102,6 +102,13 @@ def _noisy_group(reader, names, noisy, quiet):
     assert noisy != quiet
 
 
+@_for(r"The variance of .+? dominates the statistics, the effect size [^.]+\.")
+def _diluted_group(reader, names):
+    for _ in _concerned(reader, names):
+        assert reader.test.p_value_ <= reader.alpha
+        assert "Less weight" in str(reader.test.summary())
+
+
 @_for(r"The p-value of ridge is not valid for skewed errors[^.]+\.")
 def _ridge(reader, names):
     assert reader.in_summary

@@ -1,18 +1,35 @@
-"""The caution that a noisy group can hide a difference between the others from the F tests."""
+"""Cautions that a noisy group can hide a difference between the others."""
 
 import numpy as np
 from scipy.special import fdtrc
 
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._phrases import and_list
+from skfda_glht._reporting.text.calibration import noisy_groups
 from skfda_glht._statistics.models import row_spaces
 from skfda_glht._statistics.resampling.calibration.choice import NOISY_LEVEL, NOISY_RATIO
 from skfda_glht._tolerances import TINY
 
 from .caution import Caution
 
+_MOST_NAMED = 6
+
+
+def diluted_group_cautions(outcome: Outcome) -> list[Caution]:
+    """Say that what is reported beside a rejection does not give a noisy group less weight."""
+    noisy = noisy_groups(outcome)
+    if not noisy or outcome.p_value > outcome.alpha:
+        return []
+    fact = (
+        f"The variance of {and_list(noisy, _MOST_NAMED)} dominates the statistics, the effect size "
+        "and the contrasts that are reported, so these can miss a difference between other groups."
+    )
+    advice = "PostHocGLHT shows which groups differ." if outcome.layout.weighs_cells else ""
+    return [Caution(fact, advice)]
+
 
 def noisy_group_cautions(outcome: Outcome) -> list[Caution]:
-    """Say so if three groups or more were not found to differ, and one is far the noisiest."""
+    """Say so if the F tests find no difference among groups of which one is far the noisiest."""
     layout = outcome.layout
     design = layout.design
     is_between_groups = layout.weighs_cells and design.table.shape[1] == 1

@@ -6,6 +6,7 @@ from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count, plural
 from skfda_glht._reporting.cautions.calibration import calibration_cautions
 from skfda_glht._reporting.cautions.grid_points import point_cautions
+from skfda_glht._reporting.cautions.noisy_group import diluted_group_cautions
 from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS, STATISTIC_WORDS
 from skfda_glht._reporting.text.calibration import calibration_facts, calibration_sentences
 from skfda_glht._reporting.text.centre import centre_facts, huber_sentences, joint_clipping_sentence
@@ -36,6 +37,7 @@ def describe_bootstrap(outcome: Outcome) -> Findings:
     drivers = _drivers(result)
     cautions = calibration_cautions(outcome, smallest)
     cautions += point_cautions(outcome)
+    cautions += diluted_group_cautions(outcome)
     robust = "robust " if outcome.layout.robust else ""
     test = f"{robust}{words.test}"
     return Findings(

@@ -16,7 +16,7 @@ _MOST_GROUPS = 6  # that are named
 def calibration_facts(outcome: Outcome) -> dict[str, str]:
     """Return a summary's lines on the calibration, and on any groups with less weight."""
     facts = {"Calibration": _calibration_fact(outcome)}
-    if noisy := _noisy_groups(outcome):
+    if noisy := noisy_groups(outcome):
         facts["Less weight"] = f"{and_list(noisy, _MOST_GROUPS)}, for a larger variance"
     return facts
 
@@ -66,7 +66,7 @@ def _reason_sentence(result: Bootstrap) -> str:
     if result.source.pooled_at is not None:
         return (
             "As the residuals showed skew or outliers, the variance at each point was pooled over "
-            "the groups; the signs allow for their covariances all the same."
+            "the groups for the p-values; the signs allow for their covariances all the same."
         )
     needs_no_pooling = result.skew_is_shared and not result.pooling_matters
     if needs_no_pooling and result.spreads_differ:
@@ -86,16 +86,16 @@ def _reason_sentence(result: Bootstrap) -> str:
 
 
 def _dilution_sentence(outcome: Outcome) -> str:
-    noisy = _noisy_groups(outcome)
+    noisy = noisy_groups(outcome)
     if not noisy:
         return ""
     return (
         "For having over twice the variance of the quietest group, "
-        f"{and_list(noisy, _MOST_GROUPS)} {were(noisy)} given less weight."
+        f"{and_list(noisy, _MOST_GROUPS)} {were(noisy)} given less weight in the p-values."
     )
 
 
-def _noisy_groups(outcome: Outcome) -> list[str]:
+def noisy_groups(outcome: Outcome) -> list[str]:
     """Name the groups that were diluted; the strata of a formula have no names."""
     weighting = outcome.result.source.weighting
     if weighting is None or weighting.dilution is None:
