@@ -9,8 +9,7 @@ from benchmarks.samples.paper import paper_cells, paper_contrast, paper_sampler
 from benchmarks.samples.stress import SKEWED, SYMMETRIC, Stress, stress_cells
 from benchmarks.tables import show, size_ranges
 
-RUNS = 2000
-PAPER_RUNS = 1000  # as in the paper
+RUNS = 1000  # as in the paper
 RESAMPLES = 399
 PAPER_RESAMPLES = 199
 
@@ -31,13 +30,13 @@ def on_stress_grid(cell: Cell) -> pd.DataFrame:
 def on_fresh_samples(cell: Cell) -> pd.DataFrame:
     """Measure a cell again, since one that was picked for being extreme overstates its size."""
     with_another_seed = {**cell, "again": True}
-    return rejection_percentages(our_tests(), Stress(**cell), with_another_seed, 3 * RUNS)
+    return rejection_percentages(our_tests(), Stress(**cell), with_another_seed, 6 * RUNS)
 
 
 def on_paper_design(cell: Cell) -> pd.DataFrame:
     """Measure one of the paper's null settings."""
     tests = our_tests(paper_contrast(cell), PAPER_RESAMPLES)
-    return rejection_percentages(tests, paper_sampler(cell), cell, PAPER_RUNS)
+    return rejection_percentages(tests, paper_sampler(cell), cell, RUNS)
 
 
 def mean_distance_from_level(results: pd.DataFrame) -> pd.Series:

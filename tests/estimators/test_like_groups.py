@@ -155,6 +155,16 @@ def test_a_tiny_group_is_not_resampled_for_the_skew_of_the_others():
     assert np.isfinite(bootstrap().fit(X, y).confidence_band().upper.data_matrix).all()
 
 
+def test_a_skewed_group_is_unlike_a_normal_one_of_the_same_spread():
+    rng, y, used = np.random.default_rng(0), labels(20, 20), []
+    for _ in range(30):
+        X = np.concatenate([lognormal(rng, 20), 1.6 * smooth(rng, 20)])
+        test = bootstrap(n_resamples=9).fit(X, y)
+        if test._fitted.result.skew.matters():
+            used.append(test.calibration_)
+    assert used.count("resampling") >= 0.8 * len(used) > 10
+
+
 def test_the_comparisons_of_a_family_are_pooled_each_by_its_own_groups():
     X, y, _ = pooled_fit((8, 24, 25))
     family = PostHocGLHT(test=bootstrap()).fit(X, y)

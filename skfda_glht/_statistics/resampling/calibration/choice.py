@@ -72,12 +72,28 @@ class Evidence:
             return False
         return bool(self.likeness.spreads.max() > _UNLIKE_RATIO * self.likeness.spreads.min())
 
+    def pooling_matters(self, variances: Floats) -> bool:
+        """Tell whether pooling at these relative variances changes the strata's weights much."""
+        factors = pooling_factors(self.loads, self.sizes, variances)
+        return bool(factors.max() > _EVEN_WEIGHTS * factors.min())
+
+    def shapes_differ(self, level: float) -> bool:
+        """Tell whether the strata's errors are skewed in different ways."""
+        assert self.common_skew is not None
+        assert self.likeness is not None
+        has_cause = self.common_skew.is_suspected() or self.likeness.farthest > _OUTLYING
+        if not has_cause or self.likeness.p_value_of_shape <= level:
+            return True
+        # One skew cancels between strata of one size, so the contrast's is then a second sign.
+        is_balanced = not self.pooling_matters(np.ones(len(self.sizes)))
+        is_sharp_enough = self.likeness.sharp_p_value_of_shape <= level
+        return is_balanced and self.skew.matters() and is_sharp_enough
+
     def skew_cancels(self, n_hypotheses: int) -> bool:
         """Tell whether what looks like skew is common to like strata, or is only outliers."""
         if self.common_skew is None or self.likeness is None:
             return False
-        has_cause = self.common_skew.is_suspected() or self.likeness.farthest > _OUTLYING
-        if not has_cause or self.likeness.p_value_of_shape <= _SHAPE_LEVEL / n_hypotheses:
+        if self.shapes_differ(_SHAPE_LEVEL / n_hypotheses):
             return False
         is_only_outliers = self.likeness.p_value_of_lean > _LEAN_LEVEL
         return is_only_outliers or not self.spreads_differ(_SPREAD_LEVEL / n_hypotheses)
@@ -165,8 +181,7 @@ def _pooled_variances(evidence: Evidence) -> Floats | None:
     variances: Floats = np.ones(len(evidence.sizes))
     if evidence.likeness is not None and evidence.spreads_differ(_SPREAD_LEVEL):
         variances = evidence.likeness.spreads**2
-    factors = pooling_factors(evidence.loads, evidence.sizes, variances)
-    return variances if factors.max() > _EVEN_WEIGHTS * factors.min() else None
+    return variances if evidence.pooling_matters(variances) else None
 
 
 def _dilution(evidence: Evidence) -> Floats | None:

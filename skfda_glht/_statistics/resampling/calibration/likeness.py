@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtrc
 from scipy.stats import rankdata
 
-from skfda_glht._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._statistics.models.along_grid import sphering
 from skfda_glht._statistics.models.problem import SubjectResiduals
 from skfda_glht._statistics.models.strata import first_rows, slices, stratum_numbers
@@ -25,6 +25,7 @@ _TRIMMED = 0.25  # of a stratum's subjects, at either end
 _LEAST_SPREAD = 0.1  # of the largest; most curves of a stratum can be its median
 _CLIPPED_AT = 3  # times the mean distance at a point
 _PULL_ON_THE_MEDIAN = 1.3  # of one value, in mean distances: 1.6 if normal, and 1.1 if lognormal
+_TIED_SHARE = 0.4
 _MOST_SUBJECTS = 400  # in the tests of lean and shape, whose work grows with their cube
 
 
@@ -36,7 +37,8 @@ class Likeness:
     farthest: float  # the largest distance of a subject, in spreads of its stratum
     p_value_of_spread: float
     p_value_of_lean: float  # that together they lean to neither side
-    p_value_of_shape: float  # that they lean alike
+    p_value_of_shape: float  # that they lean alike; it is conservative
+    sharp_p_value_of_shape: float  # the same, but it can be too small for discrete curves
 
 
 def compare_strata(residuals: SubjectResiduals, sizes: Indices) -> Likeness:
@@ -60,13 +62,19 @@ def compare_strata(residuals: SubjectResiduals, sizes: Indices) -> Likeness:
     chosen = [
         _evenly_chosen(rows.start + distances[rows].argsort(), most) for rows in slices(sizes)
     ]
-    clipped, directions = _clip(standardized[np.concatenate(chosen)])
+    clipped, directions, is_tied = _clip(standardized[np.concatenate(chosen)])
+    counts = np.array([len(rows) for rows in chosen])
+    # The directions add up to zero. Taking them out leaves what a value adds to the mean beyond
+    # what it adds to the median, and so gives the sums about their true variance.
+    pulls = _PULL_ON_THE_MEDIAN * directions
+    beyond_median = clipped - pulls
     return Likeness(
         spreads=spreads,
         farthest=float((distances / spreads.repeat(sizes)).max() / largest_spread),
         p_value_of_spread=_kruskal_wallis(distances, sizes),
-        p_value_of_lean=_test_of_lean(clipped, directions),
-        p_value_of_shape=_test_of_shape(clipped, np.array([len(rows) for rows in chosen])),
+        p_value_of_lean=quadratic_tail(beyond_median @ beyond_median.T),
+        p_value_of_shape=_test_of_shape(clipped, counts),
+        sharp_p_value_of_shape=_test_of_shape(clipped - pulls * ~is_tied, counts),
     )
 
 
@@ -98,27 +106,26 @@ def _kruskal_wallis(values: Floats, sizes: Indices) -> float:
     return float(chdtrc(len(sizes) - 1, between / max(ranks.var(ddof=1), TINY)))
 
 
-def _clip(departures: Floats) -> tuple[Floats, Floats]:
-    """Return departures in mean distances and clipped, and their directions; one row a subject."""
+def _clip(departures: Floats) -> tuple[Floats, Floats, Mask]:
+    """Return departures in mean distances and clipped, and their directions; one row a subject.
+
+    The mask marks the columns whose median is a value that many share, and so does not vary.
+    """
     lengths = _lengths(departures)[:, :, np.newaxis]
     scales = lengths.mean(axis=0) + TINY
     clipped = departures / np.maximum(lengths / _CLIPPED_AT, scales)
     directions = departures / np.maximum(lengths, _NEAR_THE_MEDIAN * scales)
-    return clipped.reshape(len(clipped), -1), directions.reshape(len(clipped), -1)
-
-
-def _test_of_lean(clipped: Floats, directions: Floats) -> float:
-    """Test by random signs whether the clipped mean is the median.
-
-    The directions add up to zero. Taking them out leaves what a value adds to the mean beyond what
-    it adds to the median, and so gives the sum about its true variance.
-    """
-    scores = clipped - _PULL_ON_THE_MEDIAN * directions
-    return quadratic_tail(scores @ scores.T)
+    is_tied = (lengths < _NEAR_THE_MEDIAN * scales).mean(axis=0) >= _TIED_SHARE
+    n_subjects = len(departures)
+    return (
+        clipped.reshape(n_subjects, -1),
+        directions.reshape(n_subjects, -1),
+        is_tied.repeat(departures.shape[2]),
+    )
 
 
 def _test_of_shape(clipped: Floats, sizes: Indices) -> float:
-    """Test whether the strata's clipped means lie alike about their medians; it is conservative."""
+    """Test whether the strata's clipped means lie alike about their medians."""
     centred = clipped - clipped.mean(axis=0)
     strata = stratum_numbers(sizes)
     between = (strata[:, np.newaxis] == strata) / sizes[strata] - 1 / len(strata)
