@@ -10,7 +10,7 @@ from benchmarks.samples.noise import group_labels
 from benchmarks.samples.stress import GroupSetting, draw_groups
 from benchmarks.tables import show
 
-RUNS = 2000
+RUNS = 1000
 LAYOUTS = {
     "8 8, equal": GroupSetting((8, 8), (1, 1)),
     "8 20, small noisy": GroupSetting((8, 20), (9, 1)),

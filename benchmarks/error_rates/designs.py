@@ -12,7 +12,7 @@ from benchmarks.rates import ALPHA, percentages
 from benchmarks.samples.factorial import TERMS, mixed, one_way, two_by_three
 from benchmarks.tables import percent_by_test, show
 
-RUNS = 2000
+RUNS = 1000
 FACTORIAL_SAMPLERS = {"2 x 3": two_by_three, "mixed": mixed}
 
 

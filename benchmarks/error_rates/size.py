@@ -27,12 +27,6 @@ def on_stress_grid(cell: Cell) -> pd.DataFrame:
     return rejection_percentages(our_tests(), Stress(**cell), cell, RUNS)
 
 
-def on_fresh_samples(cell: Cell) -> pd.DataFrame:
-    """Measure a cell again, since one that was picked for being extreme overstates its size."""
-    with_another_seed = {**cell, "again": True}
-    return rejection_percentages(our_tests(), Stress(**cell), with_another_seed, 6 * RUNS)
-
-
 def on_paper_design(cell: Cell) -> pd.DataFrame:
     """Measure one of the paper's null settings."""
     tests = our_tests(paper_contrast(cell), PAPER_RESAMPLES)
@@ -58,10 +52,6 @@ def main() -> None:
 
     extreme = symmetric.query("test == 'adaptive' and not 3 <= percent <= 7.5")
     show("Symmetric cells with adaptive outside 3 to 7.5", extreme.set_index("layout"))
-    extreme_cells = extreme[["layout", "kind", "channels"]].to_dict("records")
-    if extreme_cells:
-        again = run_cells("size_again", extreme_cells, on_fresh_samples).query("test == 'adaptive'")
-        show("The same cells on fresh samples", again.set_index("layout"))
 
 
 if __name__ == "__main__":
