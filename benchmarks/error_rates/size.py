@@ -9,16 +9,17 @@ from benchmarks.samples.paper import paper_cells, paper_contrast, paper_sampler
 from benchmarks.samples.stress import SKEWED, SYMMETRIC, Stress, stress_cells
 from benchmarks.tables import show, size_ranges
 
-RUNS = 1000  # as in the paper
+RUNS = 1000
+PAPER_RUNS = 2000
 RESAMPLES = 399
 PAPER_RESAMPLES = 199
 
 
-def our_tests(contrast: list[float] | None = None, n_resamples: int = RESAMPLES) -> list[object]:
+def our_tests() -> list[object]:
     """Return both estimators."""
     return [
-        glht.BootstrapGLHT(contrast, n_resamples=n_resamples),
-        glht.FunctionalGLHT(contrast),
+        glht.BootstrapGLHT(n_resamples=RESAMPLES),
+        glht.FunctionalGLHT(),
     ]
 
 
@@ -28,9 +29,11 @@ def on_stress_grid(cell: Cell) -> pd.DataFrame:
 
 
 def on_paper_design(cell: Cell) -> pd.DataFrame:
-    """Measure one of the paper's null settings."""
-    tests = our_tests(paper_contrast(cell), PAPER_RESAMPLES)
-    return rejection_percentages(tests, paper_sampler(cell), cell, RUNS)
+    """Measure one of the paper's null settings, with signs."""
+    contrast = paper_contrast(cell)
+    by_signs = glht.BootstrapGLHT(contrast, n_resamples=PAPER_RESAMPLES, calibration="signs")
+    tests = [by_signs, glht.FunctionalGLHT(contrast)]
+    return rejection_percentages(tests, paper_sampler(cell), cell, PAPER_RUNS)
 
 
 def mean_distance_from_level(results: pd.DataFrame) -> pd.Series:

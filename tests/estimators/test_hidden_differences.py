@@ -87,6 +87,14 @@ def test_the_tails_of_densities_do_not_hide_their_centre(calibration):
     assert (np.sum(found, axis=0) >= 11).all()
 
 
+def test_a_leap_of_the_quiet_points_near_the_level_hides_nothing():
+    """About 2.5% of this sample's resamples lack all the curves that reach into one tail."""
+    X, y = densities(np.random.default_rng(2)), np.arange(20) // 10
+    for seed in range(5):
+        test = bootstrap(calibration="resampling", n_resamples=499, random_state=seed).fit(X, y)
+        assert test.pointwise_p_values_[30] < 0.05
+
+
 def one_skewed_term():
     rng = np.random.default_rng(0)
     rows = itertools.product(range(15), ["a1", "a2"], ["b1", "b2"])

@@ -20,6 +20,9 @@ SignedOf = Callable[[Floats], Iterator[Floats]]
 _QUIET = 0.25  # of the mean variance over the grid
 _MOST_RATIO = 2  # of the quiet places' critical value to the others'
 _LEVEL = 0.05  # of those critical values
+# A quiet place's statistic leaps once a resample lacks its few large curves. A discount that is set
+# this far out still holds if the trial has too few such resamples.
+_FAR_OUT = 0.01
 _TRIAL_RESAMPLES = 255
 _STATISTICS_AT_ONCE = 250_000
 _KERNEL_ROWS = 64  # resamples that the kernel takes in one matrix product
@@ -78,7 +81,8 @@ def find_discounts(source: Source, signed_of: SignedOf, variances: Floats) -> Di
     for part in signed_of(block):
         of_quiet.append(_side_maxima(part * is_quiet))
         of_others.append(_side_maxima(part * ~is_quiet).max(axis=0))
-    critical_of_quiet = np.quantile(np.hstack(of_quiet), 1 - _LEVEL / 2, axis=1)
-    critical_of_others = np.quantile(np.hstack(of_others), 1 - _LEVEL)
-    by_side = critical_of_quiet / max(_MOST_RATIO * critical_of_others, 1)
-    return Discounts(is_quiet, by_side.clip(min=1)) if by_side.max() > 1 else None
+    allowed = max(_MOST_RATIO * np.quantile(np.hstack(of_others), 1 - _LEVEL), 1)
+    critical, far_out = np.quantile(np.hstack(of_quiet), [1 - _LEVEL / 2, 1 - _FAR_OUT], axis=1)
+    if critical.max() <= allowed:
+        return None
+    return Discounts(is_quiet, np.where(critical > allowed, far_out / allowed, 1))
