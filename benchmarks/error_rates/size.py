@@ -10,7 +10,6 @@ from benchmarks.samples.stress import SKEWED, SYMMETRIC, Stress, stress_cells
 from benchmarks.tables import show, size_ranges
 
 RUNS = 1000
-PAPER_RUNS = 2000
 RESAMPLES = 399
 PAPER_RESAMPLES = 199
 
@@ -29,11 +28,13 @@ def on_stress_grid(cell: Cell) -> pd.DataFrame:
 
 
 def on_paper_design(cell: Cell) -> pd.DataFrame:
-    """Measure one of the paper's null settings, with signs."""
+    """Measure one of the paper's null settings."""
     contrast = paper_contrast(cell)
-    by_signs = glht.BootstrapGLHT(contrast, n_resamples=PAPER_RESAMPLES, calibration="signs")
-    tests = [by_signs, glht.FunctionalGLHT(contrast)]
-    return rejection_percentages(tests, paper_sampler(cell), cell, PAPER_RUNS)
+    tests = [
+        glht.BootstrapGLHT(contrast, n_resamples=PAPER_RESAMPLES),
+        glht.FunctionalGLHT(contrast),
+    ]
+    return rejection_percentages(tests, paper_sampler(cell), cell, RUNS)
 
 
 def mean_distance_from_level(results: pd.DataFrame) -> pd.Series:

@@ -34,11 +34,18 @@ def test_a_noisy_group_gets_the_weight_of_its_excess_variance():
     arguments = X[:, None], CODES, np.array([[1.0, 0, -1], [0, 1, -1]]), 0, np.full(8, 1 / 8)
     signs = plain_bootstrap.weights_of(test)
     expected = plain_bootstrap.statistics(*arguments, signs, dilution=dilution)
-    as_posed = plain_bootstrap.statistics(*arguments, signs[:1])
+    as_posed = plain_bootstrap.statistics(*arguments, signs)
+    expected[2] = as_posed[2]  # the ridge is not diluted
     plain_bootstrap.check_against_plain(test, expected, as_posed)
     assert test.p_value_ < 0.05
     assert "quietest group, c was given less weight" in test.summary().methods()
     assert "The variance of c dominates" in " ".join(test.cautions_)
+
+
+def test_the_ridge_says_that_a_noisy_group_may_hide_a_difference_from_it():
+    test = bootstrap(statistic="ridge").fit(with_noisy_group(), GROUPS)
+    assert test.p_value_ > 0.05
+    assert "The variance of c can hide a difference" in " ".join(test.cautions_)
 
 
 @pytest.mark.parametrize("calibration", ["signs", "resampling"])

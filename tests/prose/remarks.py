@@ -109,6 +109,13 @@ def _diluted_group(reader, names):
         assert "Less weight" in str(reader.test.summary())
 
 
+@_for(r"The variance of .+? can hide a difference between other groups from the ridge statistic\.")
+def _blind_ridge(reader, names):
+    for _ in _concerned(reader, names):
+        assert reader.test.statistic == "ridge"
+        assert reader.test.p_value_ > reader.alpha
+
+
 @_for(r"The p-value of ridge is not valid for skewed errors[^.]+\.")
 def _ridge(reader, names):
     assert reader.in_summary

@@ -8,6 +8,7 @@ from skfda_glht._phrases import and_list
 from skfda_glht._reporting.text.calibration import noisy_groups
 from skfda_glht._statistics.models import row_spaces
 from skfda_glht._statistics.resampling.calibration.choice import NOISY_LEVEL, NOISY_RATIO
+from skfda_glht._statistics.resampling.statistics.named import RIDGE
 from skfda_glht._tolerances import TINY
 
 from .caution import Caution
@@ -16,16 +17,26 @@ _MOST_NAMED = 6
 
 
 def diluted_group_cautions(outcome: Outcome) -> list[Caution]:
-    """Say that what is reported beside a rejection does not give a noisy group less weight."""
+    """Name what does not give a noisy group less weight: the figures reported, and `ridge`."""
     noisy = noisy_groups(outcome)
-    if not noisy or outcome.p_value > outcome.alpha:
+    if not noisy:
         return []
+    if outcome.p_value > outcome.alpha:
+        return [_blind_ridge(noisy)] if outcome.statistic == RIDGE.name else []
     fact = (
         f"The variance of {and_list(noisy, _MOST_NAMED)} dominates the statistics, the effect size "
         "and the contrasts that are reported, so these can miss a difference between other groups."
     )
     advice = "PostHocGLHT shows which groups differ." if outcome.layout.weighs_cells else ""
     return [Caution(fact, advice)]
+
+
+def _blind_ridge(noisy: list[str]) -> Caution:
+    fact = (
+        f"The variance of {and_list(noisy, _MOST_NAMED)} can hide a difference between other "
+        "groups from the ridge statistic."
+    )
+    return Caution(fact, "statistic='adaptive' gives a noisy group less weight.")
 
 
 def noisy_group_cautions(outcome: Outcome) -> list[Caution]:

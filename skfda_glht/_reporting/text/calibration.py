@@ -91,7 +91,8 @@ def _dilution_sentence(outcome: Outcome) -> str:
         return ""
     return (
         "For having over twice the variance of the quietest group, "
-        f"{and_list(noisy, _MOST_GROUPS)} {were(noisy)} given less weight in the p-values."
+        f"{and_list(noisy, _MOST_GROUPS)} {were(noisy)} given less weight in the p-values of "
+        "every statistic but ridge."
     )
 
 

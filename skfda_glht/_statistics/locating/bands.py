@@ -83,7 +83,9 @@ def _resample_row(
     def signed_of(block: Floats) -> Iterator[Floats]:
         return in_parts(row.resampler, block.take(row.places, axis=1), row.standard_error.size)
 
-    discounts = find_discounts(source, signed_of, row.standard_error**2)
+    discounts = None
+    if source.discounts_quiet_points:
+        discounts = find_discounts(source, signed_of, row.standard_error**2)
     if discounts is None:
         return source.evaluate(row.maxima, block_map), np.ones((2, *shape))
     maxima = source.evaluate(partial(discounted_maxima, signed_of, discounts), block_map)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from skfda_glht._arrays import Floats
+from skfda_glht._statistics.models.weighting import Weighting
 
 from . import ranks
 from .calibration.plan import Member, Plan, Prepared, prepare
@@ -15,9 +16,9 @@ from .quiet_points import discounted_maxima, find_discounts, in_parts
 from .result import Bootstrap
 from .source import Source
 from .statistics.evaluator import Evaluator
-from .statistics.integrals import prepare_integrals
+from .statistics.integrals import observe_integrals, prepare_integrals
 from .statistics.maximum import Maximum, PointwiseTest, prepare_maximum
-from .statistics.named import ADAPTIVE, MAXIMUM, STATISTICS, Statistic, adaptive_parts
+from .statistics.named import ADAPTIVE, MAXIMUM, RIDGE, STATISTICS, Statistic, adaptive_parts
 from .statistics.one_product import one_product_pays, prepare_one_product
 
 _DOMINANT_FRACTION = 0.75  # of E
@@ -40,6 +41,8 @@ def bootstrap(
     prepared = posed if source.weighting is None else prepare(source.reweighted(posed.problem))
     maximum = prepare_maximum(prepared, direction, by_traces=source.takes_traces)
     maximum, evaluators = _prepare_standard_statistics(maximum, source)
+    if source.is_diluted:
+        evaluators.append(_prepare_undiluted_ridge(posed, source))
     if chosen.prepare is not None:
         evaluators.append(chosen.prepare(chosen, maximum, scheme))
     resampled = _resample(evaluators, source, block_map)
@@ -53,7 +56,7 @@ def bootstrap(
         statistic: sides for each in evaluators for statistic, sides in each.observed.items()
     }
     if prepared is not posed:
-        sides_of.update(prepare_integrals(posed, scheme).observed)
+        sides_of.update(observe_integrals(posed))
     sides_of[MAXIMUM] = pointwise.statistic
     observed = {statistic: float(sides.max()) for statistic, sides in sides_of.items()}
 
@@ -121,10 +124,23 @@ def _prepare_standard_statistics(
     return replace(maximum, observed=observed), [integrals, evaluator]
 
 
+def _prepare_undiluted_ridge(posed: Prepared, source: Source) -> Evaluator:
+    """Prepare `ridge` without the dilution ("A noisy group" in methods.md)."""
+    prepared = posed
+    if source.pooled_at is not None:
+        prepared = prepare(posed.problem.reweighted(Weighting(pooled_at=source.pooled_at)))
+    observed, on_block = prepare_integrals(prepared, source.scheme)
+    row = list(observed).index(RIDGE)
+    return Evaluator({RIDGE: observed[RIDGE]}, lambda block: on_block(block)[[row]])
+
+
 def _resample(
     evaluators: Sequence[Evaluator], source: Source, block_map: BlockMap
 ) -> dict[Statistic, Floats]:
-    """Return each statistic's values as (sides, patterns), with the observed sample first."""
+    """Return each statistic's values as (sides, patterns), with the observed sample first.
+
+    Of two evaluators of one statistic, the later counts.
+    """
 
     def on_block(block: Floats) -> Floats:
         return np.vstack([evaluator.on_block(block) for evaluator in evaluators])

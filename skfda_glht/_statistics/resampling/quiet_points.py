@@ -6,13 +6,13 @@ Arrays here hold the pointwise statistic, negated on side 1, with the places on 
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Mask
 
 from .source import Source
+from .statistics.maximum import PointwiseResampler
 
 # Takes a block of weights, and yields the statistic for one run of its resamples after another.
 SignedOf = Callable[[Floats], Iterator[Floats]]
@@ -26,13 +26,6 @@ _FAR_OUT = 0.01
 _TRIAL_RESAMPLES = 255
 _STATISTICS_AT_ONCE = 250_000
 _KERNEL_ROWS = 64  # resamples that the kernel takes in one matrix product
-
-
-class SignedResampler(Protocol):
-    """Recomputes the pointwise statistic."""
-
-    def signed(self, weights: Floats) -> Floats:
-        """Return it as (resamples, places), for a block of weights."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +53,7 @@ def discounted_maxima(signed_of: SignedOf, discounts: Discounts, block: Floats) 
     return np.hstack([_side_maxima(discounts(part)) for part in signed_of(block)])
 
 
-def in_parts(resampler: SignedResampler, block: Floats, n_places: int) -> Iterator[Floats]:
+def in_parts(resampler: PointwiseResampler, block: Floats, n_places: int) -> Iterator[Floats]:
     """Yield the statistic for as many resamples of a block as can be held at once."""
     step = _KERNEL_ROWS * max(_STATISTICS_AT_ONCE // (_KERNEL_ROWS * n_places), 1)
     for first in range(0, len(block), step):
@@ -73,7 +66,7 @@ def find_discounts(source: Source, signed_of: SignedOf, variances: Floats) -> Di
     `variances` has the axes (point, any), and an entry for each place.
     """
     is_quiet = (variances < _QUIET * variances.mean(axis=0)).ravel()
-    if not (source.discounts_quiet_points and is_quiet.any()):
+    if not is_quiet.any():
         return None
     block = replace(source.weights, n_resamples=_TRIAL_RESAMPLES).block(0, source.subjects)[1:]
     of_quiet = []

@@ -89,6 +89,11 @@ class Source:
         return None if self.weighting is None else self.weighting.pooled_at
 
     @property
+    def is_diluted(self) -> bool:
+        """Whether a noisy stratum has less weight in B."""
+        return self.weighting is not None and self.weighting.dilution is not None
+
+    @property
     def estimated(self) -> Model:
         """The model whose least-squares fit gives the estimates."""
         return self.curves if self.huber is None else self.huber.pseudo_values

@@ -15,7 +15,7 @@ from skfda_glht._kernels.resampling import WIDTH, integrals, wide_integrals
 from skfda_glht._statistics.models.along_grid import summed_squares
 from skfda_glht._statistics.models.flips import Flips
 from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, lower_triangles
-from skfda_glht._statistics.models.problem import NullFit, Problem
+from skfda_glht._statistics.models.problem import NullFit, Problem, Shares
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._statistics.resampling.calibration.weights import BlockFunction
@@ -31,21 +31,28 @@ _NUMBERS_IN_SUMS = 4_000_000  # that exist at once
 
 
 class _OnAxes(NamedTuple):
-    """The curves that the scheme weights, on the axes of K, and the observed `ridge`."""
+    """The null residuals and the shares on the axes of K, and the observed `ridge`."""
 
-    flips: Flips
+    residuals: Flips
+    shares: Shares
     axis_weights: Floats
     ridge: float
 
 
 def prepare_integrals(prepared: Prepared, scheme: Scheme) -> Evaluator:
     """Prepare `integral` and `ridge`."""
-    flips, axis_weights, ridge = _on_principal_axes(prepared, scheme)
+    residuals, shares, axis_weights, ridge = _on_principal_axes(prepared)
+    flips = scheme.choose_curves(residuals, shares)
     observed = observed_integrals(prepared.problem, ridge)
     return Evaluator(observed, _on_block(flips, axis_weights, scheme))
 
 
-def _on_principal_axes(prepared: Prepared, scheme: Scheme) -> _OnAxes:
+def observe_integrals(prepared: Prepared) -> dict[Statistic, Floats]:
+    """Return their observed values alone."""
+    return observed_integrals(prepared.problem, _on_principal_axes(prepared).ridge)
+
+
+def _on_principal_axes(prepared: Prepared) -> _OnAxes:
     """Rotate the grid. With gaps the points cannot be mixed, so they stay, and `ridge` is NaN."""
     problem, shares, fit = prepared
     residuals = problem.integrable(fit.flips.curves)
@@ -58,10 +65,8 @@ def _on_principal_axes(prepared: Prepared, scheme: Scheme) -> _OnAxes:
         axis_weights = 1 / (1 + eigenvalues / (ridge_fraction(fit) * eigenvalues.sum()))
         departure, centred = fit.flips.observe(residuals)
         ridge = _observed_ridge(problem, spherer, departure, centred, axis_weights)
-    flips = scheme.choose_curves(
-        replace(fit.flips, curves=residuals), replace(shares, curves=centred)
-    )
-    return _OnAxes(flips, axis_weights, ridge)
+    flips = replace(fit.flips, curves=residuals)
+    return _OnAxes(flips, replace(shares, curves=centred), axis_weights, ridge)
 
 
 def observed_integrals(problem: Problem, ridge: float) -> dict[Statistic, Floats]:
