@@ -9,6 +9,8 @@ from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.summaries.f_tests import describe_modified_tests
 from skfda_glht._reporting.summaries.findings import Findings
+from skfda_glht._sample.curves.scope import Scope
+from skfda_glht._sample.layout import Layout
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.f_tests.modified_tests import ModifiedTests, modified_tests
 from skfda_glht._storage.stored import published
@@ -44,6 +46,8 @@ class FunctionalGLHT(HypothesisTest):
         the summary names them. `BootstrapGLHT` can use all that was observed.
     channel : name or number, optional
         Test this channel as if `X` had no other; all together by default.
+    region : (start, end), list of such pairs or boolean mask, optional
+        Test only these grid points, as in `BootstrapGLHT`.
 
     Attributes
     ----------
@@ -93,6 +97,7 @@ class FunctionalGLHT(HypothesisTest):
         quadrature: str = "trapezoid",
         missing: str = "raise",
         channel: Any = None,
+        region: Any = None,
     ) -> None:
         self.contrast = contrast
         self.null_value = null_value
@@ -101,6 +106,11 @@ class FunctionalGLHT(HypothesisTest):
         self.quadrature = quadrature
         self.missing = missing
         self.channel = channel
+        self.region = region
+
+    @property
+    def _scope(self) -> Scope:
+        return Scope(self.region)
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
@@ -119,7 +129,9 @@ class FunctionalGLHT(HypothesisTest):
                 "family is test=BootstrapGLHT()."
             )
 
-    def _test(self, hypotheses: Sequence[Hypothesis], *, joint: bool) -> list[ModifiedTests]:
+    def _test(
+        self, hypotheses: Sequence[Hypothesis], layout: Layout, *, joint: bool
+    ) -> list[ModifiedTests]:
         results = modified_tests([hypothesis.problem for hypothesis in hypotheses])
         for hypothesis, result in zip(hypotheses, results, strict=True):
             if any(map(math.isnan, result.p_values)):

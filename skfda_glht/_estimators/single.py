@@ -25,6 +25,8 @@ from skfda_glht._reporting.facts.settings import Settings, installed_version
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.findings import Findings
 from skfda_glht._reporting.summaries.single import single_cautions, summarize
+from skfda_glht._sample.curves.scope import WHOLE_CURVES, Scope
+from skfda_glht._sample.layout import Layout
 from skfda_glht._sample.missing.drop_or_available import MISSING
 from skfda_glht._sample.read_channels import read_one_channel
 from skfda_glht._sample.read_groups import read_sample
@@ -40,6 +42,7 @@ class HypothesisTest(CurveEstimator):
     """A test of one linear hypothesis by several statistics."""
 
     _statistic_names: ClassVar[tuple[str, ...]]
+    _statistics_on_request: ClassVar[tuple[str, ...]] = ()  # evaluated only when chosen
     _least_subjects: ClassVar[int] = 2
     _needs_one_curve_a_subject: ClassVar[bool] = True
     _may_advise_transformation: ClassVar[bool] = False  # which costs a pass over the data
@@ -77,7 +80,12 @@ class HypothesisTest(CurveEstimator):
         """
         self._forget()
         self._check_parameters()
-        options = {"covariates": covariates, "missing": self.missing, "robust": self._is_robust}
+        options: dict[str, Any] = {
+            "covariates": covariates,
+            "missing": self.missing,
+            "robust": self._is_robust,
+            "scope": self._scope,
+        }
         with each_warning_once():
             if self.channel is None:
                 sample, channel = read_sample(X, y, subjects, self.quadrature, **options), None
@@ -96,6 +104,11 @@ class HypothesisTest(CurveEstimator):
     def _is_robust(self) -> bool:
         """Whether the test is of Huber's centre, and not of the mean."""
         return False
+
+    @property
+    def _scope(self) -> Scope:
+        """The arguments that say which places are tested."""
+        return WHOLE_CURVES
 
     def _settings_for(self, sample: Sample) -> Settings:
         seed = getattr(self, "random_state", None)
@@ -116,7 +129,7 @@ class HypothesisTest(CurveEstimator):
             self._least_subjects,
             one_curve_a_subject=self._needs_one_curve_a_subject,
         )
-        results = self._test(hypotheses, joint=joint)
+        results = self._test(hypotheses, sample.layout, joint=joint)
         outcomes = []
         for hypothesis, result in zip(hypotheses, results, strict=True):
             own = sample.for_channel(hypothesis.statement.channel)
@@ -135,7 +148,9 @@ class HypothesisTest(CurveEstimator):
         return outcomes
 
     def _check_parameters(self) -> None:
-        check_choice("statistic", self.statistic, self._statistic_names)
+        check_choice(
+            "statistic", self.statistic, self._statistic_names + self._statistics_on_request
+        )
         check_probability("alpha", self.alpha)
         check_choice("missing", self.missing, MISSING)
 
@@ -162,7 +177,9 @@ class HypothesisTest(CurveEstimator):
         return [self._fitted]
 
     @abstractmethod
-    def _test(self, hypotheses: Sequence[Hypothesis], *, joint: bool) -> Sequence[Any]:
+    def _test(
+        self, hypotheses: Sequence[Hypothesis], layout: Layout, *, joint: bool
+    ) -> Sequence[Any]:
         """Return one result for each hypothesis; `joint` ones are adjusted for one another."""
 
     @abstractmethod

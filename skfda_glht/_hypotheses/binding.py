@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
+from skfda_glht._phrases import and_list
 from skfda_glht._sample.design.cells import lone_levels
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.models import row_spaces
@@ -37,7 +38,9 @@ class Hypothesis:
     dominant: tuple[Hashable, float] | None = None  # a subject, and its part of the leverage
     subject_numbers: Indices | None = None  # of the model's subjects, if channels have their own
     huber: HuberFit | None = None  # of the model, if the hypothesis is about Huber's centre
-    null_value: Floats | None = None  # on the grid; kept with `huber`, to pose it on clipped curves
+    null_value: Floats | None = (
+        None  # at the places; kept with `huber`, to pose it on clipped curves
+    )
 
 
 def bind_all(
@@ -77,6 +80,8 @@ class _Binder(ABC):
 
     def bind(self, statement: Statement) -> Hypothesis:
         null_value = statement.right_side(self.sample.layout.grid)
+        if null_value is not None:
+            null_value = self.sample.layout.places.take(null_value)
         hypothesis = self.pose(statement, null_value)
         if hypothesis.problem.is_singular:
             raise self.singular(statement, hypothesis.problem, self.is_paired(statement))
@@ -151,6 +156,8 @@ class _Binder(ABC):
 
     def singular(self, statement: Statement, problem: Problem, paired: bool) -> ValueError:
         channels = self.sample.layout.grid.for_channel(statement.channel).channels
+        if self.sample.layout.places.by_channel:
+            channels = [and_list(channels)]  # which the problem has as one
         return statement.refusal(refusals.singular(problem, channels, paired))
 
 

@@ -4,10 +4,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
+from skfda_glht._arrays import Floats
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.design.meaning import Coefficient
 from skfda_glht._sample.layout import Layout
-from skfda_glht._statistics.locating.domain import Domain
 from skfda_glht._storage.records import record
 
 from .statement import Statement
@@ -34,9 +34,9 @@ class Outcome:
         return self.layout.grid.for_channel(self.statement.channel)
 
     @property
-    def domain(self) -> Domain:
-        """The places that were tested, with their neighbours."""
-        return self.layout.grid.domain
+    def right_side(self) -> Floats | None:
+        """The null value as (rows, M, channels tested), or None for zero."""
+        return self.statement.right_side(self.layout.grid)
 
     @property
     def p_value(self) -> float:

@@ -13,9 +13,9 @@ from skfda_glht._arguments.labels import place_of
 from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Indices, Mask
 
-from .centres import with_huber_centres
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, check_finite
+from .curves.scope import WHOLE_CURVES, Scope
 from .layout import Layout
 from .missing.drop_or_available import Choice, Cohort, Labels, apply_missing, keep_curves
 from .read_groups import fit_groups, read_cohort, screen_cohort
@@ -32,13 +32,16 @@ def read_one_channel(
     covariates: Any,
     missing: str,
     robust: bool = False,
+    scope: Scope = WHOLE_CURVES,
 ) -> tuple[Sample, int]:
     """Return the sample of one channel, given by its number or name, and that number.
 
     The means of the other channels are those of the same curves, wherever these have values.
     """
     check_choice("quadrature", quadrature, QUADRATURES)
-    cohort = read_cohort(X, y, subjects, crossed=False, covariates=covariates, missing=missing)
+    cohort = read_cohort(
+        X, y, subjects, crossed=False, covariates=covariates, missing=missing, scope=scope
+    )
     names = cohort.curves.grid.channels
     number = place_of(channel, names if isinstance(channel, str) else range(len(names)), "channel")
     _check_values(cohort, [number])
@@ -57,10 +60,13 @@ def read_each_channel(
     covariates: Any,
     missing: str,
     robust: bool = False,
+    scope: Scope = WHOLE_CURVES,
 ) -> Sample:
     """Return a sample that holds that of each channel, and the design of all that any uses."""
     check_choice("quadrature", quadrature, QUADRATURES)
-    cohort = read_cohort(X, y, subjects, crossed=True, covariates=covariates, missing=missing)
+    cohort = read_cohort(
+        X, y, subjects, crossed=True, covariates=covariates, missing=missing, scope=scope
+    )
     numbers = range(len(cohort.curves.grid.channels))
     _check_values(cohort, numbers)
 
@@ -78,7 +84,7 @@ def read_each_channel(
 
 def _check_values(cohort: Cohort, tested: Sequence[int]) -> None:
     """Refuse infinity in any channel, and under "raise" NaN in a tested one."""
-    values = cohort.curves.values
+    values = cohort.curves.in_region()
     if np.isfinite(values).all():
         return
     is_allowed = np.isnan(values)
@@ -101,8 +107,8 @@ def _one_channel(curves: Curves, channel: int) -> Curves:
 
 
 def _fit(curves: Curves, labels: Labels, quadrature: str, robust: bool) -> Sample:
-    sample = fit_groups(curves, labels, quadrature, has_gaps=bool(np.isnan(curves.values).any()))
-    return with_huber_centres(sample) if robust else sample
+    has_gaps = bool(np.isnan(curves.in_region()).any())
+    return fit_groups(curves, labels, quadrature, has_gaps=has_gaps, robust=robust)
 
 
 def _whole_layout(
@@ -141,7 +147,7 @@ def _whole_layout(
         means=means,
         variances=variances,
         screening=screen_cohort(cohort, kept, joint),
-        any_channel_has_gaps=has_gaps,
+        any_channel_has_gaps=bool(np.isnan(curves.in_region()).any()),
     )
 
 

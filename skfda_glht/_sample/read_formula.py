@@ -12,9 +12,11 @@ from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._arrays import Floats, Indices, Mask
 
 from .alignment import align
+from .at_places import fit_at_places
 from .centres import with_huber_centres
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, check_finite, read_curves
+from .curves.scope import WHOLE_CURVES, Scope
 from .design import formula as formulas
 from .design.adjustment import describe_adjustment
 from .design.coding import code
@@ -64,6 +66,7 @@ def read_regression(
     missing: str,
     *,
     robust: bool = False,
+    scope: Scope = WHOLE_CURVES,
 ) -> RegressionSample:
     """Validate the data of a call to `fit`, and build the formula's model."""
     check_choice("quadrature", quadrature, QUADRATURES)
@@ -73,7 +76,7 @@ def read_regression(
             "y must be a DataFrame with the columns that the formula names, such as "
             "pd.DataFrame({'age': age})."
         )
-    given = read_curves(X)
+    given = read_curves(X, scope)
     table = read_table(y, len(given.values), "y")
     terms = formulas.parse(formula, list(table))
     if not terms:
@@ -81,36 +84,46 @@ def read_regression(
     table = table[formulas.used_columns(terms, list(table))]
 
     cohort = _cohort(given, table, terms, subjects, missing)
-    kept, (design, placement, variables, peers, _), usage = apply_missing(cohort)
+    kept, labels, usage = apply_missing(cohort)
     curves = keep_curves(given, kept)
     check_magnitude(curves)
-    factors = _factors(variables)
 
+    def fit(curves: Curves, root_weights: Floats, has_gaps: bool) -> RegressionSample:
+        return _fit_terms(curves, labels, terms, root_weights, robust)
+
+    sample = fit_at_places(fit, curves, quadrature, has_gaps=missing == "available")
+    given_cells = np.full(len(kept), len(labels.design.classes))
+    given_cells[kept] = labels.placement.cells
+    screening = screen(given.values, given_cells, given.names)
+    layout = replace(sample.layout, screening=screening, usage=usage, formula=formula.strip())
+    return replace(sample, layout=layout)
+
+
+def _fit_terms(
+    curves: Curves, labels: Labels, terms: Any, root_weights: Floats, robust: bool
+) -> RegressionSample:
+    """Build the model of the formula's terms; the layout still lacks any remarks."""
+    design, placement, variables, peers, _ = labels
+    factors = _factors(variables)
     coding = code(list(map(formulas.factors_of, terms)), variables, placement.owners)
     each_cell_has_a_mean = not coding.numeric.any() and len(coding.names) == len(design.classes)
     strata = _strata(peers.groups, 2 if each_cell_has_a_mean else _FEWEST_IN_A_STRATUM)
     levels = _number_levels(factors, len(curves.values))
     columns = Columns(coding.matrix, [repr(formulas.term_name(term)) for term in coding.terms])
-    root_weights = curves.grid.root_weights(quadrature)
     model = build_model(curves, columns, placement, strata, levels.of_curves, root_weights, "term")
 
     # A cell's mean is the fit for one of its curves, with the numbers at their averages.
     _, first_curves = np.unique(placement.cells, return_index=True)
     cell_weights = coding.matrix[first_curves] * ~coding.numeric
-    given_cells = np.full(len(kept), len(design.classes))
-    given_cells[kept] = placement.cells
     slopes = [variable for variable in variables.values() if variable.levels is None]
     layout = Layout(
         grid=curves.grid,
         design=replace(design, trials=model.trials),
         means=model.linear.combine(model.rows(cell_weights)),
         variances=model.variances(),
-        screening=screen(given.values, given_cells, given.names),
-        usage=usage,
         adjustment=describe_adjustment(slopes, design, placement, is_centred=coding.is_centred),
         coefficients=tuple(coding.names),
         rows=model.rows(np.eye(len(coding.names))),
-        formula=formula.strip(),
         coefficient_facts=coding.coefficients,
         preparation=curves.preparation,
     )

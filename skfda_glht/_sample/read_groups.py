@@ -10,9 +10,11 @@ from skfda_glht._arrays import Floats, Mask
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
 
 from .alignment import align
+from .at_places import fit_at_places
 from .centres import with_huber_centres
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, read_curves
+from .curves.scope import WHOLE_CURVES, Scope
 from .design.adjustment import describe_adjustment
 from .design.covariates import (
     Variable,
@@ -48,24 +50,27 @@ def read_sample(
     covariates: Any = None,
     missing: str = "raise",
     robust: bool = False,
+    scope: Scope = WHOLE_CURVES,
 ) -> Sample:
-    """Validate the data and labels of a call to `fit`, for tests of all channels jointly."""
+    """Validate the data and labels of a call to `fit`, for a test of all the channels."""
     check_choice("quadrature", quadrature, QUADRATURES)
-    cohort = read_cohort(X, y, subjects, crossed=crossed, covariates=covariates, missing=missing)
+    cohort = read_cohort(
+        X, y, subjects, crossed=crossed, covariates=covariates, missing=missing, scope=scope
+    )
     kept, labels, usage = apply_missing(cohort)
     has_gaps = usage is not None and usage.n_gapped > 0
-    sample = fit_groups(keep_curves(cohort.curves, kept), labels, quadrature, has_gaps=has_gaps)
+    curves = keep_curves(cohort.curves, kept)
+    sample = fit_groups(curves, labels, quadrature, has_gaps=has_gaps, robust=robust)
     layout = replace(sample.layout, screening=screen_cohort(cohort, kept, sample), usage=usage)
-    sample = replace(sample, layout=layout, given=cohort.placement)
-    return with_huber_centres(sample) if robust else sample
+    return replace(sample, layout=layout, given=cohort.placement)
 
 
 def read_cohort(
-    X: Any, y: Any, subjects: Any, *, crossed: bool, covariates: Any, missing: str
+    X: Any, y: Any, subjects: Any, *, crossed: bool, covariates: Any, missing: str, scope: Scope
 ) -> Cohort:
     """Read the curves and their labels as given. `crossed` factors must be real categories."""
     X, y, subjects, covariates = align(X, y, subjects, covariates)
-    curves = read_curves(X)
+    curves = read_curves(X, scope)
     design, placement = read_design(
         y, subjects, curves.values.shape, crossed=crossed, complete=missing == "raise"
     )
@@ -92,14 +97,22 @@ def read_cohort(
     return Cohort(curves, missing, placement, lacks_covariate, read_labels, design)
 
 
-def fit_groups(curves: Curves, labels: Labels, quadrature: str, *, has_gaps: bool) -> Sample:
-    """Average repeated trials, and fit the cells' means; the layout still lacks any remarks.
+def fit_groups(
+    curves: Curves, labels: Labels, quadrature: str, *, has_gaps: bool, robust: bool
+) -> Sample:
+    """Average repeated trials, and fit the cells' centres; the layout still lacks any remarks."""
 
-    This is the one place that chooses between the groups' means and the linear model.
-    """
+    def fit(curves: Curves, root_weights: Floats, has_gaps: bool) -> Sample:
+        sample = _fit_means(curves, labels, root_weights, has_gaps)
+        return with_huber_centres(sample) if robust else sample
+
+    return fit_at_places(fit, curves, quadrature, has_gaps=has_gaps)
+
+
+def _fit_means(curves: Curves, labels: Labels, root_weights: Floats, has_gaps: bool) -> Sample:
+    """Choose between the groups' means and the linear model, which is done nowhere else."""
     used = _Data(curves, labels.design, labels.placement)
     variables = list(labels.variables.values())
-    root_weights = curves.grid.root_weights(quadrature)
     is_complete = used.placement.lacking is None and not has_gaps
     grouped = _group(used, root_weights) if is_complete else None
     if grouped is not None and not variables:
@@ -120,7 +133,7 @@ def fit_groups(curves: Curves, labels: Labels, quadrature: str, *, has_gaps: boo
 def screen_cohort(cohort: Cohort, kept: Mask, joint: Sample | None) -> Screening:
     """Screen the curves as given, with the moments of a `joint` fit if they are of the same."""
     curves, placement = cohort.curves, cohort.placement
-    is_as_given = placement.slots is None and kept.all()
+    is_as_given = placement.slots is None and kept.all() and not curves.places.by_channel
     grouped = joint.subjects if joint is not None and is_as_given else None
     assert cohort.design is not None
     cells = np.where(kept, placement.cells, len(cohort.design.classes))

@@ -107,7 +107,7 @@ class Sample:
         return group_curves(
             np.ascontiguousarray(_contrast_curves(subjects, within)),
             self.codes,
-            subjects.root_weights[: copies * self.layout.grid.size],
+            subjects.root_weights[: copies * len(subjects.root_weights) // subjects.copies],
             subjects.resolution,
             copies,
             _contrast_magnitudes(subjects, within),

@@ -89,4 +89,4 @@ def check_calibration_line(reader, text):
 
 def check_weight_line(reader, text):
     assert len(reader.truth.levels["Diet"]) > 2
-    assert text.endswith("for a larger variance")
+    assert text.endswith("for a larger variance, except in ridge")

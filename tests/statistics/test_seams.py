@@ -16,6 +16,7 @@ from skfda_glht._reporting.text.bootstrap_words import (
     SchemeWords,
     StatisticWords,
 )
+from skfda_glht._statistics.resampling.bootstrap import ON_REQUEST
 from skfda_glht._statistics.resampling.calibration.schemes import SCHEMES, SIGNS, Scheme
 from skfda_glht._statistics.resampling.statistics.evaluator import Evaluator
 from skfda_glht._statistics.resampling.statistics.named import (
@@ -32,14 +33,14 @@ def test_every_scheme_and_statistic_has_its_words():
     assert set(STATISTIC_WORDS) == set(STATISTICS.values()) - {ADAPTIVE}
 
 
-def prepare_total(statistic, maximum, scheme):
+TOTAL = Statistic("total", is_on_request=True)
+
+
+def prepare_total(maximum, source, direction, along):
     """The sum of the pointwise statistic over the grid."""
-    resampler = maximum.resampler(scheme)
-    observed = {statistic: maximum.observed.statistic.sum(keepdims=True)}
+    resampler = maximum.resampler(source.scheme)
+    observed = {TOTAL: maximum.observed.statistic.sum(keepdims=True)}
     return Evaluator(observed, lambda block: np.abs(resampler.signed(block)).sum(axis=1)[None])
-
-
-TOTAL = Statistic("total", prepare=prepare_total)
 
 
 def test_a_new_statistic(monkeypatch):
@@ -48,7 +49,8 @@ def test_a_new_statistic(monkeypatch):
     stored = pickle.dumps(before)
 
     monkeypatch.setitem(STATISTICS, TOTAL.name, TOTAL)
-    monkeypatch.setattr(BootstrapGLHT, "_statistic_names", tuple(STATISTICS))  # read on import
+    monkeypatch.setitem(ON_REQUEST, TOTAL, prepare_total)
+    monkeypatch.setattr(BootstrapGLHT, "_statistics_on_request", ("total",))  # read on import
     monkeypatch.setitem(STATISTIC_WORDS, TOTAL, StatisticWords("the summed ratio", "anything"))
 
     test = BootstrapGLHT(null_value=0, statistic="total", calibration="signs", **SEEDED).fit(X)

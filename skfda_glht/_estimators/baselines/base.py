@@ -15,6 +15,7 @@ from skfda_glht._hypotheses.statement import Statement
 from skfda_glht._reporting.cautions.caution import Caution
 from skfda_glht._reporting.summaries.baselines import describe_baseline
 from skfda_glht._reporting.summaries.findings import Findings
+from skfda_glht._sample.layout import Layout
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.baselines.draws import Draws
 from skfda_glht._statistics.baselines.whitened import BaselineResult
@@ -42,7 +43,9 @@ class Baseline(HypothesisTest):
         if not sample.is_complete_groups:
             self._refuse("does not take covariates")
 
-    def _test(self, hypotheses: Sequence[Hypothesis], *, joint: bool) -> list[BaselineResult]:
+    def _test(
+        self, hypotheses: Sequence[Hypothesis], layout: Layout, *, joint: bool
+    ) -> list[BaselineResult]:
         (hypothesis,) = hypotheses
         problem = cast(GroupProblem, hypothesis.problem)  # as `_check_sample` has made sure
         self._check_supported(problem, hypothesis.statement)

@@ -20,8 +20,8 @@ class PointwiseAttributes(ResamplingTest):
     def _locations(self) -> Locations:
         """The means to say where the hypothesis fails."""
 
-    def _on_grid(self, values: np.ndarray) -> Any:
-        return values.reshape(self._fitted.grid.shape).copy()
+    def _on_grid(self, values: np.ndarray, outside: Any = 0) -> Any:
+        return self._fitted.layout.on_grid(values, outside)
 
     @property
     def calibration_(self) -> str:
@@ -40,13 +40,13 @@ class PointwiseAttributes(ResamplingTest):
 
     @property
     def pointwise_statistic_(self) -> Floats:
-        """tr(inv(E(t)) B(t)) at each grid point; 0 at `constant_points_`."""
+        """tr(inv(E(t)) B(t)) at each grid point; 0 at `constant_points_` or outside `region`."""
         return self._on_grid(self._fitted.result.pointwise.statistic)
 
     @property
     def pointwise_p_values_(self) -> Floats:
-        """The p-value at each grid point, adjusted over the grid; 1 at `constant_points_`."""
-        return self._on_grid(self._locations.p_values()[0])
+        """The p-value at each grid point, adjusted over the grid; 1 where nothing is tested."""
+        return self._on_grid(self._locations.p_values()[0], outside=1)
 
     @property
     def pointwise_effect_size_(self) -> Floats:
@@ -66,13 +66,16 @@ class PointwiseAttributes(ResamplingTest):
         if result.pointwise.substitute is None or result.scheme.keeps_tails_apart:
             return float(thresholds.min())
         statistic = self.pointwise_statistic_
-        return float(statistic.max(where=statistic <= thresholds, initial=thresholds.min()))
+        is_below = (statistic <= thresholds) & np.isfinite(thresholds)
+        return float(statistic.max(where=is_below, initial=thresholds.min()))
 
     @property
     def pointwise_thresholds_(self) -> Floats:
         """The value above which `pointwise_statistic_` is significant, at each grid point."""
         (thresholds,) = self._locations.thresholds()
-        return self._on_grid(self._fitted.result.pointwise.for_statistic(thresholds))
+        return self._on_grid(
+            self._fitted.result.pointwise.for_statistic(thresholds), outside=np.inf
+        )
 
     @property
     def constant_points_(self) -> np.ndarray:
@@ -85,5 +88,6 @@ class PointwiseAttributes(ResamplingTest):
 
         The columns are start, end, peak, n_points and the p_value at the peak. For surfaces each
         row is the bounding box of a connected region: start_0, end_0, peak_0, start_1 and so on.
+        With `by_channel`, each row lies in one channel, which it names.
         """
         return self._locations.intervals()[0]

@@ -14,7 +14,13 @@ from skfda_glht._reporting.cautions.calibration import unreachable_level
 from skfda_glht._reporting.results.band import ConfidenceBand, make_band
 from skfda_glht._reporting.text.centre import NO_ROBUST_LIMITS
 from skfda_glht._sample.curves.grid import Grid
-from skfda_glht._statistics.locating.bands import Limits, band, is_withheld, joint_limits
+from skfda_glht._statistics.locating.bands import (
+    Limits,
+    band,
+    is_withheld,
+    joint_limits,
+    lacks_limits,
+)
 from skfda_glht._statistics.resampling.source import Source
 
 
@@ -59,7 +65,7 @@ def confidence_band(
     estimate = np.concatenate([rows.estimate for rows in bands])
     lower = np.concatenate([rows.limits.lower for rows in bands])
     upper = np.concatenate([rows.limits.upper for rows in bands])
-    if np.isinf(upper - lower)[~np.isnan(estimate)].any():
+    if lacks_limits(lower, upper, families[0][0].alternative)[~np.isnan(estimate)].any():
         warn_of_infinite_limits(families, level)
     return make_band(grid, names, estimate, lower, upper, float(level))
 

@@ -44,10 +44,11 @@ def run_equivalence(test: ResamplingTest, margin: Any) -> Equivalence:
 def _for_one_sided_tests(outcome: Outcome) -> Outcome:
     """Return the outcome without a pooled variance, and with resampling if its skew matters.
 
-    Pooling protects the largest statistic over the grid, but here each point stands alone.
+    Pooling protects the largest statistic over the grid, but here each point stands alone, and is
+    tested on both sides.
     """
     result: Bootstrap = outcome.result
-    source = replace(result.source, weighting=None)
+    source = replace(result.source, weighting=None, alternative=0)
     is_skewed = result.skew is not None and result.skew.matters(result.family_size)
     if result.skew_is_shared and is_skewed and not result.scheme_was_asked:
         source = source.with_scheme(RESAMPLING)

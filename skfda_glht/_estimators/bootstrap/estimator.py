@@ -3,35 +3,38 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from skfda_glht._arguments.parameters import check_choice
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.cautions.calibration import few_pattern_cautions
 from skfda_glht._reporting.cautions.caution import Caution
-from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.equivalence import Equivalence
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.bootstrap import describe_bootstrap
 from skfda_glht._reporting.summaries.findings import Findings
 from skfda_glht._reporting.summaries.single import summarize
+from skfda_glht._sample.curves.scope import Scope
+from skfda_glht._sample.layout import Layout
 from skfda_glht._sample.sample import Sample
 from skfda_glht._statistics.resampling.calibration.choice import CALIBRATIONS
 from skfda_glht._statistics.resampling.calibration.schemes import SCHEMES
 from skfda_glht._statistics.resampling.result import Bootstrap
-from skfda_glht._statistics.resampling.statistics.named import STATISTICS
+from skfda_glht._statistics.resampling.statistics.named import RIDGE, STATISTICS, WINDOWS
 from skfda_glht._storage.stored import published
 
-from .attributes import PointwiseAttributes
 from .equivalence import run_equivalence
 from .fitting import run_bootstrap
+from .for_summary import locate
 from .locations import Locations
+from .plots import PlotMethods, plot_bands
+from .refusals import check_flag, check_has_direction, check_has_windows
+from .where import WhereMethods
+
+_ALTERNATIVES = {"two-sided": 0, "greater": 1, "less": -1}
 
 
 @published()
-class BootstrapGLHT(PointwiseAttributes):
+class BootstrapGLHT(WhereMethods, PlotMethods):
     """Bootstrap tests on the mean curves of groups, which also say where.
 
     Tests the same hypotheses as `FunctionalGLHT`, and takes groups from two subjects up. The means
@@ -45,9 +48,10 @@ class BootstrapGLHT(PointwiseAttributes):
         The matrix C, as in `FunctionalGLHT`. None tests that all means are equal.
     null_value : float, array-like or FData, optional
         C0(t), zero by default. An array broadcasts to (rows, grid points, channels).
-    statistic : {"adaptive", "integral", "maximum", "ridge"}, default="adaptive"
+    statistic : {"adaptive", "integral", "maximum", "ridge", "windows"}, default="adaptive"
         The statistic behind `p_value_` and the summary's decision. "integral" finds broad shifts,
         "maximum" local differences and "ridge" differences of shape; "adaptive" combines them.
+        "windows" rejects just where `windows` has a row, and the summary then lists those.
     alpha : float, default=0.05
         The significance level, of the intervals too.
     quadrature : {"trapezoid", "uniform"}, default="trapezoid"
@@ -76,11 +80,26 @@ class BootstrapGLHT(PointwiseAttributes):
         outliers and heavy tails. `means_`, bands, effects, plots and text are then of that centre,
         and `equivalence` is refused. Skewed groups of unequal spread can differ in their centres
         though their means agree.
+    alternative : {"two-sided", "greater", "less"}, default="two-sided"
+        For a contrast of one row: whether its left side exceeds, or is below, its right side
+        somewhere. It needs one channel or `by_channel`, and leaves no "ridge".
+    by_channel : bool, default=False
+        Make each pair of a point and a channel a place of its own, as for EEG. The channels may
+        then be collinear and outnumber the subjects, and pointwise results have the shape
+        (points, channels).
+    adjacency : matrix, dense or sparse, or dict, optional
+        Which channels are neighbours in clusters and TFCE: a matrix of 0 and 1, as from MNE's
+        ``find_ch_adjacency``, or each channel's neighbours by name. It implies `by_channel`.
+    region : (start, end), list of such pairs or boolean mask, optional
+        Test only these grid points, chosen before seeing the data. Pairs are in the grid's units,
+        ends included. Pointwise results keep their shape, with p-values of 1 elsewhere.
+    periodic : bool, default=False
+        Make the last point a neighbour of the first. A stretch that wraps has start > end.
 
     Attributes
     ----------
     p_value_, p_values_, statistics_ : float, Series, Series
-        The p-value of the chosen statistic; the p-values and values of all four.
+        The p-value of the chosen statistic; the p-values and values of all that were evaluated.
     calibration_, pooled_variance_ : str, bool
         The calibration that was used, and whether the groups' variances were pooled for it.
     significant_intervals_ : DataFrame
@@ -111,7 +130,8 @@ class BootstrapGLHT(PointwiseAttributes):
     ['start', 'end', 'peak', 'n_points', 'mass', 'p_value', 'direction']
     """
 
-    _statistic_names = tuple(STATISTICS)
+    _statistic_names = tuple(name for name, each in STATISTICS.items() if not each.is_on_request)
+    _statistics_on_request = tuple(name for name, each in STATISTICS.items() if each.is_on_request)
     _needs_one_curve_a_subject = False
     _may_advise_transformation = True
     _shares_resamples = True
@@ -133,6 +153,11 @@ class BootstrapGLHT(PointwiseAttributes):
         missing: str = "raise",
         channel: Any = None,
         robust: bool = False,
+        alternative: str = "two-sided",
+        by_channel: bool = False,
+        adjacency: Any = None,
+        region: Any = None,
+        periodic: bool = False,
     ) -> None:
         self.contrast = contrast
         self.null_value = null_value
@@ -147,12 +172,33 @@ class BootstrapGLHT(PointwiseAttributes):
         self.missing = missing
         self.channel = channel
         self.robust = robust
+        self.alternative = alternative
+        self.by_channel = by_channel
+        self.adjacency = adjacency
+        self.region = region
+        self.periodic = periodic
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_choice("calibration", self.calibration, CALIBRATIONS)
-        if not isinstance(self.robust, bool | np.bool_):
-            raise ValueError(f"robust must be True or False; got {self.robust!r}.")
+        check_choice("alternative", self.alternative, _ALTERNATIVES)
+        for name in ("robust", "by_channel", "periodic"):
+            check_flag(name, getattr(self, name))
+        if _ALTERNATIVES[self.alternative] and self.statistic == RIDGE.name:
+            raise ValueError(
+                "statistic='ridge' measures a difference of shape, which has no direction. Use "
+                "another statistic, or alternative='two-sided'."
+            )
+        if self._scope.by_channel and self.channel is not None:
+            raise ValueError(
+                "channel= tests one channel as if X had no other, so by_channel and adjacency do "
+                "not apply. Use one of the two."
+            )
+
+    @property
+    def _scope(self) -> Scope:
+        by_channel = bool(self.by_channel) or self.adjacency is not None
+        return Scope(self.region, by_channel, self.adjacency, bool(self.periodic))
 
     @property
     def _is_robust(self) -> bool:
@@ -166,6 +212,8 @@ class BootstrapGLHT(PointwiseAttributes):
                 "calibration='auto', or missing='drop' and no covariates."
             )
         statistic = STATISTICS[self.statistic]
+        if statistic == WINDOWS:
+            check_has_windows(sample.layout.grid)
         if statistic.needs_whole_curves and sample.has_gaps:
             raise ValueError(
                 f"statistic={statistic.name!r} needs curves without gaps. Use "
@@ -181,20 +229,30 @@ class BootstrapGLHT(PointwiseAttributes):
     def _adjustment_cautions(self, outcomes: Sequence[Outcome]) -> list[Caution]:
         return few_pattern_cautions(outcomes)
 
-    def _test(self, hypotheses: Sequence[Hypothesis], *, joint: bool) -> list[Bootstrap]:
-        return run_bootstrap(self, hypotheses, self.calibration, joint=joint)
+    def _test(
+        self, hypotheses: Sequence[Hypothesis], layout: Layout, *, joint: bool
+    ) -> list[Bootstrap]:
+        alternative = _ALTERNATIVES[self.alternative]
+        if alternative:
+            check_has_direction(hypotheses, self.alternative)
+        return run_bootstrap(self, hypotheses, layout, self.calibration, alternative, joint=joint)
 
     def _describe(self, outcome: Outcome) -> Findings:
         return describe_bootstrap(outcome)
 
-    def summary(self, *, clusters: bool | float | str = "auto") -> Summary:
+    def summary(
+        self, *, clusters: bool | float | str = "auto", windows: bool | str = "auto"
+    ) -> Summary:
         """Summarise the test, with the direction and size of the difference in each interval.
 
         Parameters
         ----------
         clusters : bool, float or "auto", default="auto"
             Whether to add the bootstrap's significant clusters; a number is their threshold.
-            "auto" looks for them where a hypothesis is rejected but has no interval.
+            "auto" looks for them with an `adjacency`, or where a rejection has no interval.
+        windows : bool or "auto", default="auto"
+            Whether to give significant windows in place of intervals; "auto" does so for
+            ``statistic="windows"``.
 
         Returns
         -------
@@ -203,7 +261,7 @@ class BootstrapGLHT(PointwiseAttributes):
             paragraphs for a paper.
         """
         outcome = self._fitted
-        (located,) = self._locations.locate([self.p_value_ <= outcome.alpha], clusters)
+        (located,) = locate(self._locations, [self.p_value_ <= outcome.alpha], clusters, windows)
         return summarize(outcome, self._describe(outcome), self._settings, located)
 
     @property
@@ -211,84 +269,7 @@ class BootstrapGLHT(PointwiseAttributes):
         return self._locations_of(self._members, joint=False)
 
     def _plot_differences(self, **options: Any) -> Any:
-        return self._locations.plot_differences(**options)
-
-    def _plot_pointwise(self, **options: Any) -> Any:
-        return self._locations.plot_pointwise(**options)
-
-    def _plot_clusters(self, **options: Any) -> Any:
-        return self._locations.plot_clusters(**options)
-
-    def confidence_band(self, level: float | None = None) -> ConfidenceBand:
-        """Return a band for each row of the contrast and each channel.
-
-        The band is for ``C M(t)``, whatever the null value, and holds over all rows, grid points
-        and channels at once. It uses the same resamples as the test, but another statistic, so a
-        marginal point can be significant by one and not by the other. Under skew the band is not
-        symmetric. A level that the resamples cannot give makes it infinite, with a warning.
-        So does `robust` with fewer than 16 subjects, or fewer than 20 of a single group.
-
-        Parameters
-        ----------
-        level : float, optional
-            The confidence level; 1 - `alpha` by default.
-
-        Returns
-        -------
-        ConfidenceBand
-            With `estimate`, `lower` and `upper` as FDataGrids, and `to_frame`.
-        """
-        return self._locations.band(level)
-
-    def clusters(self, threshold: float | None = None) -> pd.DataFrame:
-        """Return the clusters of neighbouring points, each with a p-value for its mass.
-
-        Clusters find broad, weak effects that no single point shows. A significant cluster says
-        that there is an effect somewhere in it. It does not say that each of its points differs,
-        or where the effect begins and ends; `significant_intervals_` makes claims on points.
-
-        Parameters
-        ----------
-        threshold : float, optional
-            The pointwise level that a point must pass to join a cluster; 0.05 by default. Choose
-            it before seeing the data.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row a cluster, significant or not: start, end, peak, n_points, mass (the sum of
-            `pointwise_statistic_`), p_value (adjusted over the grid) and direction, which is that
-            of the leading row and channel. Surfaces have start_0, end_0, peak_0 and so on.
-        """
-        return self._locations.clusters(threshold)[0]
-
-    def effects(
-        self,
-        where: str = "intervals",
-        *,
-        threshold: float | None = None,
-        level: float | None = None,
-    ) -> pd.DataFrame:
-        """Return the direction and size of the difference in each interval or cluster.
-
-        Parameters
-        ----------
-        where : {"intervals", "clusters"}, default="intervals"
-            The rows of `significant_intervals_`, or all those of `clusters`.
-        threshold : float, optional
-            That of `clusters`.
-        level : float, optional
-            The confidence level of the limits; 1 - `alpha` by default.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each contrast row, channel and direction whose band leaves the null value in
-            a region, the strongest first. `difference` is the estimate less the null value at its
-            own `peak`, and `lower` and `upper` are from `confidence_band`. Where no band leaves the
-            null value, the leading ones are listed, with `excludes_null` false.
-        """
-        return self._locations.effects(where, threshold, level)[0]
+        return plot_bands(self._locations, **options)
 
     def equivalence(self, margin: Any) -> Equivalence:
         """Test that the contrast is within a margin of its null value, everywhere.

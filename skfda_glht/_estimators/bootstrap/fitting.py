@@ -1,7 +1,7 @@
 """Run the bootstrap on all the hypotheses of a fit, with shared resamples."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._reporting.cautions.calibration import invalid_under_skew
+from skfda_glht._sample.layout import Layout
+from skfda_glht._statistics.models.places import Places
 from skfda_glht._statistics.models.problem import Problem
 from skfda_glht._statistics.resampling.bootstrap import bootstrap
 from skfda_glht._statistics.resampling.calibration.choice import prefers_traces
@@ -31,29 +33,54 @@ from skfda_glht._statistics.threads import serial_blas
 
 
 def run_bootstrap(
-    test: ResamplingTest, hypotheses: Sequence[Hypothesis], calibration: str, *, joint: bool
+    test: ResamplingTest,
+    hypotheses: Sequence[Hypothesis],
+    layout: Layout,
+    calibration: str,
+    alternative: int,
+    *,
+    joint: bool,
 ) -> list[Bootstrap]:
-    """Return one result for each hypothesis; `joint` ones share a scheme."""
+    """Return one result for each hypothesis; `joint` ones share a scheme.
+
+    `alternative` is that of a `Source`.
+    """
+    places = layout.places
     n_resamples = int(test.n_resamples)
     _check_family_size(len(hypotheses), n_resamples)
     chosen = STATISTICS[test.statistic]
     seed = read_seed(test.random_state)
     # The residuals of a lone hypothesis are made once. A family's would not fit in memory together,
     # so they are made for the plan and again for the test.
-    prepare_once = lru_cache(maxsize=1)(prepare)
+    prepare_once = lru_cache(maxsize=1)(partial(prepare, places=places))
     results = []
     with serial_blas():
-        problems = (_for_plan(hypothesis, prepare_once) for hypothesis in hypotheses)
+        problems = (_for_plan(hypothesis, prepare_once, places) for hypothesis in hypotheses)
         strata, rosters = _subjects_of(hypotheses)
         plan = plan_resamples(
-            problems, strata, calibration, n_resamples, seed, rosters, joint=joint
+            problems,
+            strata,
+            calibration,
+            n_resamples,
+            seed,
+            rosters,
+            joint=joint,
+            one_sided=alternative != 0,
         )
-        sources = _sources(hypotheses, plan)
+        sources = _sources(hypotheses, plan, places, alternative)
         n_blocks = sum(source.n_blocks for source in sources)
         with block_workers(test.n_jobs, n_blocks, test.progress) as block_map:
             for hypothesis, source, member in zip(hypotheses, sources, plan.members, strict=True):
                 posed = prepare_once(_tested_problem(hypothesis))
-                result = bootstrap(posed, source, member, plan, chosen, block_map)
+                result = bootstrap(
+                    posed,
+                    source,
+                    member,
+                    plan,
+                    chosen,
+                    lambda: layout.domain_in_channels,
+                    block_map,
+                )
                 if hypothesis.huber is not None:
                     result = with_effect_sizes(result, _on_pseudo_values(hypothesis))
                 results.append(result)
@@ -62,10 +89,12 @@ def run_bootstrap(
     return results
 
 
-def _for_plan(hypothesis: Hypothesis, prepare_once: Callable[[Problem], Prepared]) -> Prepared:
+def _for_plan(
+    hypothesis: Hypothesis, prepare_once: Callable[[Problem], Prepared], places: Places
+) -> Prepared:
     if hypothesis.huber is None:
         return prepare_once(hypothesis.problem)
-    return prepare_for_plan(hypothesis.problem, _on_pseudo_values(hypothesis))
+    return prepare_for_plan(hypothesis.problem, _on_pseudo_values(hypothesis), places)
 
 
 def _tested_problem(hypothesis: Hypothesis) -> Problem:
@@ -120,7 +149,9 @@ def _subjects_of(hypotheses: Sequence[Hypothesis]) -> tuple[Indices, list[Roster
     return strata, rosters
 
 
-def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
+def _sources(
+    hypotheses: Sequence[Hypothesis], plan: Plan, places: Places, alternative: int
+) -> list[Source]:
     """Return what each result keeps. Hypotheses on the same model share one copy of it."""
     models = {hypothesis.model for hypothesis in hypotheses}
     detached = {model: model.detached() for model in models}
@@ -136,6 +167,8 @@ def _sources(hypotheses: Sequence[Hypothesis], plan: Plan) -> list[Source]:
             takes_traces=prefers_traces(hypothesis.problem),
             may_discount=True,
             huber=hypothesis.huber,
+            places=places,
+            alternative=alternative,
         )
         for hypothesis, member in zip(hypotheses, plan.members, strict=True)
     ]

@@ -1,9 +1,10 @@
 """Where the curves differ: pointwise results of the bootstrap, for one hypothesis or a family."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,29 +14,33 @@ from skfda_glht._arrays import Floats
 from skfda_glht._estimators.single import ResamplingTest
 from skfda_glht._estimators.workers import block_workers
 from skfda_glht._hypotheses.outcome import Outcome
-from skfda_glht._reporting.facts.directions import null_value
 from skfda_glht._reporting.facts.effects import Departure, Effect
-from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.regions import (
     Region,
     cluster_table,
     interval_table,
     make_region,
     significant_regions,
+    window_table,
 )
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.results.effect_table import effect_table
 from skfda_glht._reporting.text.directions import carrier_direction
-from skfda_glht._reporting.text.hypothesis import hypothesis_text
-from skfda_glht._statistics.locating.bands import estimates
-from skfda_glht._statistics.locating.clusters import Clusters, find_clusters
+from skfda_glht._statistics.locating.bands import estimates, lacks_limits
+from skfda_glht._statistics.locating.clusters import Clusters, find_clusters, observed_clusters
+from skfda_glht._statistics.locating.signed import Scores
+from skfda_glht._statistics.locating.tfce import enhanced_scores
+from skfda_glht._statistics.locating.windows import choose_windows, score_windows
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
 from skfda_glht._statistics.resampling.multiplicity import Joint
 from skfda_glht._statistics.resampling.source import Source
 
 from .bands import confidence_band, resample_bands, warn_of_infinite_limits
+from .refusals import check_has_windows
 
 CLUSTER_THRESHOLD = 0.05
+
+_Found = TypeVar("_Found")
 
 
 class TestedClusters(NamedTuple):
@@ -49,7 +54,8 @@ class TestedClusters(NamedTuple):
 class Locations:
     """Results adjusted over the grid and, if `joint`, over the hypotheses too.
 
-    A method that returns a list has one entry for each of the `outcomes`.
+    A method that returns a list has one entry for each of the `outcomes`. Unless it says otherwise,
+    an array has one value for each tested place.
     """
 
     test: ResamplingTest  # gives `n_jobs` and `progress`
@@ -94,31 +100,65 @@ class Locations:
         regions = []
         for outcome, p_values in zip(self.outcomes, self.p_values(), strict=True):
             statistic = outcome.result.pointwise.tested
-            regions.append(significant_regions(outcome.domain, statistic, p_values, outcome.alpha))
+            regions.append(significant_regions(outcome.layout, statistic, p_values, outcome.alpha))
         return regions
 
     def intervals(self) -> list[pd.DataFrame]:
         """Return the significant intervals as tables."""
         pairs = zip(self.outcomes, self.regions, strict=True)
-        return [interval_table(outcome.grid, regions) for outcome, regions in pairs]
+        return [interval_table(outcome.layout, regions) for outcome, regions in pairs]
+
+    def _resample(
+        self, test: Callable[[Sequence[Outcome], BlockMap], list[_Found]]
+    ) -> list[_Found]:
+        """Apply a test to each set of hypotheses that are adjusted together."""
+        n_blocks = sum(outcome.result.source.n_blocks for outcome in self.outcomes)
+        with block_workers(self.test.n_jobs, n_blocks, self.test.progress) as block_map:
+            return [found for family in self._families for found in test(family, block_map)]
+
+    @cached_property
+    def significant_windows(self) -> list[list[Region]]:
+        """The windows that are reported, which do not overlap."""
+        check_has_windows(self.outcomes[0].grid)
+        return self._resample(_test_windows)
+
+    def windows(self) -> list[pd.DataFrame]:
+        """Return those as tables."""
+        return [
+            window_table(outcome.layout, regions, _leading_directions(outcome, regions))
+            for outcome, regions in zip(self.outcomes, self.significant_windows, strict=True)
+        ]
 
     def test_clusters(self, threshold: float | None) -> list[TestedClusters]:
         """Return the clusters, significant or not."""
-        level = _read_threshold(threshold)
-        n_blocks = sum(outcome.result.source.n_blocks for outcome in self.outcomes)
-        tested = []
-        with block_workers(self.test.n_jobs, n_blocks, self.test.progress) as block_map:
-            for family in self._families:
-                tested += _test_clusters_jointly(family, level, block_map)
-        return tested
+        return self._resample(partial(_test_clusters, level=read_threshold(threshold)))
 
     def clusters(self, threshold: float | None) -> list[pd.DataFrame]:
         """Return the clusters as tables."""
         tables = []
         for outcome, tested in zip(self.outcomes, self.test_clusters(threshold), strict=True):
             directions = _leading_directions(outcome, tested.regions)
-            tables.append(cluster_table(outcome.grid, tested.regions, directions))
+            tables.append(cluster_table(outcome.layout, tested.regions, directions))
         return tables
+
+    def cluster_labels(self, threshold: float | None) -> list[np.ndarray]:
+        """Number the clusters from 1, on through all the hypotheses, and mark their places."""
+        level = read_threshold(threshold)
+        numbers = itertools.count(1)
+        all_labels = []
+        for outcome in self.outcomes:
+            domain = outcome.layout.domain
+            labels = np.zeros(domain.n_places, dtype=int)
+            for places in observed_clusters(
+                outcome.result.source, outcome.right_side, domain, level
+            ):
+                labels[places] = next(numbers)
+            all_labels.append(outcome.layout.on_grid(labels, fill=0))
+        return all_labels
+
+    def tfce(self) -> list[Floats]:
+        """Return the p-values of threshold-free cluster enhancement, on the whole grid."""
+        return self._resample(_test_tfce)
 
     def explain(self, regions: Sequence[Sequence[Region]], level: float) -> list[list[Effect]]:
         """Find what carries these regions of each hypothesis, with no more bands than it takes."""
@@ -133,66 +173,21 @@ class Locations:
                 effects[outcome].append(Effect(region, departure.carriers(region), departure))
         return list(effects.values())
 
-    def locate(self, rejected: Sequence[bool], clusters: Any) -> list[Located]:
-        """Return what a summary says about intervals and clusters; `clusters` is its argument."""
-        request = _read_cluster_request(clusters)
-        wanted = []
-        for outcome, is_rejected, intervals in zip(
-            self.outcomes, rejected, self.regions, strict=True
-        ):
-            is_unlocated = is_rejected and not intervals
-            if request.always or (request.is_auto and is_unlocated):
-                wanted.append(outcome)
-        significant = self._significant_clusters(wanted, request.threshold)
-
-        regions = [
-            intervals + significant.get(outcome, [])
-            for outcome, intervals in zip(self.outcomes, self.regions, strict=True)
-        ]
-        all_effects = self.explain(regions, 1 - self.outcomes[0].alpha)
-        return [
-            Located(
-                outcome=outcome,
-                intervals=effects[: len(intervals)],
-                clusters=effects[len(intervals) :] if outcome in significant else None,
-                threshold=request.threshold,
-                joint=self.joint,
-                on_request=not request.is_auto,
-            )
-            for outcome, intervals, effects in zip(
-                self.outcomes, self.regions, all_effects, strict=True
-            )
-        ]
-
-    def _significant_clusters(
-        self, wanted: Sequence[Outcome], threshold: float
-    ) -> dict[Outcome, list[Region]]:
-        if not wanted:
-            return {}
-        # A joint adjustment needs the clusters of the other hypotheses too.
-        needed = self if self.joint else replace(self, outcomes=wanted)
-        tested = dict(zip(needed.outcomes, needed.test_clusters(threshold), strict=True))
-        return {
-            outcome: [
-                region for region in tested[outcome].regions if region.p_value <= outcome.alpha
-            ]
-            for outcome in wanted
-        }
-
     def effects(
         self, where: str, threshold: float | None, level: float | None
     ) -> list[pd.DataFrame]:
-        """Return tables of the rows and channels that carry the intervals or the clusters."""
-        check_choice("where", where, ("intervals", "clusters"))
-        if where == "intervals" and threshold is not None:
+        """Return tables of the rows and channels that carry the regions that `where` names."""
+        check_choice("where", where, ("intervals", "windows", "clusters"))
+        if where != "clusters" and threshold is not None:
             raise ValueError("threshold is for clusters. Use effects('clusters', threshold=...).")
         level = self._read_level(level)
-        if where == "intervals":
-            regions = self.regions
-        else:
+        if where == "clusters":
             regions = [tested.regions for tested in self.test_clusters(threshold)]
+        else:
+            regions = self.significant_windows if where == "windows" else self.regions
         tables = list(map(effect_table, self.outcomes, self.explain(regions, level)))
-        if any(np.isinf(table["upper"] - table["lower"]).any() for table in tables):
+        alternative = self.outcomes[0].result.source.alternative
+        if any(lacks_limits(table["lower"], table["upper"], alternative).any() for table in tables):
             warn_of_infinite_limits(list(map(_sources, self._families)), level)
         return tables
 
@@ -210,70 +205,64 @@ class Locations:
         check_probability("level", level)
         return level
 
-    def plot_differences(
-        self, *, rows: Any = None, channels: Any = None, level: float | None = None, ax: Any
-    ) -> Any:
-        """Draw the bands."""
-        from skfda_glht._reporting.plots.curves import plot_differences
-
-        null_values = np.concatenate([null_value(outcome) for outcome in self.outcomes])
-        intervals_by_row = []
-        for outcome, intervals in zip(self.outcomes, self.intervals(), strict=True):
-            intervals_by_row += [intervals] * len(outcome.row_names)
-        band = self.band(level)
-        robust = self.outcomes[0].layout.robust
-        return plot_differences(
-            band, null_values, intervals_by_row, rows, channels, ax, robust=robust
-        )
-
-    def plot_pointwise(self, *, rows: Any = None, ax: Any) -> Any:
-        """Draw the pointwise statistics."""
-        from skfda_glht._reporting.plots.curves import plot_pointwise
-
-        tests = {}
-        for outcome, thresholds, intervals in zip(
-            self.outcomes, self.thresholds(), self.intervals(), strict=True
-        ):
-            tests[_title(outcome)] = outcome.result.pointwise.tested, thresholds, intervals
-        first = self.outcomes[0]
-        return plot_pointwise(first.grid, tests, first.alpha, rows, ax)
-
-    def plot_clusters(self, *, threshold: float | None = None, rows: Any = None, ax: Any) -> Any:
-        """Draw the clusters."""
-        from skfda_glht._reporting.plots.clusters import plot_clusters
-
-        tests = {}
-        for outcome, tested in zip(self.outcomes, self.test_clusters(threshold), strict=True):
-            tests[_title(outcome)] = outcome, tested.clusters, tested.regions
-        return plot_clusters(tests, _read_threshold(threshold), rows, ax)
-
 
 def _sources(family: Sequence[Outcome]) -> list[Source]:
     return [outcome.result.source for outcome in family]
 
 
-def _title(outcome: Outcome) -> str:
-    return outcome.statement.name or hypothesis_text(outcome.statement, outcome.layout)
+def _jointly(scores: Sequence[Scores]) -> list[Floats]:
+    """Return the p-values of several hypotheses' scores, adjusted for one another."""
+    joint = Joint([each.largest for each in scores])
+    return [joint.p_values(member, each.values, each.sides) for member, each in enumerate(scores)]
 
 
-def _test_clusters_jointly(
-    family: Sequence[Outcome], level: float, block_map: BlockMap
+def _test_clusters(
+    family: Sequence[Outcome], block_map: BlockMap, level: float
 ) -> list[TestedClusters]:
-    members = []
-    for outcome in family:
-        right_side = outcome.statement.right_side(outcome.layout.grid)
-        source = outcome.result.source
-        members.append(find_clusters(source, right_side, outcome.domain, level, block_map))
-    joint = Joint([clusters.largest for clusters in members])
+    members = [
+        find_clusters(each.result.source, each.right_side, each.layout.domain, level, block_map)
+        for each in family
+    ]
+    all_p_values = _jointly([clusters.masses for clusters in members])
     tested = []
-    for member, clusters in enumerate(members):
-        p_values = joint.p_values(member, clusters.masses, clusters.sides)
+    for outcome, clusters, p_values in zip(family, members, all_p_values, strict=True):
         regions = [
-            make_region(points, clusters.statistic, p_value)
-            for points, p_value in zip(clusters.points, p_values, strict=True)
+            make_region(outcome.layout, places, clusters.statistic, p_value)
+            for places, p_value in zip(clusters.places, p_values, strict=True)
         ]
         tested.append(TestedClusters(clusters, regions))
     return tested
+
+
+def _test_windows(family: Sequence[Outcome], block_map: BlockMap) -> list[list[Region]]:
+    members = []
+    for outcome in family:
+        result = outcome.result
+        skew = None if result.skew is None else result.skew.direction
+        along = outcome.layout.domain_in_channels
+        members.append(score_windows(result.source, outcome.right_side, skew, along, block_map))
+    all_p_values = _jointly([windows.scores for windows in members])
+    regions = []
+    for outcome, windows, p_values in zip(family, members, all_p_values, strict=True):
+        layout = outcome.layout
+        chosen = choose_windows(windows, p_values, outcome.alpha, layout.domain_in_channels)
+        statistic = outcome.result.pointwise.tested
+        regions.append(
+            [
+                make_region(layout, each.places, statistic, each.p_value, each.sign)
+                for each in chosen
+            ]
+        )
+    return regions
+
+
+def _test_tfce(family: Sequence[Outcome], block_map: BlockMap) -> list[Floats]:
+    scores = [
+        enhanced_scores(each.result.source, each.right_side, each.layout.domain, block_map)
+        for each in family
+    ]
+    pairs = zip(family, _jointly(scores), strict=True)
+    return [outcome.layout.on_grid(p_values, fill=1) for outcome, p_values in pairs]
 
 
 def _leading_directions(outcome: Outcome, regions: Sequence[Region]) -> list[str]:
@@ -284,27 +273,8 @@ def _leading_directions(outcome: Outcome, regions: Sequence[Region]) -> list[str
     return [carrier_direction(departure, departure.carriers(region)[0]) for region in regions]
 
 
-class _ClusterRequest(NamedTuple):
-    """When a summary looks for clusters, and at what pointwise level it forms them."""
-
-    always: bool
-    is_auto: bool  # only where a rejection has no interval
-    threshold: float
-
-
-def _read_cluster_request(clusters: Any) -> _ClusterRequest:
-    if isinstance(clusters, str) and clusters == "auto":
-        return _ClusterRequest(always=False, is_auto=True, threshold=CLUSTER_THRESHOLD)
-    if isinstance(clusters, bool | np.bool_):
-        return _ClusterRequest(always=bool(clusters), is_auto=False, threshold=CLUSTER_THRESHOLD)
-    if isinstance(clusters, float):
-        return _ClusterRequest(always=True, is_auto=False, threshold=_read_threshold(clusters))
-    raise ValueError(
-        f"clusters must be True, False, 'auto' or a level such as 0.01; got {clusters!r}."
-    )
-
-
-def _read_threshold(threshold: float | None) -> float:
+def read_threshold(threshold: float | None) -> float:
+    """Return the pointwise level at which clusters are formed."""
     if threshold is None:
         return CLUSTER_THRESHOLD
     try:

@@ -14,8 +14,8 @@ from sklearn.utils import Tags
 
 from skfda_glht._arguments.caller import each_warning_once
 from skfda_glht._arrays import Floats
-from skfda_glht._estimators.base import CurveEstimator
 from skfda_glht._estimators.bootstrap.estimator import BootstrapGLHT
+from skfda_glht._estimators.bootstrap.for_summary import locate
 from skfda_glht._estimators.bootstrap.locations import Locations
 from skfda_glht._estimators.functional import FunctionalGLHT
 from skfda_glht._estimators.single import HypothesisTest, statistic_index
@@ -31,6 +31,7 @@ from skfda_glht._sample.sample import Sample
 from skfda_glht._storage.records import record
 
 from .corrections import CORRECTIONS
+from .where import FamilyLocations
 
 
 @record("family outcome")
@@ -55,7 +56,7 @@ class FamilyOutcome:
         return self.test._locations_of(self.members, joint=self.is_adjusted)
 
 
-class HypothesisFamily(CurveEstimator):
+class HypothesisFamily(FamilyLocations):
     """Several hypotheses on one sample, each tested by a clone of `test`."""
 
     _default_test: ClassVar[type[FunctionalGLHT | BootstrapGLHT]] = FunctionalGLHT
@@ -120,6 +121,7 @@ class HypothesisFamily(CurveEstimator):
             covariates=covariates,
             missing=test.missing,
             robust=test._is_robust,
+            scope=test._scope,
         )
 
     def _make_test(self) -> HypothesisTest:
@@ -153,12 +155,16 @@ class HypothesisFamily(CurveEstimator):
     def _members(self) -> list[Outcome]:
         return self._fitted.members
 
-    def _summarize(self, analysis: Analysis, columns: pd.DataFrame, clusters: Any) -> Summary:
+    def _summarize(
+        self, analysis: Analysis, columns: pd.DataFrame, clusters: Any, windows: Any
+    ) -> Summary:
         described = self._described()
         located = []
         asks_for_clusters = clusters not in ("auto", False)
-        if self._fitted.locations is not None or asks_for_clusters:
-            located = self._locate("clusters").locate(self._rejected, clusters)
+        asks_for_windows = windows not in ("auto", False)
+        if self._fitted.locations is not None or asks_for_clusters or asks_for_windows:
+            locations = self._locate("windows" if asks_for_windows else "clusters")
+            located = locate(locations, self._rejected, clusters, windows)
         columns = columns.assign(p_value=self.p_value_, effect_size=self.effect_size_)
         cautions = self._family_cautions(described, [each.has_regions for each in located])
         layout = self._fitted.layout
@@ -191,75 +197,9 @@ class HypothesisFamily(CurveEstimator):
     def _rejected(self) -> list[bool]:
         return (self.p_value_ <= self._members[0].alpha).tolist()
 
-    @property
-    def _hypotheses(self) -> pd.Index:
-        return pd.Index([member.statement.name for member in self._members], name="hypothesis")
-
     def _table(self, values: Any) -> pd.DataFrame:
         columns = statistic_index(self._members[0].result.names).view()
         return pd.DataFrame(np.array(values), index=self._hypotheses, columns=columns, copy=False)
-
-    def _locate(self, wanted: str, error: type[Exception] = ValueError) -> Locations:
-        """Return the family's locations, or say that what is `wanted` needs the bootstrap."""
-        locations = self._fitted.locations
-        if locations is None:
-            raise error(f"{wanted} needs the bootstrap. Fit with test=BootstrapGLHT().")
-        return locations
-
-    def _plot_pointwise(self, **options: Any) -> Any:
-        return self._locate("This plot").plot_pointwise(**options)
-
-    def _plot_clusters(self, **options: Any) -> Any:
-        return self._locate("This plot").plot_clusters(**options)
-
-    def _stack(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
-        """Join one table a hypothesis into one, whose first column names the hypothesis."""
-        stacked = pd.concat(tables, keys=self._hypotheses)
-        return stacked.reset_index(level=0).reset_index(drop=True)
-
-    def clusters(self, threshold: float | None = None) -> pd.DataFrame:
-        """With the bootstrap, return each hypothesis's clusters, significant or not.
-
-        The p-values are adjusted over the grid and, where the family has a correction, jointly
-        over its hypotheses. A cluster says that there is an effect somewhere in it, and no more.
-
-        Parameters
-        ----------
-        threshold : float, optional
-            The pointwise level that a point must pass to join a cluster; 0.05 by default.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The column ``hypothesis``, and those of `BootstrapGLHT.clusters`.
-        """
-        return self._stack(self._locate("clusters").clusters(threshold))
-
-    def effects(
-        self,
-        where: str = "intervals",
-        *,
-        threshold: float | None = None,
-        level: float | None = None,
-    ) -> pd.DataFrame:
-        """Return the direction and size of the difference in each interval or cluster.
-
-        Parameters
-        ----------
-        where : {"intervals", "clusters"}, default="intervals"
-            The rows of `significant_intervals_`, or all those of `clusters`.
-        threshold : float, optional
-            That of `clusters`.
-        level : float, optional
-            The confidence level of the limits; 1 - `alpha` by default.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The column ``hypothesis``, and those of `BootstrapGLHT.effects`. The limits hold for
-            one hypothesis at a time or, where the family has a correction, for all at once.
-        """
-        return self._stack(self._locate("effects").effects(where, threshold, level))
 
     @property
     def p_values_(self) -> pd.DataFrame:
@@ -308,22 +248,3 @@ class HypothesisFamily(CurveEstimator):
             test.channel = member.statement.channel
             tests[str(member.statement.name)] = test
         return tests
-
-    @property
-    def calibration_(self) -> str:
-        """With the bootstrap: the calibration; "resampling" if any hypothesis needed that."""
-        outcomes = self._locate("calibration_", AttributeError).outcomes
-        schemes = [outcome.result.scheme for outcome in outcomes]
-        return min(schemes, key=lambda scheme: scheme.assumes_symmetry).name
-
-    @property
-    def calibrations_(self) -> pd.Series:
-        """With the bootstrap: each hypothesis's calibration. Those adjusted jointly share one."""
-        outcomes = self._locate("calibrations_", AttributeError).outcomes
-        names = [outcome.result.scheme.name for outcome in outcomes]
-        return pd.Series(names, index=self._hypotheses, name="calibration")
-
-    @property
-    def significant_intervals_(self) -> pd.DataFrame:
-        """With the bootstrap: where each hypothesis fails, named in the column ``hypothesis``."""
-        return self._stack(self._locate("significant_intervals_", AttributeError).intervals())

@@ -76,18 +76,23 @@ class FactorialGLHT(HypothesisFamily):
     def _statements(self, sample: Sample) -> list[Statement]:
         return read_terms(self.terms, sample.layout.design)
 
-    def summary(self, *, clusters: bool | float | str = "auto") -> Summary:
+    def summary(
+        self, *, clusters: bool | float | str = "auto", windows: bool | str = "auto"
+    ) -> Summary:
         """Summarise the design that was found, and the test of each term.
 
         Parameters
         ----------
         clusters : bool, float or "auto", default="auto"
             Whether to add the bootstrap's significant clusters; a number is their threshold.
-            "auto" looks for them where a hypothesis is rejected but has no interval.
+            "auto" looks for them with an `adjacency`, or where a rejection has no interval.
+        windows : bool or "auto", default="auto"
+            Whether to give significant windows in place of intervals; "auto" does so for
+            ``statistic="windows"``.
 
         Returns
         -------
         Summary
             One row a term, for the test's chosen statistic.
         """
-        return self._summarize(_ANALYSIS, pd.DataFrame(), clusters)
+        return self._summarize(_ANALYSIS, pd.DataFrame(), clusters, windows)

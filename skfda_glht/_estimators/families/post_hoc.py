@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skfda_glht._arguments.labels import place_of
+from skfda_glht._estimators.bootstrap.plots import plot_bands
 from skfda_glht._estimators.single import HypothesisTest
 from skfda_glht._hypotheses.families.comparisons import read_comparisons
 from skfda_glht._hypotheses.statement import Statement
@@ -117,6 +118,11 @@ class PostHocGLHT(HypothesisFamily):
             raise ValueError(f"per_variable must be True or False; got {self.per_variable!r}.")
         if not self.per_variable:
             return super()._read_sample(X, y, subjects, covariates, test)
+        if test._scope.by_channel:
+            raise ValueError(
+                "per_variable=True makes each channel a comparison of its own, so its test cannot "
+                "have by_channel or adjacency. Use one of the two."
+            )
         return read_each_channel(
             X,
             y,
@@ -125,6 +131,7 @@ class PostHocGLHT(HypothesisFamily):
             covariates=covariates,
             missing=test.missing,
             robust=test._is_robust,
+            scope=test._scope,
         )
 
     def _statements(self, sample: Sample) -> list[Statement]:
@@ -133,7 +140,7 @@ class PostHocGLHT(HypothesisFamily):
         )
 
     def _plot_differences(self, **options: Any) -> Any:
-        return self._locate("This plot").plot_differences(**options)
+        return plot_bands(self._locations, **options)
 
     def _plot_matrix(self, *, ax: Any) -> Any:
         from skfda_glht._reporting.plots.matrix import plot_matrix
@@ -167,14 +174,19 @@ class PostHocGLHT(HypothesisFamily):
         place = place_of(hypothesis, list(self._hypotheses), "hypothesis")
         return band.select(self._members[place].row_names)
 
-    def summary(self, *, clusters: bool | float | str = "auto") -> Summary:
+    def summary(
+        self, *, clusters: bool | float | str = "auto", windows: bool | str = "auto"
+    ) -> Summary:
         """Summarise the comparisons.
 
         Parameters
         ----------
         clusters : bool, float or "auto", default="auto"
             Whether to add the bootstrap's significant clusters; a number is their threshold.
-            "auto" looks for them where a hypothesis is rejected but has no interval.
+            "auto" looks for them with an `adjacency`, or where a rejection has no interval.
+        windows : bool or "auto", default="auto"
+            Whether to give significant windows in place of intervals; "auto" does so for
+            ``statistic="windows"``.
 
         Returns
         -------
@@ -182,7 +194,7 @@ class PostHocGLHT(HypothesisFamily):
             One row a comparison, for the test's chosen statistic, with raw and adjusted p-values.
         """
         raw = self.raw_p_values_[self._members[0].statistic]
-        return self._summarize(self._analysis(), raw.to_frame("raw_p_value"), clusters)
+        return self._summarize(self._analysis(), raw.to_frame("raw_p_value"), clusters, windows)
 
     def _analysis(self) -> Analysis:
         correction = CORRECTIONS[self.correction_]

@@ -111,20 +111,32 @@ class RegressionGLHT(HypothesisFamily):
     ) -> Sample:
         test._check_takes_formula()
         return read_regression(
-            X, y, subjects, self.formula, test.quadrature, test.missing, robust=test._is_robust
+            X,
+            y,
+            subjects,
+            self.formula,
+            test.quadrature,
+            test.missing,
+            robust=test._is_robust,
+            scope=test._scope,
         )
 
     def _statements(self, sample: Sample) -> list[Statement]:
         return read_formula_terms(self.terms, cast(RegressionSample, sample))
 
-    def summary(self, *, clusters: bool | float | str = "auto") -> Summary:
+    def summary(
+        self, *, clusters: bool | float | str = "auto", windows: bool | str = "auto"
+    ) -> Summary:
         """Summarise the model, and the test of each term.
 
         Parameters
         ----------
         clusters : bool, float or "auto", default="auto"
             Whether to add the bootstrap's significant clusters; a number is their threshold.
-            "auto" looks for them where a hypothesis is rejected but has no interval.
+            "auto" looks for them with an `adjacency`, or where a rejection has no interval.
+        windows : bool or "auto", default="auto"
+            Whether to give significant windows in place of intervals; "auto" does so for
+            ``statistic="windows"``.
 
         Returns
         -------
@@ -133,7 +145,7 @@ class RegressionGLHT(HypothesisFamily):
         """
         model = regression_sentences(self._fitted.layout)
         analysis = Analysis("Linear model for functional data", "term", model)
-        return self._summarize(analysis, pd.DataFrame(), clusters)
+        return self._summarize(analysis, pd.DataFrame(), clusters, windows)
 
     def confidence_band(
         self, level: float | None = None, *, term: str | None = None

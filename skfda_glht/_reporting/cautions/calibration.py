@@ -82,6 +82,12 @@ def _unseen_shape_cautions(outcome: Outcome) -> list[Caution]:
             f"A group has only {smallest_group} subjects. If it is also the noisiest, the test can "
             f"reject too often; its error rate holds from groups of {_SAFE_GROUP}."
         )
+    elif result.skew_is_untreated:
+        fact = (
+            "The errors are skewed in groups that are not alike, but some group is too small to be "
+            "resampled, so the test can reject two or three times as often as it should."
+        )
+        advice = "Check that the result stands when this hypothesis is tested alone."
     elif result.skew_is_shared:
         return []
     elif result.skew is not None and result.skew.is_hinted(result.family_size):

@@ -1,17 +1,20 @@
 """Notes on results that seem to contradict one another."""
 
-import math
-
 from skfda_glht._phrases import and_list
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.text.centre import NO_ROBUST_LIMITS, centre_words
 from skfda_glht._reporting.text.numbers import format_confidence
 from skfda_glht._reporting.text.where import interval_noun
-from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, MAXIMUM
+from skfda_glht._statistics.locating.bands import lacks_limits
+from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, MAXIMUM, WINDOWS
 
 CLUSTER_CLAIM = (
     "A significant cluster shows that there is an effect somewhere in it, not that each of its "
     "points differs, nor where the effect begins and ends."
+)
+WINDOW_CLAIM = (
+    "A significant window shows that there is an effect somewhere in it, not that each of its "
+    "points differs, nor that the effect ends with it."
 )
 
 
@@ -22,10 +25,14 @@ def conflict_notes(located: Located, *, rejected: bool) -> list[str]:
         notes.append(_interval_without_rejection(located))
     if rejected and not located.intervals:
         notes.append(_rejection_without_interval(located))
+    if located.by_windows and located.intervals:
+        notes.append(WINDOW_CLAIM)
     if located.has_regions and not located.has_limits:
         notes.append(NO_ROBUST_LIMITS)
     elif not all(effect.is_confirmed for effect in located.intervals):
-        notes.append(_unconfirmed_interval(located))
+        notes.append(
+            _unconfirmed_window(located) if located.by_windows else _unconfirmed_interval(located)
+        )
     if located.clusters:
         notes.append(CLUSTER_CLAIM)
         if located.has_limits and not all(effect.is_confirmed for effect in located.clusters):
@@ -35,13 +42,21 @@ def conflict_notes(located: Located, *, rejected: bool) -> list[str]:
     return notes
 
 
+def _own_statistic(located: Located) -> str:
+    """Name the statistic that rejects just where there is an interval, or a window."""
+    return WINDOWS.name if located.by_windows else MAXIMUM.name
+
+
 def _interval_without_rejection(located: Located) -> str:
     statistic = located.outcome.statistic
     noun = interval_noun(located)
-    if statistic == MAXIMUM.name:
+    own = _own_statistic(located)
+    if statistic == own:
         reason = f"The {noun}s and the p-values are adjusted for the comparisons in different ways"
-    elif statistic == ADAPTIVE.name and not located.outcome.result.pointwise.usable:
-        reason = f"The {noun}s rest on the maximum statistic, which was no part of the decision"
+    elif located.by_windows or (
+        statistic == ADAPTIVE.name and not located.outcome.result.pointwise.usable
+    ):
+        reason = f"The {noun}s rest on the {own} statistic, which was no part of the decision"
     else:
         reason = (
             f"The {noun}s rest on the maximum statistic alone, and the decision on the {statistic} "
@@ -54,12 +69,17 @@ def _interval_without_rejection(located: Located) -> str:
 
 
 def _rejection_without_interval(located: Located) -> str:
-    if located.outcome.statistic == MAXIMUM.name:
-        reason = "Points are adjusted for all comparisons in one step, which is stricter"
+    unit = "window" if located.by_windows else "point"
+    if located.outcome.statistic == _own_statistic(located):
+        reason = (
+            f"{unit.capitalize()}s are adjusted for all comparisons in one step, which is stricter"
+        )
+    elif located.outcome.statistic == MAXIMUM.name:
+        reason = "Windows are adjusted for more tests than single points, which is stricter"
     else:
         reason = (
             "The test adds up evidence over the whole grid, so a broad, weak difference or one of "
-            "shape can be significant though no single point is"
+            f"shape can be significant though no single {unit} is"
         )
     return f"There is a rejection but no significant {interval_noun(located)}. {reason}."
 
@@ -67,13 +87,15 @@ def _rejection_without_interval(located: Located) -> str:
 def _unconfirmed_interval(located: Located) -> str:
     """Explain why the limits hold the null value in a significant interval."""
     unconfirmed = [effect.carriers[0] for effect in located.intervals if not effect.is_confirmed]
-    if all(carrier.upper - carrier.lower == math.inf for carrier in unconfirmed):
+    alternative = located.outcome.result.source.alternative
+    if all(lacks_limits(carrier.lower, carrier.upper, alternative) for carrier in unconfirmed):
         level = format_confidence(located.confidence_level)
         return f"The resamples could not give finite limits at the {level} level."
 
     departure = located.intervals[0].departure
     opening = f"In at least one significant {interval_noun(located)},"
-    if departure.is_scalar:
+    by_channel = located.outcome.layout.places.by_channel
+    if departure.is_scalar or (by_channel and len(departure.estimate) == 1):
         centres = centre_words(located.outcome.layout.robust).several
         return (
             f"{opening} the limits still hold {_null_name(located)}. They are resampled about the "
@@ -81,7 +103,7 @@ def _unconfirmed_interval(located: Located) -> str:
             "the evidence is marginal."
         )
     tested_jointly = []
-    if len(departure.channels) > 1:
+    if len(departure.channels) > 1 and not by_channel:
         tested_jointly.append("channel")
     if len(departure.estimate) > 1:
         tested_jointly.append("contrast")
@@ -90,6 +112,13 @@ def _unconfirmed_interval(located: Located) -> str:
         f"{opening} the band of every {and_list(tested_jointly)} holds {_null_name(located)}. The "
         f"test takes the {and_list(plurals)} jointly, and a combination of them can differ clearly "
         "though none does alone."
+    )
+
+
+def _unconfirmed_window(located: Located) -> str:
+    return (
+        f"A window can be significant though the limits at its clearest point hold "
+        f"{_null_name(located)}: its test is of an average, and the limits judge one value."
     )
 
 

@@ -35,7 +35,7 @@ def equivalence_cautions(tests: PointwiseEquivalence, *, is_shown: bool) -> list
 
 def _unestimated_point_cautions(tests: PointwiseEquivalence) -> list[Caution]:
     """Name the points at which some difference could not be estimated."""
-    is_unknown = np.asarray(np.isnan(tests.difference).any(axis=(0, 2)))
+    is_unknown = np.asarray((np.isnan(tests.difference) & tests.is_tested).any(axis=(0, 2)))
     if not is_unknown.any():
         return []
     fact = (

@@ -1,12 +1,10 @@
 """Cautions about grid points that the bootstrap cannot test in the usual way."""
 
-import numpy as np
-
-from skfda_glht._arrays import Mask
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import count
 from skfda_glht._reporting.text.centre import centre_words
-from skfda_glht._reporting.text.positions import list_points
+from skfda_glht._reporting.text.scope import marked_places_text
+from skfda_glht._statistics.resampling.multiplicity import Joint
 from skfda_glht._statistics.resampling.statistics.maximum import PointwiseTest
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE
 
@@ -20,19 +18,19 @@ def point_cautions(outcome: Outcome) -> list[Caution]:
     if not points.usable:
         cautions.append(_no_inverse_caution(outcome))
     if points.left_out is not None and points.left_out.any():
-        where = _counted_points(outcome, points.left_out)
+        where = marked_places_text(outcome.layout, points.left_out, counted=True)
         fact = f"Too few subjects have values at {where}; all values there were left out."
         cautions.append(Caution(fact))
     is_blank = points.constant & ~points.unexplained
     if is_blank.any():
-        where = _counted_points(outcome, is_blank)
+        where = marked_places_text(outcome.layout, is_blank, counted=True)
         fact = (
             f"Nothing varies at {where} {_beyond_the_model(outcome)}, so nothing is tested there."
         )
         cautions.append(Caution(fact))
     if points.unexplained.any():
         cautions.append(_unexplained_caution(outcome))
-    return cautions
+    return cautions + _discount_cautions(outcome)
 
 
 def _no_inverse_caution(outcome: Outcome) -> Caution:
@@ -48,9 +46,9 @@ def _no_inverse_caution(outcome: Outcome) -> Caution:
 
 
 def _unexplained_caution(outcome: Outcome) -> Caution:
-    where = list_points(outcome.grid, outcome.result.pointwise.unexplained)
+    where = marked_places_text(outcome.layout, outcome.result.pointwise.unexplained, counted=False)
     what = "the curves do"
-    if len(outcome.grid.channels) > 1:
+    if len(outcome.grid.channels) > 1 and not outcome.layout.places.by_channel:
         what = "a channel, or a combination of channels, does"
     centres = centre_words(outcome.layout.robust).several
     return Caution(
@@ -60,10 +58,22 @@ def _unexplained_caution(outcome: Outcome) -> Caution:
     )
 
 
-def _counted_points(outcome: Outcome, marked: Mask) -> str:
-    """Return "3 grid points (0 to 0.1, 1)"."""
-    n_points = int(np.count_nonzero(marked))
-    return f"{count(n_points, 'grid point')} ({list_points(outcome.grid, marked)})"
+def _discount_cautions(outcome: Outcome) -> list[Caution]:
+    """Name the quiet points that only their higher threshold keeps from being significant."""
+    points: PointwiseTest = outcome.result.pointwise
+    if points.discounts is None:
+        return []
+    (by_side,) = Joint([outcome.result.resampled_maxima]).thresholds(outcome.alpha)
+    thresholds = points.for_tested(by_side)
+    is_hidden = (points.tested > thresholds / points.discounts) & (points.tested <= thresholds)
+    if not is_hidden.any():
+        return []
+    where = marked_places_text(outcome.layout, is_hidden, counted=True)
+    fact = (
+        f"A difference may be missed at {where}. The statistic there passes the threshold of the "
+        "other points, but the curves vary so little that resampling gives it a higher one."
+    )
+    return [Caution(fact, "calibration='signs' can weigh it, but can take skew for an effect.")]
 
 
 def _beyond_the_model(outcome: Outcome) -> str:

@@ -73,7 +73,7 @@ def read_directions(outcome: Outcome) -> list[Direction]:
 
 def null_value(outcome: Outcome) -> Floats:
     """Return the null value as (rows, M, channels tested)."""
-    right_side = outcome.statement.right_side(outcome.layout.grid)
+    right_side = outcome.right_side
     if right_side is not None:
         return right_side
     grid = outcome.grid

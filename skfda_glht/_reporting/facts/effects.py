@@ -92,6 +92,10 @@ class Departure:
 
         # A row can both rise and fall in one region, so these are (2 sides, rows, points, p).
         t_by_side = np.array([t, -t]).clip(min=0)
+        is_inside = np.ones(t.shape[1:], dtype=bool) if region.members is None else region.members
+        t_by_side *= is_inside
+        if region.sign:  # the claim is of that direction, whatever single points do
+            t_by_side[1 if region.sign > 0 else 0] = 0
         leaves_null = np.array([lower > 0, upper < 0]) & (t_by_side > 0)
 
         carriers = []
@@ -105,7 +109,7 @@ class Departure:
                     difference=float(difference[row, clearest, channel]),
                     lower=float(lower[row, clearest, channel]),
                     upper=float(upper[row, clearest, channel]),
-                    is_throughout=bool(t_by_side[side, row, :, channel].all()),
+                    is_throughout=bool(t_by_side[side, row, is_inside[:, channel], channel].all()),
                 )
             )
         return carriers
@@ -141,7 +145,8 @@ class Effect(NamedTuple):
 
         It is sought in the channel of the strongest carrier.
         """
-        gap = self.departure.departures.widest(self.carriers[0].channel, self.region.points)
+        channel = self.carriers[0].channel
+        gap = self.departure.departures.widest(channel, self.region.points_in(channel))
         return None if gap.is_a_row else gap
 
 

@@ -26,7 +26,7 @@ class PointwiseEquivalence:
     lower: Floats  # the pointwise limits of the difference, at `confidence_level`
     upper: Floats
     margin: Floats
-    p_values: Floats  # the larger of the two tests'
+    p_values: Floats  # the larger of the two tests'; 0 outside the region
 
     @property
     def confidence_level(self) -> float:
@@ -34,9 +34,15 @@ class PointwiseEquivalence:
         return 1 - 2 * self.outcome.alpha
 
     @property
+    def is_tested(self) -> Mask:
+        """The places of the region."""
+        region = self.outcome.layout.places.region
+        return np.broadcast_to(True if region is None else region, self.p_values.shape)
+
+    @property
     def reach(self) -> Floats:
-        """How far the farther limit lies from the null value."""
-        return np.maximum(-self.lower, self.upper)
+        """How far the farther limit lies from the null value; 0 outside the region."""
+        return np.where(self.is_tested, np.maximum(-self.lower, self.upper), 0)
 
     @property
     def is_unshown(self) -> Mask:
@@ -50,11 +56,11 @@ class PointwiseEquivalence:
         """
         has_largest_p = self.p_values == self.p_values.max(axis=1, keepdims=True)
         share_of_margin = self.reach / self.margin
-        return np.where(has_largest_p, share_of_margin, -np.inf).argmax(axis=1)
+        return np.where(has_largest_p & self.is_tested, share_of_margin, -np.inf).argmax(axis=1)
 
     def weakest_entry(self) -> Entry:
         """Return the row, point and channel that give the whole test its p-value."""
-        largest_p = self.p_values.max(axis=1)
+        largest_p = self.p_values.max(axis=1, where=self.is_tested, initial=-1)
         row, channel = np.unravel_index(largest_p.argmax(), largest_p.shape)
         point = self.weakest_points()[row, channel]
         return Entry(int(row), int(point), int(channel))

@@ -14,11 +14,12 @@ class Located:
     """The significant intervals and clusters of one hypothesis, and how they were sought."""
 
     outcome: Outcome
-    intervals: Sequence[Effect]
+    intervals: Sequence[Effect]  # or, `by_windows`, the windows that stand in their place
     clusters: Sequence[Effect] | None  # the significant ones; None if none were looked for
     threshold: float  # the pointwise level at which clusters are formed
     joint: bool  # whether all of it is adjusted over a family too
     on_request: bool  # whether clusters were asked for, and not sought for want of an interval
+    by_windows: bool = False
 
     @property
     def has_regions(self) -> bool:

@@ -98,7 +98,9 @@ def widest_gap(outcome: Outcome, error_variances: Floats | None) -> Gap:
 
     variances = np.ones(estimate.shape[2]) if error_variances is None else error_variances
     if layout.variances is not None:
-        variances = np.nan_to_num(layout.variances[used, :, tested]).mean(axis=(0, 1))
-    all_points = np.arange(outcome.grid.size)
+        variances = np.nan_to_num(layout.variances[used][:, layout.tested_points, tested]).mean(
+            axis=(0, 1)
+        )
+    all_points = np.flatnonzero(layout.tested_points)
     gaps = [departures.widest(channel, all_points) for channel in range(len(variances))]
     return max(gaps, key=lambda gap: gap.difference**2 / variances[gap.channel])

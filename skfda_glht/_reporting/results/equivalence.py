@@ -83,7 +83,9 @@ class Equivalence(Stored):
     def smallest_margin(self) -> pd.Series:
         """For each channel, the constant margin above which these data show equivalence."""
         index = pd.Index(self._grid.channels, name="channel")
-        return pd.Series(self._pointwise.reach.max(axis=(0, 1)), index, name="smallest_margin")
+        tests = self._pointwise
+        margins = np.where(tests.is_tested.any(axis=(0, 1)), tests.reach.max(axis=(0, 1)), np.nan)
+        return pd.Series(margins, index, name="smallest_margin")
 
     def to_frame(self) -> pd.DataFrame:
         """Return the pointwise results.
@@ -93,6 +95,7 @@ class Equivalence(Stored):
         pandas.DataFrame
             One row for each contrast row, channel and grid point: the difference from the null
             value, its pointwise limits at the level 1 - 2 alpha, the margin and the p-value.
+            Outside a `region`, all but the margin are NaN.
         """
         tests = self._pointwise
         band = make_band(
@@ -105,7 +108,7 @@ class Equivalence(Stored):
         )
         table = band.to_frame().rename(columns={"estimate": "difference"})
         table["margin"] = as_long_column(tests.margin)
-        table["p_value"] = as_long_column(tests.p_values)
+        table["p_value"] = as_long_column(np.where(tests.is_tested, tests.p_values, np.nan))
         return table
 
     def plot(self, *, rows: Any = None, channels: Any = None, ax: Any = None) -> Any:

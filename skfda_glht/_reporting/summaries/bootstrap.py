@@ -7,11 +7,17 @@ from skfda_glht._phrases import and_list, count, plural
 from skfda_glht._reporting.cautions.calibration import calibration_cautions
 from skfda_glht._reporting.cautions.grid_points import point_cautions
 from skfda_glht._reporting.cautions.noisy_group import diluted_group_cautions
-from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS, STATISTIC_WORDS
+from skfda_glht._reporting.text.bootstrap_words import (
+    SCHEME_WORDS,
+    STATISTIC_WORDS,
+    StatisticWords,
+    statistic_words,
+)
 from skfda_glht._reporting.text.calibration import calibration_facts, calibration_sentences
 from skfda_glht._reporting.text.centre import centre_facts, huber_sentences, joint_clipping_sentence
 from skfda_glht._reporting.text.methods import ZHU
 from skfda_glht._reporting.text.numbers import format_p, quote_p
+from skfda_glht._reporting.text.scope import alternative_facts, alternative_sentence
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, STATISTICS, Statistic
 
@@ -52,7 +58,10 @@ def describe_bootstrap(outcome: Outcome) -> Findings:
         n_resamples=math.inf if weights.enumerated else weights.n_resamples,
         is_exact=result.is_exact,
         procedure_covers_seed=True,
-        shared_facts=centre_facts(outcome.layout) | calibration_facts(outcome),
+        shared_facts=alternative_facts(outcome)
+        | centre_facts(outcome.layout)
+        | calibration_facts(outcome),
+        alternative=alternative_sentence(outcome),
         general_method=f"the {outcome.statistic} {robust}bootstrap test",
         general_evidence=f"up to {count(weights.n_resamples, 'resample')}",
         combined=ADAPTIVE.name,
@@ -84,15 +93,18 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     """Say for the methods paragraph how the p-value comes about."""
     result: Bootstrap = outcome.result
     statistic = STATISTICS[outcome.statistic]
+    words = statistic_words(one_sided=result.source.alternative != 0)
     if statistic == ADAPTIVE:
-        parts = [_defined(part) for part in result.adaptive_parts]
+        parts = [_defined(part, words[part]) for part in result.adaptive_parts]
         noun = plural("statistic", len(parts))
         what = f"combines, by the Cauchy rule, the p-values of the {noun} {and_list(parts)}"
     else:
-        what = f"uses {STATISTIC_WORDS[statistic].definition}"
+        what = f"uses {words[statistic].definition}"
     seed = "" if result.weights.enumerated else f" (seed {result.weights.seed})"
     return [
         f"The test {what}, and does not assume equal covariances.",
+        alternative_sentence(outcome),
+        _even_channels_sentence(outcome),
         huber_sentences(outcome.layout),
         joint_clipping_sentence(outcome),
         f"P-values came from {patterns}{seed}: {SCHEME_WORDS[result.scheme].procedure}.",
@@ -100,6 +112,14 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     ]
 
 
-def _defined(statistic: Statistic) -> str:
-    words = STATISTIC_WORDS[statistic]
+def _even_channels_sentence(outcome: Outcome) -> str:
+    if outcome.layout.places.per_point == 1:
+        return ""
+    return (
+        "In any ratio of integrals, and in the effect size, each channel was scaled by the size of "
+        "its residuals under the hypothesis."
+    )
+
+
+def _defined(statistic: Statistic, words: StatisticWords) -> str:
     return f"{statistic.name} ({words.short_definition or words.definition})"

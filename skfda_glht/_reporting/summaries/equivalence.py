@@ -17,6 +17,7 @@ from skfda_glht._reporting.text.numbers import format_confidence, format_estimat
 from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.positions import list_points, named_point_text, point_text
 from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
+from skfda_glht._reporting.text.scope import scope_sentences
 from skfda_glht._statistics.locating.equivalence import needs_resamples
 
 _MOST_MARGINS = 12  # channels whose margins are named
@@ -36,8 +37,9 @@ def summarize_equivalence(
     notes = equivalence_notes(outcome)
     cautions = equivalence_cautions(tests, is_shown=p_value <= alpha)
 
+    in_region = "" if outcome.layout.places.region is None else " in the region"
     facts = {
-        "Equivalence": f"{hypothesis}, to within {margin}, everywhere",
+        "Equivalence": f"{hypothesis}, to within {margin}, everywhere{in_region}",
         **sample_facts(outcome.layout, [outcome]),
         "Method": method,
         "Decision": f"equivalence {verdict} at alpha = {alpha:g}, {evidence}",
@@ -45,12 +47,15 @@ def summarize_equivalence(
     claim = f"Equivalence ({hypothesis}) to within {margin}"
     sentences = [
         f"{claim} was {verdict} at the {100 * alpha:g}% level by two one-sided tests at each grid "
-        f"point ({evidence}, N = {outcome.n_subjects})."
+        f"point{in_region} ({evidence}, N = {outcome.n_subjects})."
     ]
+    sentences += scope_sentences(outcome.layout)
     sentences.append(adjusted_sentence(outcome.layout))
     failed = np.asarray(tests.is_unshown.any(axis=(0, 2)))
     if failed.any():
-        share = f"{failed.sum():,} of {count(failed.size, 'grid point')}"
+        share = (
+            f"{failed.sum():,} of {count(int(outcome.layout.tested_points.sum()), 'grid point')}"
+        )
         facts["Not shown"] = f"at {share}: {list_points(outcome.grid, failed)}"
         sentences.append(f"It failed at {share}, which by itself is no evidence of a difference.")
     sentences.append(_weakest_sentence(tests))
@@ -132,6 +137,8 @@ def _weakest_points_table(tests: PointwiseEquivalence) -> pd.DataFrame:
     lines = []
     for (row, channel), point in np.ndenumerate(tests.weakest_points()):
         entry = Entry(row, int(point), channel)
+        if not tests.is_tested[entry]:
+            continue
         labels.append(names[row][channel])
         lines.append(
             {

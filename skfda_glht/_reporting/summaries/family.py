@@ -18,11 +18,19 @@ from skfda_glht._reporting.text.methods import effect_size_name, extent_text
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
+from skfda_glht._reporting.text.scope import scope_sentences
 from skfda_glht._reporting.text.where import gap_text, sizes_sentence, where_facts, where_sentences
 from skfda_glht._reporting.text.where_tables import where_tables
 from skfda_glht._sample.layout import Layout
 
-from .family_remarks import Members, family_facts, family_method, family_notes, family_procedure
+from .family_remarks import (
+    Members,
+    family_alternatives,
+    family_facts,
+    family_method,
+    family_notes,
+    family_procedure,
+)
 from .single import methods_paragraph
 
 _MOST_LOCATED = 12  # hypotheses whose regions a summary shows
@@ -63,6 +71,8 @@ def summarize_family(
     sentences = [
         _test_sentence(analysis, layout, members),
         _decision_sentence(members, table),
+        *family_alternatives(members),
+        *scope_sentences(layout),
         centre_sentence(outcome.layout),
         adjusted_sentence(outcome.layout),
     ]

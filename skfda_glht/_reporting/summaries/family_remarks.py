@@ -7,7 +7,7 @@ from typing import TypeVar
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, list_with_last
 from skfda_glht._reporting.cautions.caution import Caution, Claims
-from skfda_glht._reporting.cautions.conflicts import CLUSTER_CLAIM, conflict_notes
+from skfda_glht._reporting.cautions.conflicts import CLUSTER_CLAIM, WINDOW_CLAIM, conflict_notes
 from skfda_glht._reporting.cautions.hypothesis import hypothesis_cautions
 from skfda_glht._reporting.cautions.sample import sample_cautions
 from skfda_glht._reporting.facts.located import Located
@@ -48,7 +48,7 @@ def family_notes(locations: Sequence[Located], rejected: Sequence[bool]) -> list
     ]
     notes = []
     for note, names in _merged([located.outcome for located in locations], by_hypothesis):
-        if names and note != CLUSTER_CLAIM:
+        if names and note not in (CLUSTER_CLAIM, WINDOW_CLAIM):
             notes.append(f"For {and_list(names, _MOST_ADDRESSED)}, {note[0].lower()}{note[1:]}")
         else:
             notes.append(note)
@@ -64,6 +64,13 @@ def family_procedure(members: Members) -> list[str]:
             if sentence:
                 sentences.append(_addressed(names, sentence))
     return sentences
+
+
+def family_alternatives(members: Members) -> list[str]:
+    """Say in which direction the hypotheses were tested, if they were one-sided."""
+    outcomes = [outcome for outcome, _ in members]
+    merged = _merged(outcomes, [[findings.alternative] for _, findings in members])
+    return [_addressed(names, sentence) for sentence, names in merged if sentence]
 
 
 def family_method(members: Members) -> tuple[str, str]:

@@ -25,6 +25,7 @@ class Findings:
     # In place of `method` and `evidence`, for a family whose members are resampled differently.
     general_method: str = ""
     general_evidence: str = ""
+    alternative: str = ""  # the sentence that says so, if the test is one-sided
     # The diagonal of E, which makes channels comparable where the layout has no variances.
     error_variances: Floats | None = None
 

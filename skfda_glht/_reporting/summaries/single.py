@@ -21,6 +21,7 @@ from skfda_glht._reporting.text.hypothesis import tested_text
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
+from skfda_glht._reporting.text.scope import scope_sentences, tested_extent
 from skfda_glht._reporting.text.where import (
     gap_text,
     interval_noun,
@@ -47,6 +48,8 @@ def summarize(
     hypothesis = tested_text(outcome, in_prose=True)
     report = paragraph(
         _decision_sentences(outcome, findings, hypothesis),
+        findings.alternative,
+        *scope_sentences(outcome.layout),
         centre_sentence(outcome.layout),
         adjusted_sentence(outcome.layout),
         _location_sentences(outcome, findings, located),
@@ -192,6 +195,7 @@ def _location_sentences(outcome: Outcome, findings: Findings, located: Located |
     sentences = []
     if outcome.grid.size > 1 and not _is_rejected(outcome) and not located.intervals:
         noun = interval_noun(located)
-        sentences.append(f"No {noun} was significant after adjustment over the grid.")
+        extent = tested_extent(outcome.layout)
+        sentences.append(f"No {noun} was significant after adjustment over {extent}.")
     sentences += where_sentences(located, _MOST_IN_FULL)
     return paragraph(*sentences, sizes_sentence([located]))

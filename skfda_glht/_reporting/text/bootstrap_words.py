@@ -1,6 +1,6 @@
 """What each of the bootstrap's schemes and statistics is called in a sentence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from skfda_glht._statistics.resampling.calibration.schemes import (
     RESAMPLING,
@@ -8,7 +8,13 @@ from skfda_glht._statistics.resampling.calibration.schemes import (
     SIGNS,
     Scheme,
 )
-from skfda_glht._statistics.resampling.statistics.named import INTEGRAL, MAXIMUM, RIDGE, Statistic
+from skfda_glht._statistics.resampling.statistics.named import (
+    INTEGRAL,
+    MAXIMUM,
+    RIDGE,
+    WINDOWS,
+    Statistic,
+)
 
 
 @dataclass(frozen=True)
@@ -70,4 +76,32 @@ STATISTIC_WORDS: dict[Statistic, StatisticWords] = {
         definition="the integrated ratio after a regularised whitening along the grid",
         responds_to="differences of shape",
     ),
+    WINDOWS: StatisticWords(
+        definition="the largest ratio of the variation due to the hypothesis to that due to error "
+        "for the curves' averages over any window",
+        responds_to="differences of any width",
+    ),
 }
+
+_ONE_SIDED_WORDS: dict[Statistic, StatisticWords] = {
+    INTEGRAL: replace(
+        STATISTIC_WORDS[INTEGRAL],
+        definition="the average over the grid of the squared t statistic, counted as zero where "
+        "it points against the alternative",
+    ),
+    MAXIMUM: replace(
+        STATISTIC_WORDS[MAXIMUM],
+        definition="the largest t statistic in the direction of the alternative, squared",
+        short_definition=None,
+    ),
+    WINDOWS: replace(
+        STATISTIC_WORDS[WINDOWS],
+        definition="the largest t statistic in the direction of the alternative, squared, for the "
+        "curves' averages over any window",
+    ),
+}
+
+
+def statistic_words(*, one_sided: bool) -> dict[Statistic, StatisticWords]:
+    """Return the words for the statistics of a test."""
+    return _ONE_SIDED_WORDS if one_sided else STATISTIC_WORDS

@@ -17,7 +17,9 @@ def calibration_facts(outcome: Outcome) -> dict[str, str]:
     """Return a summary's lines on the calibration, and on any groups with less weight."""
     facts = {"Calibration": _calibration_fact(outcome)}
     if noisy := noisy_groups(outcome):
-        facts["Less weight"] = f"{and_list(noisy, _MOST_GROUPS)}, for a larger variance"
+        facts["Less weight"] = (
+            f"{and_list(noisy, _MOST_GROUPS)}, for a larger variance, except in ridge"
+        )
     return facts
 
 

@@ -8,6 +8,7 @@ from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings, installed_version
+from skfda_glht._sample.curves.grid import Hole
 from skfda_glht._sample.layout import Layout
 
 from .centre import NO_ROBUST_LIMITS, centre_words
@@ -85,9 +86,12 @@ def extent_text(outcome: Outcome) -> str:
     """Say what a hypothesis ranges over, as in " at all grid points,", if over anything."""
     extents = []
     if outcome.grid.size > 1:
-        extents.append("at all grid points")
+        has_region = outcome.layout.places.region is not None
+        extents.append("at all points of the region" if has_region else "at all grid points")
     if len(outcome.grid.channels) > 1:
-        extents.append("in all channels")
+        region = outcome.layout.places.region
+        has_all = region is None or region[outcome.layout.tested_points].all()
+        extents.append("in all channels" if has_all else "in their channels")
     return f" {and_list(extents)} jointly," if extents else ""
 
 
@@ -103,9 +107,18 @@ def quadrature_sentence(outcome: Outcome, settings: Settings | None) -> str:
     if settings is None or outcome.grid.size == 1:
         return ""
     rule = _QUADRATURES[settings.quadrature]
-    if outcome.grid.holes and settings.quadrature == "trapezoid":
+    layout = outcome.layout
+    spans_a_hole = any(_is_inside(hole, layout) for hole in layout.grid.holes)
+    if spans_a_hole and settings.quadrature == "trapezoid":
         rule += ", which gives the length of a hole in the grid to the points on either side"
-    return f"Integrals over the grid used {rule}."
+    extent = "grid" if layout.places.region is None else "region"
+    return f"Integrals over the {extent} used {rule}."
+
+
+def _is_inside(hole: Hole, layout: Layout) -> bool:
+    """Tell whether points on both sides of a hole are tested."""
+    tested = np.moveaxis(layout.tested_points.reshape(layout.grid.shape), hole.axis, 0)
+    return bool((tested[hole.before] & tested[hole.before + 1]).any())
 
 
 def location_sentences(locations: Sequence[Located]) -> str:
@@ -115,7 +128,9 @@ def location_sentences(locations: Sequence[Located]) -> str:
     first = locations[0]
     has_grid = first.outcome.grid.size > 1
     sentences = []
-    if has_grid:
+    if has_grid and first.by_windows:
+        sentences.append(_windows_sentences(first))
+    elif has_grid:
         sentences.append(
             f"Significant {interval_noun(first)}s are connected sets of points whose statistic "
             "passed the resampled maximum's critical value, which holds the family-wise error rate "
@@ -130,9 +145,21 @@ def location_sentences(locations: Sequence[Located]) -> str:
     return paragraph(*sentences)
 
 
+def _windows_sentences(located: Located) -> str:
+    return (
+        "The curves were averaged over windows of 1, 2, 4 and so on neighbouring points, starting "
+        "every quarter of a width, and over each unbroken stretch as a whole. A window was "
+        "significant if its statistic passed the critical value of the resampled maximum over all "
+        f"windows, which holds the family-wise error rate over {adjusted_over(located)}. Of "
+        "significant windows that overlapped, the narrowest was reported, and single points that "
+        "touched were joined."
+    )
+
+
 def _limits_sentence(locations: Sequence[Located]) -> str:
     first = locations[0]
-    covered = ["grid points"] if first.outcome.grid.size > 1 else []
+    points = "grid points" if first.outcome.layout.places.region is None else "tested points"
+    covered = [points] if first.outcome.grid.size > 1 else []
     if len(first.outcome.grid.channels) > 1:
         covered.append("channels")
     if first.joint and len(locations) > 1:
@@ -140,8 +167,9 @@ def _limits_sentence(locations: Sequence[Located]) -> str:
     elif any(len(located.outcome.row_names) > 1 for located in locations):
         covered.append("contrasts of a hypothesis")
     at_once = f" for all {and_list(covered)} at once" if covered else ""
+    limits = "One-sided confidence" if first.outcome.result.source.alternative else "Confidence"
     return (
-        "Confidence limits come from the resampled largest studentised error, and hold at the "
+        f"{limits} limits come from the resampled largest studentised error, and hold at the "
         f"{format_confidence(first.confidence_level)} level{at_once}."
     )
 
@@ -151,8 +179,12 @@ def _clusters_sentence(located: Located) -> str:
         opening = "Clusters"
     else:
         opening = f"Where a rejection had no {interval_noun(located)}, clusters"
+    neighbours = (
+        "points" if located.outcome.layout.places.adjacency is None else "points and channels"
+    )
+    p = "one-sided p" if located.outcome.result.source.alternative else "p"
     return (
-        f"{opening} were formed from neighbouring points with an unadjusted p below "
+        f"{opening} were formed from neighbouring {neighbours} with an unadjusted {p} below "
         f"{located.threshold:g}, and each one's mass, the sum of the pointwise statistic, was "
         f"compared with the largest mass of each resample ({_MARIS})."
     )

@@ -70,6 +70,8 @@ def missing_data_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
 def _nothing_missing_sentence(layout: Layout, outcomes: Sequence[Outcome]) -> str:
     if not is_known_complete(layout):
         return ""
+    if layout.places.region is not None:
+        return "No values were missing from the part of the curves that was tested."
     if layout.any_channel_has_gaps:
         (tested,) = outcomes[0].grid.channels
         return f"The tested channel, {tested}, was complete; gaps in the others did not affect it."
@@ -224,15 +226,16 @@ def _gap_share(usage: Usage, outcome: Outcome) -> str:
     """Give the share of the values that are missing, or of the points if that is all we know."""
     layout = outcome.layout
     n_channels = _n_channels(usage, outcome)
-    n_values = layout.design.n_curves * layout.grid.size * n_channels
+    n_values = layout.design.n_curves * np.count_nonzero(layout.tested_points) * n_channels
     share = usage.gap_share - (usage.n_set_aside or 0) / n_values
     noun = "points" if usage.n_set_aside is None and n_channels > 1 else "values"
     percent = np.format_float_positional(100 * share, precision=2, fractional=False, trim="-")
-    return f"{percent}% of all {noun}"
+    in_region = "" if layout.places.region is None else " in the region"
+    return f"{percent}% of all {noun}{in_region}"
 
 
 def _statistics_lost_to_gaps(outcome: Outcome) -> list[str]:
-    if not isinstance(outcome.result, Bootstrap):
+    if not isinstance(outcome.result, Bootstrap) or outcome.result.source.alternative:
         return []
     values = zip(outcome.result.names, outcome.result.statistics, strict=True)
     absent = [name for name, value in values if math.isnan(value)]
@@ -248,7 +251,11 @@ def _points_left_out(outcomes: Sequence[Outcome]) -> str:
         counts.append(0 if points is None else int(points.sum()))
     if not any(counts):
         return ""
-    size = count(outcomes[0].grid.size, "grid point")
+    layout = outcomes[0].layout
+    n_places = layout.domain_in_channels.n_places
+    size = count(n_places, "grid point" if layout.places.region is None else "tested point")
+    if layout.places.per_point > 1:
+        size = f"{n_places:,} pairs of a point and a channel"
     if len(set(counts)) == 1:
         return f"{counts[0]:,} of {size}" + (" for each hypothesis" if len(counts) > 1 else "")
     each = [
@@ -261,6 +268,8 @@ def _points_left_out(outcomes: Sequence[Outcome]) -> str:
 
 def _uses_every_value(layout: Layout, outcomes: Sequence[Outcome]) -> bool:
     """Tell whether each hypothesis draws on all that was observed, if it leaves out no point."""
+    if layout.places.region is not None:
+        return False
     if layout.preparation is not None and layout.preparation.interpolated:
         return False  # a sample that is next to no grid point is lost
     for outcome in outcomes:
@@ -287,7 +296,8 @@ def _of_channel(layout: Layout) -> str:
 
 def _n_channels(usage: Usage, outcome: Outcome) -> int:
     """Return the number of channels that a point needed."""
-    return 1 if usage.channel is not None else len(outcome.layout.grid.channels)
+    is_alone = usage.channel is not None or outcome.layout.places.by_channel
+    return 1 if is_alone else len(outcome.layout.grid.channels)
 
 
 def _verb(number: int, singular: str, plural: str) -> str:

@@ -82,12 +82,14 @@ def named_point_text(grid: Grid, point: int) -> str:
 def span_text(grid: Grid, region: Region) -> str:
     """Say where a region is: "from 3 to 8" or "at 5", or its bounding box for a surface."""
     stretches = []
-    for axis, span in zip(grid.points, bounding_box(grid, region.points, region.peak), strict=True):
+    box = bounding_box(grid, region.points, region.peak, wraps=region.wraps)
+    for axis, span in zip(grid.points, box, strict=True):
         start = format_on_axis(axis, span.start)
         if span.start == span.end:
             stretches.append(f"at {start}")
         else:
-            stretches.append(f"from {start} to {format_on_axis(axis, span.end)}")
+            to = "round to" if region.wraps else "to"
+            stretches.append(f"from {start} {to} {format_on_axis(axis, span.end)}")
     if len(stretches) == 1:
         return stretches[0]
     named = [f"{name} {stretch}" for name, stretch in zip(axis_names(grid), stretches, strict=True)]

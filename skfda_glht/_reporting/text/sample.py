@@ -14,6 +14,7 @@ from .missing_data import missing_data_facts, missing_data_sentences
 from .paragraphs import paragraph
 from .positions import grid_text
 from .preparation import preparation_facts, preparation_sentences
+from .scope import scope_facts, scope_sentences
 
 _MOST_CELLS = 24  # that a sentence names
 
@@ -32,7 +33,7 @@ def sample_facts(layout: Layout, outcomes: Sequence[Outcome]) -> dict[str, str]:
     if len(design.factors) > 1 or design.n_subjects != design.n_curves or layout.formula:
         facts["Design"] = _design_text(design)
     facts["Curves"] = grid_text(layout.grid)
-    facts |= preparation_facts(layout) | covariate_facts(layout)
+    facts |= scope_facts(layout) | preparation_facts(layout) | covariate_facts(layout)
     return facts | missing_data_facts(layout, outcomes)
 
 
@@ -59,6 +60,7 @@ def sample_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
         on_subjects,
         covariate_sentence(layout),
         missing_data_sentences(layout, outcomes),
+        *scope_sentences(layout),
     )
 
 

@@ -20,21 +20,25 @@ from .directions import (
 )
 from .numbers import format_confidence, format_estimate, quote_p
 from .positions import named_point_text, of_axes, point_text, span_text
+from .scope import tested_extent
 
 MOST_SIZED_CARRIERS = 3  # of a region, which are given with their sizes
 _MOST_FURTHER_DIRECTIONS = 6  # in which the other carriers of a region are named
 _MOST_WEAKER_REGIONS = 12  # that a paragraph names without their sizes; more are only counted
 _MOST_COUNTED_DIRECTIONS = 4  # by which they are then counted
+_MOST_CHANNELS = 6  # of a cluster, that are named
 
 
 def interval_noun(located: Located) -> str:
     """Return what a connected set of significant points is called: on a surface, a "region"."""
+    if located.by_windows:
+        return "window"
     return "interval" if len(located.outcome.grid.shape) == 1 else "region"
 
 
 def adjusted_over(located: Located) -> str:
     """Return what the pointwise p-values are adjusted over."""
-    return "the grid and all comparisons" if located.joint else "the grid"
+    return tested_extent(located.outcome.layout, comparisons=located.joint)
 
 
 def where_facts(locations: Sequence[Located]) -> dict[str, str]:
@@ -66,7 +70,7 @@ def where_sentences(located: Located, most_in_full: int) -> list[str]:
     if located.intervals:
         in_full, weaker = _split_by_strength(located.intervals, most_in_full)
         sentences.append(_interval_count_sentence(located))
-        sentences += map(_interval_sentence, in_full)
+        sentences += map(_window_sentence if located.by_windows else _interval_sentence, in_full)
         sentences += _weaker_sentences(weaker, interval_noun(located))
     if located.clusters is not None:
         in_full, weaker = _split_by_strength(located.clusters, most_in_full)
@@ -88,6 +92,8 @@ def sizes_sentence(locations: Sequence[Located]) -> str:
         parts.append("at the point of the strongest evidence")
     if any(located.has_regions and located.has_limits for located in locations):
         level = format_confidence(first.confidence_level)
+        if first.outcome.result.source.alternative:
+            level = f"one-sided {level}"
         parts.append(f"with {level} simultaneous confidence intervals (CI)")
     return ", ".join(parts) + "."
 
@@ -147,7 +153,8 @@ def _split_by_strength(
 
 
 def _interval_count_sentence(located: Located) -> str:
-    opening = _hypothesis_opening(located, located.intervals) or "After adjustment over the grid"
+    adjusted = f"After adjustment over {tested_extent(located.outcome.layout)}"
+    opening = _hypothesis_opening(located, located.intervals) or adjusted
     intervals = count(len(located.intervals), interval_noun(located))
     axes = of_axes(located.outcome.grid)
     return f"{opening}, {intervals}{axes} {were(located.intervals)} significant."
@@ -172,12 +179,29 @@ def _interval_sentence(effect: Effect) -> str:
     return f"{span[0].upper()}{span[1:]} ({evidence}), {_carriers_text(effect)}."
 
 
-def _cluster_sentence(effect: Effect) -> str:
+def _window_sentence(effect: Effect) -> str:
     outcome = effect.departure.outcome
     span = span_text(outcome.grid, effect.region)
+    evidence = quote_p(effect.region.p_value, outcome.alpha)
+    return f"In the window {span} ({evidence}), {_carriers_text(effect)}."
+
+
+def _cluster_sentence(effect: Effect) -> str:
+    outcome = effect.departure.outcome
+    span = span_text(outcome.grid, effect.region) + _over_channels(effect)
     (mass,) = format_estimate(effect.region.mass)
     evidence = f"mass = {mass}, {quote_p(effect.region.p_value, outcome.alpha)}"
     return f"In the cluster {span} ({evidence}), {_carriers_text(effect)}."
+
+
+def _over_channels(effect: Effect) -> str:
+    """Return " over Cz and Pz" for a cluster that has several channels."""
+    names = [str(effect.departure.channels[channel]) for channel in effect.region.channels]
+    if len(names) < 2:
+        return ""
+    if len(names) > _MOST_CHANNELS:
+        return f" over {count(len(names), 'channel')}"
+    return f" over {and_list(names)}"
 
 
 def _weaker_sentences(effects: Sequence[Effect], noun: str) -> list[str]:
@@ -252,5 +276,13 @@ def _sized_clause(effect: Effect, carrier: Carrier) -> str:
     if is_withheld(departure.outcome.result.source):
         return f"{clause} ({size_name(direction)} {size})"
     is_unbounded = lower == "-inf" and upper == "inf"
-    limits = "unbounded" if is_unbounded else f"{lower} to {upper}"
+    limits = "unbounded" if is_unbounded else limits_text(departure.outcome, lower, upper)
     return f"{clause} ({size_name(direction)} {size}, CI {limits})"
+
+
+def limits_text(outcome: Outcome, lower: str, upper: str) -> str:
+    """Return "1.0 to 3.2" or, for a one-sided test, "at least 1.0"."""
+    alternative = outcome.result.source.alternative
+    if alternative:
+        return f"at least {lower}" if alternative > 0 else f"at most {upper}"
+    return f"{lower} to {upper}"

@@ -12,7 +12,7 @@ from skfda_glht._reporting.facts.widest import Gap
 from .directions import carrier_direction, short_direction
 from .numbers import format_confidence, format_estimate, format_on_axis, format_p
 from .positions import of_axes
-from .where import MOST_SIZED_CARRIERS
+from .where import MOST_SIZED_CARRIERS, limits_text
 
 _MOST_REGIONS = 12  # in one table
 
@@ -22,7 +22,8 @@ def where_tables(locations: Sequence[Located]) -> dict[str, pd.DataFrame]:
     tables = {}
     for located in locations:
         name = located.outcome.statement.name
-        for kind, effects in (("intervals", located.intervals), ("clusters", located.clusters)):
+        stretches = "windows" if located.by_windows else "intervals"
+        for kind, effects in ((stretches, located.intervals), ("clusters", located.clusters)):
             if not effects:
                 continue
             heading = f"Significant {kind}{of_axes(located.outcome.grid)}"
@@ -68,12 +69,18 @@ def _carrier_line(
     """Return the cells of one carrier's line, by column; the peak is the carrier's own."""
     line = _position_cells(effect, carrier.point, located, with_ends=is_first)
     if is_first:
+        if located.outcome.layout.places.adjacency is not None and _is_cluster(effect, located):
+            line["channels"] = f"{len(effect.region.channels):,}"
         line["p_value"] = format_p(effect.region.p_value, located.outcome.alpha)
     size, lower, upper = format_estimate(carrier.difference, carrier.lower, carrier.upper)
     line["direction"] = carrier_direction(effect.departure, carrier)
     line["size"] = size
-    line[_limits_heading(located)] = f"{lower} to {upper}"
+    line[_limits_heading(located)] = limits_text(located.outcome, lower, upper)
     return line
+
+
+def _is_cluster(effect: Effect, located: Located) -> bool:
+    return any(effect is cluster for cluster in located.clusters or ())
 
 
 def _gap_line(effect: Effect, gap: Gap, located: Located) -> dict[str, str]:
@@ -91,7 +98,7 @@ def _position_cells(
     effect: Effect, peak: int, located: Located, *, with_ends: bool
 ) -> dict[str, str]:
     grid = located.outcome.grid
-    box = bounding_box(grid, effect.region.points, peak)
+    box = bounding_box(grid, effect.region.points, peak, wraps=effect.region.wraps)
     cells = {}
     for suffix, axis, span in zip(axis_suffixes(grid), grid.points, box, strict=True):
         places = span._asdict() if with_ends else {"peak": span.peak}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from skfda import FDataGrid
 
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Mask
 from skfda_glht._statistics.locating.domain import Domain
 from skfda_glht._statistics.locating.holes import find_holes
 from skfda_glht._storage.records import record
@@ -106,6 +106,26 @@ class Grid:
         """Return the square roots of the M quadrature weights."""
         axes = (_axis_weights(axis, quadrature) for axis in self.points)
         return np.sqrt(functools.reduce(np.multiply.outer, axes)).ravel()
+
+    def root_weights_in(self, region: Mask, quadrature: str) -> Floats:
+        """Return those of the places in a region (M, any), as if the grid ended where it does.
+
+        A point without a tested neighbour along an axis keeps the length that it has on the grid.
+        """
+        inside = region.reshape(*self.shape, -1)
+        weights = np.ones(inside.shape)
+        for axis, points in enumerate(self.points):
+            along = np.moveaxis(inside, axis, -1)
+            halves = np.diff(points) / 2 * (along[..., 1:] & along[..., :-1])
+            lengths = np.zeros(along.shape)
+            lengths[..., 1:] = halves
+            lengths[..., :-1] += halves
+            lengths = np.where(lengths > 0, lengths, _axis_weights(points, "trapezoid"))
+            weights *= np.moveaxis(lengths, -1, axis)
+        weights = weights[inside]
+        return np.sqrt(
+            np.full(len(weights), weights.mean()) if quadrature == "uniform" else weights
+        )
 
 
 def _axis_weights(points: Floats, quadrature: str) -> Floats:

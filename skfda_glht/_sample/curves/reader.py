@@ -11,10 +11,11 @@ from scipy.sparse import issparse
 from skfda import FDataBasis, FDataGrid
 from skfda.representation import FData, FDataIrregular
 
-from skfda_glht._arguments.limits import MAX_CHANNELS
+from skfda_glht._arguments.limits import MAX_CHANNELS, MAX_CHANNELS_APART
 from skfda_glht._arguments.numbers import as_numbers
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._sample.missing.refusal import describe_gaps
+from skfda_glht._statistics.models.places import EVERYWHERE, Places
 from skfda_glht._tables.loops import check_axis_is_no_loop
 from skfda_glht._tables.preparation import Preparation, preparation_of
 from skfda_glht._tolerances import STORED_ROUNDING
@@ -25,6 +26,7 @@ from .containers import unpack
 from .frames import read_frame
 from .grid import Grid
 from .labelled import Labelled, even_points, names_in
+from .scope import WHOLE_CURVES, Scope, read_places
 from .template import Template, template_of
 from .xarrays import is_xarray, read_xarray
 
@@ -45,18 +47,31 @@ class Curves:
     template: Template  # how X was laid out, for matching other curves with it
     names: tuple[Hashable, ...] | None = None  # the curves' ids, if X has any
     preparation: Preparation | None = None  # if X comes from one of our readers of tables
+    places: Places = EVERYWHERE  # at which they are to be tested
+
+    def in_region(self) -> Floats:
+        """Return the values with 0 outside the tested region, where they need not be finite."""
+        region = self.places.region
+        return self.values if region is None else np.where(region, self.values, 0)
 
 
-def read_curves(X: Any) -> Curves:
+def read_curves(X: Any, scope: Scope = WHOLE_CURVES) -> Curves:
     """Return `X` as values on an ascending grid.
 
     Only its shape and type are validated; `check_finite` looks at the numbers.
     """
     if isinstance(X, FDataGrid):
         check_surface(X)
-    curves = sort_points(_read_any_container(X))
+    curves = sort_points(_read_any_container(X, scope))
+    _check_channel_count(curves.values.shape[2], scope)
     preparation = preparation_of(X)
-    return curves if preparation is None else replace(curves, preparation=preparation)
+    places = read_places(scope, curves.template)
+    if preparation is None and places is EVERYWHERE:
+        return curves
+    values = curves.values
+    if places.region is not None and np.isinf(values).any():
+        values = np.where(np.isinf(values) & ~places.region, np.nan, values)
+    return replace(curves, values=values, preparation=preparation, places=places)
 
 
 def sort_points(given: Labelled, name: str = "X") -> Curves:
@@ -66,7 +81,6 @@ def sort_points(given: Labelled, name: str = "X") -> Curves:
     if n_curves == 0:
         raise ValueError(f"{name} holds no curves. Pass at least two.")
     n_channels = values.shape[-1]
-    _check_channel_count(n_channels)
     values = values.reshape(n_curves, math.prod(values.shape[1:-1]), n_channels)
 
     axes = given.axes
@@ -87,10 +101,9 @@ def sort_points(given: Labelled, name: str = "X") -> Curves:
 
 def check_finite(curves: Curves) -> None:
     """Name the first value that is NaN or infinite, if there is one, and say what can be done."""
-    if not np.isfinite(curves.values).all():
-        raise ValueError(
-            describe_gaps(curves.values, curves.grid, curves.point_order, curves.names)
-        )
+    values = curves.in_region()
+    if not np.isfinite(values).all():
+        raise ValueError(describe_gaps(values, curves.grid, curves.point_order, curves.names))
 
 
 def read_fdata(X: FData, name: str = "X", points: tuple[Floats, ...] = ()) -> Labelled:
@@ -123,10 +136,10 @@ def sample_names(X: FData) -> tuple[Hashable, ...] | None:
     return None if names.count(None) == len(names) else names
 
 
-def _read_any_container(X: Any) -> Labelled:
+def _read_any_container(X: Any, scope: Scope) -> Labelled:
     """Hand `X` to the reader of its kind. The index of a collection goes before other ids."""
     if type(X) is np.ndarray and X.dtype.kind in "fiu":
-        return _read_array(X)
+        return _read_array(X, scope)
     if isinstance(X, FData):
         return read_fdata(X)
 
@@ -145,11 +158,11 @@ def _read_any_container(X: Any) -> Labelled:
     elif is_xarray(X):
         labelled = read_xarray(X)
     else:
-        labelled = _read_array(X)
+        labelled = _read_array(X, scope)
     return labelled._replace(names=names_in(index) or labelled.names)
 
 
-def _read_array(X: Any) -> Labelled:
+def _read_array(X: Any, scope: Scope) -> Labelled:
     """Read (curves, points) or (curves, points, channels), on an even grid and without names."""
     if issparse(X):
         raise TypeError("X is sparse, and sparse input is not supported. Pass X.toarray().")
@@ -167,8 +180,9 @@ def _read_array(X: Any) -> Labelled:
     if values.ndim == 2:
         values = values[:, :, np.newaxis]
     _, n_points, n_channels = values.shape
-    _check_channel_count(n_channels)
-    check_array_axes(values)
+    _check_channel_count(n_channels, scope)
+    if scope.adjacency is None:  # which would say how many channels there are
+        check_array_axes(values)
     return Labelled(
         values=values,
         axes=(even_points(n_points),),
@@ -178,12 +192,14 @@ def _read_array(X: Any) -> Labelled:
     )
 
 
-def _check_channel_count(n_channels: int) -> None:
-    if n_channels > MAX_CHANNELS:
+def _check_channel_count(n_channels: int, scope: Scope) -> None:
+    limit = MAX_CHANNELS_APART if scope.by_channel else MAX_CHANNELS
+    if n_channels > limit:
+        apart = "" if scope.by_channel else ", or test them apart: BootstrapGLHT(by_channel=True)"
         raise ValueError(
-            f"X has {n_channels:,} channels, past the limit of {MAX_CHANNELS}. Its axes must be "
+            f"X has {n_channels:,} channels, past the limit of {limit:,}. Its axes must be "
             "(curves, grid points, channels): if the last two are swapped, pass X.swapaxes(1, 2). "
-            "Otherwise select or combine channels."
+            f"Otherwise select or combine channels{apart}."
         )
 
 

@@ -8,7 +8,13 @@ from skfda_glht._storage.records import record
 
 # Why something was left out. The values are stored in pickles, and so never change.
 Reason: TypeAlias = Literal[
-    "a missing covariate", "a gap", "a missing condition", "empty", "no channel", "no values"
+    "a missing covariate",
+    "a gap",
+    "a missing condition",
+    "empty",
+    "no channel",
+    "no values",
+    "not in region",
 ]
 NO_COVARIATE: Final = "a missing covariate"
 GAP: Final = "a gap"
@@ -16,6 +22,7 @@ NO_CONDITION: Final = "a missing condition"
 EMPTY: Final = "empty"  # NaN throughout, in every channel of X
 NO_CHANNEL: Final = "no channel"  # NaN throughout in a tested channel, but not in all of X
 NO_WHOLE_POINT: Final = "no values"  # no point has all channels; in older pickles, any of the three
+NOT_IN_REGION: Final = "not in region"  # no point of the tested region has all channels
 
 # For each reason, the ids or row numbers of what was left out.
 LeftOut: TypeAlias = tuple[tuple[Reason, tuple[Hashable, ...]], ...]
@@ -66,4 +73,5 @@ def reason_text(reason: Reason, n_channels: int) -> str:
         EMPTY: "no values",
         NO_CHANNEL: "a whole channel missing" if is_joint else "this channel missing",
         NO_WHOLE_POINT: "a channel missing at every point" if is_joint else "no values",
+        NOT_IN_REGION: "no usable point in the region",
     }[reason]

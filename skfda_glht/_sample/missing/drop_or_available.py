@@ -58,7 +58,10 @@ def apply_missing(cohort: Cohort, channel: int | None = None) -> Choice:
     missing condition too, each with its whole subject, and "available" those without a usable
     point. Under "raise", refusing NaN is up to the caller, who may do so without a pass of its own.
     """
-    values = cohort.curves.values
+    places = cohort.curves.places
+    values = cohort.curves.in_region()
+    if places.region is not None:
+        values = values[:, places.region.any(axis=1)]
     if channel is not None:
         values = values[:, :, channel : channel + 1]
     by_subject = cohort.missing == "drop" and cohort.placement.subjects is not None
@@ -68,7 +71,8 @@ def apply_missing(cohort: Cohort, channel: int | None = None) -> Choice:
     if cohort.missing != "raise":
         if np.isinf(values).any():
             check_finite(cohort.curves)
-        gaps = np.asarray(np.isnan(values).any(axis=2))
+        at_places = places.take(cohort.curves.values) if places.by_channel else values
+        gaps = np.asarray(np.isnan(at_places).any(axis=2))
         kept, left_out = _leave_out(cohort, _reasons(cohort, values, gaps), by_subject)
         _check_enough_remain(cohort, kept, left_out, values, channel)
 
@@ -79,7 +83,7 @@ def apply_missing(cohort: Cohort, channel: int | None = None) -> Choice:
         return Choice(kept, labels, None)
 
     used_gaps = gaps[kept]
-    n_unusable = int(used_gaps.sum()) * values.shape[2]
+    n_unusable = int(used_gaps.sum()) * values.shape[2] // places.per_point
     usage = Usage(
         missing=cohort.missing,
         unit="subject" if by_subject else "curve",
@@ -133,7 +137,10 @@ def _reasons(cohort: Cohort, values: Floats, gaps: Mask) -> dict[Reason, Any]:
             reasons[account.NO_CONDITION] = np.isin(cohort.placement.owners, lacking)
     elif gaps.all(axis=1).any():
         reasons[account.EMPTY] = np.isnan(cohort.curves.values).all(axis=(1, 2))
-        reasons[account.NO_CHANNEL] = np.any(np.isnan(values).all(axis=1), axis=1)
+        if cohort.curves.places.region is not None:
+            reasons[account.NOT_IN_REGION] = gaps.all(axis=1)
+        lacks_a_channel = np.any(np.isnan(values).all(axis=1), axis=1)
+        reasons[account.NO_CHANNEL] = lacks_a_channel & gaps.all(axis=1)
         reasons[account.NO_WHOLE_POINT] = gaps.all(axis=1)
     return reasons
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Mask
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
 from skfda_glht._statistics.resampling.multiplicity import Joint
 from skfda_glht._statistics.resampling.quiet_points import (
@@ -28,12 +28,16 @@ FEWEST_OF_ONE_GROUP_FOR_A_ROBUST_BAND = 20
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """Estimates and standard errors of shape (rows, M, p), and the resampled largest t squared."""
+    """Estimates and standard errors of shape (rows, M, p), and the resampled largest t squared.
+
+    Outside the tested region nothing is estimated.
+    """
 
     estimate: Floats
     standard_error: Floats
     maxima: Resamples
     widening: Floats  # (2 sides, rows, M, p): the root of any discount, and otherwise 1
+    alternative: int  # as in `Source`; the limit on that side is infinite
 
 
 class Limits(NamedTuple):
@@ -66,11 +70,17 @@ def band(source: Source, block_map: BlockMap) -> Band:
         row_maxima, row_widening = _resample_row(source, row, block_map)
         maxima.append(row_maxima)
         widening.append(row_widening)
+    largest = np.max(maxima, axis=0)
+    if source.alternative:  # a lower limit fails where the estimate errs upwards
+        largest = largest[0 if source.alternative > 0 else 1]
+    put = source.places.put
+    by_side = with_zero_rows(source, widening).swapaxes(0, 1)
     return Band(
-        estimate=with_zero_rows(source, values),
-        standard_error=with_zero_rows(source, errors),
-        maxima=source.as_resamples(np.max(maxima, axis=0)),
-        widening=with_zero_rows(source, widening).swapaxes(0, 1),
+        estimate=put(with_zero_rows(source, values)),
+        standard_error=put(with_zero_rows(source, errors)),
+        maxima=source.as_resamples(largest),
+        widening=np.array([put(side, fill=1, power=0) for side in by_side]),
+        alternative=source.alternative,
     )
 
 
@@ -81,7 +91,7 @@ def _resample_row(
     shape = row.standard_error.shape
 
     def signed_of(block: Floats) -> Iterator[Floats]:
-        return in_parts(row.resampler, block.take(row.places, axis=1), row.standard_error.size)
+        return in_parts(row.resampler, block.take(row.columns, axis=1), row.standard_error.size)
 
     discounts = None
     if source.discounts_quiet_points:
@@ -109,7 +119,8 @@ def estimates(source: Source) -> tuple[Floats, Floats]:
         estimate = source.estimate(weights)
         values.append(estimate.value)
         errors.append(estimate.standard_error())
-    return with_zero_rows(source, values), with_zero_rows(source, errors)
+    put = source.places.put
+    return put(with_zero_rows(source, values)), put(with_zero_rows(source, errors))
 
 
 def _limits(band: Band, critical_squares: Floats) -> Limits:
@@ -118,7 +129,15 @@ def _limits(band: Band, critical_squares: Floats) -> Limits:
     lower = band.estimate - _reach(band, critical_squares[0], band.widening[0])
     upper = band.estimate + _reach(band, critical_squares[-1], band.widening[1])
     is_unknown = np.isnan(band.estimate + band.standard_error)
-    return Limits(np.where(is_unknown, -np.inf, lower), np.where(is_unknown, np.inf, upper))
+    return Limits(
+        lower=np.where(is_unknown | (band.alternative < 0), -np.inf, lower),
+        upper=np.where(is_unknown | (band.alternative > 0), np.inf, upper),
+    )
+
+
+def lacks_limits(lower: Floats | float, upper: Floats | float, alternative: int) -> Mask:
+    """Mark where a limit is infinite, other than on the side that a one-sided band leaves open."""
+    return (np.isinf(lower) & (alternative >= 0)) | (np.isinf(upper) & (alternative <= 0))
 
 
 def _reach(band: Band, critical_square: float, widening: Floats) -> Floats:

@@ -1,7 +1,6 @@
-"""Cluster mass, observed and resampled ("Method" in clusters.md)."""
+"""Cluster mass, observed and resampled ("Clusters" in where.md)."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import stats
@@ -9,62 +8,61 @@ from scipy import stats
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.f_tests.f_approximations import lawley_hotelling
 from skfda_glht._statistics.models.problem import Problem
-from skfda_glht._statistics.resampling.calibration.plan import prepare
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap
-from skfda_glht._statistics.resampling.quiet_points import find_discounts, in_parts
-from skfda_glht._statistics.resampling.ranks import Resamples
 from skfda_glht._statistics.resampling.source import Source
-from skfda_glht._statistics.resampling.statistics.maximum import prepare_maximum
 
 from .domain import Domain
+from .signed import Scores, SignedField, signed_field
 
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
-    """The connected sets of points above a threshold, with the largest mass of each resample."""
+    """The connected sets of places above a threshold, with the largest mass of each resample."""
 
-    statistic: Floats  # at each point
+    statistic: Floats  # at each place
     threshold: float
-    points: list[Indices]  # of each cluster
-    masses: Floats  # as they are ranked, after any discounts
-    sides: Indices  # of each cluster: the side of `largest` that it is ranked on
-    largest: Resamples
+    places: list[Indices]  # of each cluster
+    masses: Scores  # as they are ranked, after any discounts
 
 
 def find_clusters(
     source: Source, null_value: Floats | None, domain: Domain, level: float, block_map: BlockMap
 ) -> Clusters:
     """Form clusters at a pointwise level. For one row and channel they end at a change of sign."""
-    prepared = prepare(source.problem(null_value))
-    has_sign = prepared.problem.departure.size == domain.n_places
-    upwards = np.ones((1, 1, 1)) if has_sign else None
-    maximum = prepare_maximum(prepared, upwards, by_traces=source.takes_traces)
-    observed = maximum.observed
-    threshold = critical_value(prepared.problem, observed.usable, level)
-    signed_of = partial(in_parts, maximum.resampler(source.scheme), n_places=domain.n_places)
-    discounts = None
-    if source.discounts_quiet_points:
-        discounts = find_discounts(source, signed_of, maximum.variances())
+    signed = signed_field(source, null_value)
+    field = signed.field
+    threshold = _threshold(signed, level)
 
-    def measure(signed: Floats) -> Floats:
-        if discounts is None:
-            return domain.largest_masses(signed, threshold)
+    def measure(values: Floats) -> Floats:
+        if field.discounts is None:
+            return domain.largest_masses(values, threshold)
         # A discount lowers a point's mass, but does not take it out of its cluster.
-        return domain.largest_masses(discounts(signed * (np.abs(signed) > threshold)), 0.0)
+        return domain.largest_masses(field.discounts(values * (np.abs(values) > threshold)), 0.0)
 
-    points = domain.clusters(observed.signed, threshold)
-    ranked = observed.statistic if discounts is None else np.abs(discounts(observed.signed))
-    masses = np.array([ranked[cluster].sum() for cluster in points])
-    sides = observed.sides[[cluster[0] for cluster in points]]
+    places = _above(signed, domain, threshold)
+    ranked = field.discounted(field.observed_signed)
+    masses = np.array([ranked[cluster].sum() for cluster in places])
+    return Clusters(
+        field.observed.statistic, threshold, places, signed.rank(masses, measure, block_map)
+    )
 
-    largest = source.evaluate(lambda block: np.hstack([*map(measure, signed_of(block))]), block_map)
-    for side in (0, 1):
-        largest[side, 0] = masses.max(initial=0, where=sides == side)
-    if not (has_sign and source.scheme.keeps_tails_apart):
-        largest = largest.max(axis=0)
-        sides = np.zeros_like(sides)
-    resamples = source.as_resamples(largest)
-    return Clusters(observed.statistic, threshold, points, masses, sides, resamples)
+
+def observed_clusters(
+    source: Source, null_value: Floats | None, domain: Domain, level: float
+) -> list[Indices]:
+    """Return the places of the same clusters, which take no resamples."""
+    signed = signed_field(source, null_value)
+    return _above(signed, domain, _threshold(signed, level))
+
+
+def _threshold(signed: SignedField, level: float) -> float:
+    two_sided_level = min(2 * level, 1) if signed.source.alternative else level
+    return critical_value(signed.problem, signed.field.observed.usable, two_sided_level)
+
+
+def _above(signed: SignedField, domain: Domain, threshold: float) -> list[Indices]:
+    values = signed.field.observed_signed
+    return domain.clusters(values.clip(min=0) if signed.source.alternative else values, threshold)
 
 
 def critical_value(problem: Problem, inverts_at_points: bool, level: float) -> float:

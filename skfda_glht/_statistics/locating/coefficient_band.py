@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from skfda_glht._arrays import Floats
-from skfda_glht._statistics.models.problem import Problem
-from skfda_glht._statistics.resampling.calibration.plan import plan_resamples, prepare
+from skfda_glht._statistics.resampling.calibration.plan import Prepared, plan_resamples, prepare
 from skfda_glht._statistics.resampling.calibration.schemes import RESAMPLING, SIGNS
 from skfda_glht._statistics.resampling.calibration.skew_guard import detect_skew
 from skfda_glht._statistics.resampling.source import Source
@@ -25,21 +24,26 @@ def coefficient_source(
     """
     tested = min(sources, key=lambda source: source.scheme.assumes_symmetry)
     model = tested.estimated
-    estimates = np.nan_to_num(estimates)
+    estimates = tested.places.take(np.nan_to_num(estimates))
 
-    def problems() -> Iterator[Problem]:
+    def prepared() -> Iterator[Prepared]:
         posed = (model.pose(_EVERYBODY, rows[[i]], estimates[[i]]) for i in range(len(rows)))
-        return (problem for problem in posed if not problem.is_singular)
+        return (prepare(problem, tested.places) for problem in posed if not problem.is_singular)
 
     if not tested.scheme.assumes_symmetry:
         calibration = tested.scheme.name
     elif calibration == "auto":
-        skews = [detect_skew(problem, problem.shares()) for problem in problems()]
+        skews = [detect_skew(each.problem, each.shares) for each in prepared()]
         is_skewed = any(skew.matters(len(skews)) for skew in skews)
         calibration = RESAMPLING.name if is_skewed else SIGNS.name
-    prepared = map(prepare, problems())
+    weights = tested.weights
     plan = plan_resamples(
-        prepared, model.strata, calibration, tested.weights.n_resamples, tested.weights.seed
+        prepared(),
+        model.strata,
+        calibration,
+        weights.n_resamples,
+        weights.seed,
+        one_sided=weights.one_sided,
     )
     all_positions = np.concatenate([member.positions for member in plan.members])
     all_columns = np.concatenate([member.columns for member in plan.members])
@@ -53,4 +57,6 @@ def coefficient_source(
         positions=positions,
         may_discount=tested.may_discount,
         huber=tested.huber,
+        places=tested.places,
+        alternative=tested.alternative,
     )

@@ -3,12 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._kernels.clusters import label_clusters, largest_masses
+from skfda_glht._kernels.enhancement import enhance
+
+_FEWEST_IN_A_RING = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,54 @@ class Domain:
     def n_places(self) -> int:
         """The number of places."""
         return len(self.starts) - 1
+
+    @cached_property
+    def pairs(self) -> tuple[Indices, Indices]:
+        """Each pair of neighbours once: the earlier places, and the later ones."""
+        return self.earlier, np.arange(self.n_places).repeat(np.diff(self.starts))
+
+    def with_pairs(self, first: Indices, second: Indices) -> Self:
+        """Return the domain with more pairs of neighbours."""
+        earlier, later = self.pairs
+        return self.from_pairs(self.n_places, np.append(earlier, first), np.append(later, second))
+
+    def closed(self) -> Self:
+        """Return the domain of a curve whose last point is a neighbour of its first."""
+        if self.n_places < _FEWEST_IN_A_RING:
+            return self
+        return self.with_pairs(np.array([0]), np.array([self.n_places - 1]))
+
+    def crossed(self, other: "Domain") -> Self:
+        """Return the domain of all pairs of a place and one of `other`, which changes fastest.
+
+        Neighbours share one of the two, and are neighbours in the other.
+        """
+        places = np.arange(self.n_places * other.n_places).reshape(self.n_places, -1)
+        first, second = (
+            np.append(places[own], places[:, others])
+            for own, others in zip(self.pairs, other.pairs, strict=True)
+        )
+        return self.from_pairs(places.size, first, second)
+
+    def restricted(self, kept: Mask) -> Self:
+        """Return the domain of the `kept` places alone, numbered anew."""
+        earlier, later = self.pairs
+        stays = kept[earlier] & kept[later]
+        numbers = kept.cumsum() - 1
+        return self.from_pairs(int(kept.sum()), numbers[earlier[stays]], numbers[later[stays]])
+
+    def enhance(self, heights: Floats) -> Floats:
+        """Return the TFCE scores of heights (resamples, places), with the heights' signs."""
+        return enhance(np.ascontiguousarray(heights), *self._all_neighbours)
+
+    @cached_property
+    def _all_neighbours(self) -> tuple[Indices, Indices]:
+        """`starts` and `earlier`, extended to the later neighbours."""
+        earlier, later = self.pairs
+        owners = np.append(earlier, later)
+        order = owners.argsort(kind="stable")
+        starts = owners[order].searchsorted(np.arange(self.n_places + 1))
+        return starts.astype(np.intp), np.append(later, earlier)[order].astype(np.intp)
 
     def connected_sets(self, marked: Mask) -> list[Indices]:
         """Split the marked places into connected sets, each ascending, in order of their starts."""

@@ -53,14 +53,19 @@ def one_sided_tests(
     """Test at each point that each row is above `lower`, and that it is below `upper`.
 
     The tests are Welch's. Under resampling a p-value is the larger of Welch's and the studentised
-    bootstrap's, after `_stretch`. Where nothing can be estimated the p-values are 1.
+    bootstrap's, after `_stretch`. Where nothing can be estimated the p-values are 1. Outside the
+    tested region the p-values are 0, and all else is NaN.
     """
+    places = source.places
+    lower, upper = places.take(lower), places.take(upper)
     by_row = []
     for number in used_row_numbers(source):
         row = studentise(source, source.rows[number])
         tests = _test_row(source, row, lower[number], upper[number], alpha, block_map)
         by_row.append(np.array(tests))
-    return OneSided(*with_zero_rows(source, by_row).swapaxes(0, 1))
+    *sizes, p_above, p_below = with_zero_rows(source, by_row).swapaxes(0, 1)
+    p_values = [places.put(side, fill=0, power=0) for side in (p_above, p_below)]
+    return OneSided(*map(places.put, sizes), *p_values)
 
 
 def _test_row(
@@ -137,7 +142,7 @@ def _resampled_tails(
     most extreme resamples of each point are held.
     """
     weights = source.weights
-    columns = source.subjects[row.places]
+    columns = source.subjects[row.columns]
     bounds = t * np.abs(t)
     n_places = t.shape[1]
     step = max(_STATISTICS_AT_ONCE // n_places, 1)

@@ -8,7 +8,10 @@ import numpy as np
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.problem import Estimate
 from skfda_glht._statistics.resampling.source import Source
-from skfda_glht._statistics.resampling.statistics.maximum import PointwiseResampler, make_resampler
+from skfda_glht._statistics.resampling.statistics.resamplers import (
+    PointwiseResampler,
+    make_resampler,
+)
 from skfda_glht._tolerances import SUM_ROUNDING
 
 
@@ -19,15 +22,15 @@ class StudentisedRow:
     estimate: Estimate
     standard_error: Floats  # (M, p)
     resampler: PointwiseResampler  # takes the weights of the row's own subjects
-    places: Indices  # of those among the subjects of the hypothesis
+    columns: Indices  # of those among the subjects of the hypothesis
 
     def maxima(self, block: Floats) -> Floats:
         """Return the largest t squared on each side, for weights on the hypothesis's subjects."""
-        return self.resampler.maxima(block.take(self.places, axis=1))
+        return self.resampler.maxima(block.take(self.columns, axis=1))
 
 
 def studentise(source: Source, weights: Floats) -> StudentisedRow:
-    """Prepare one of the source's rows. If the tails are kept apart, side 0 errs upwards."""
+    """Prepare one of the source's rows. If it has two sides, side 0 errs upwards."""
     estimate = source.estimate(weights)
     standard_error = estimate.standard_error()
     rounding = np.sqrt(estimate.shares.noise).reshape(standard_error.shape)
@@ -36,9 +39,10 @@ def studentise(source: Source, weights: Floats) -> StudentisedRow:
 
     flips = source.scheme.choose_curves(estimate.flips, estimate.shares)
     curves = flips.curves / np.where(is_constant, np.inf, standard_error.reshape(-1, 1))
-    upwards = np.ones((1, 1, *is_constant.shape)) if source.scheme.keeps_tails_apart else None
+    has_sides = source.scheme.keeps_tails_apart or source.alternative != 0
+    upwards = np.ones((1, 1, *is_constant.shape)) if has_sides else None
     resampler = make_resampler(flips, curves, is_constant, source.scheme, upwards)
-    return StudentisedRow(estimate, standard_error, resampler, source.places_of(estimate))
+    return StudentisedRow(estimate, standard_error, resampler, source.columns_of(estimate))
 
 
 def used_row_numbers(source: Source) -> Indices:

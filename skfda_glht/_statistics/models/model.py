@@ -25,6 +25,10 @@ class Model(Protocol):
         """The stratum of each subject, ascending."""
 
     @property
+    def root_weights(self) -> Floats:
+        """The square roots of the quadrature weights, for each copy in turn."""
+
+    @property
     def has_gaps(self) -> bool:
         """Whether some curve lacks some grid point."""
 

@@ -6,6 +6,7 @@ Curves here have the axes (subject, copy, point, channel).
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from skfda_glht._arrays import Floats, Mask
 from skfda_glht._kernels.moments import whiteners
@@ -64,6 +65,14 @@ def mix_at_each_point(curves: Floats, matrices: Floats) -> Floats:
     transposed = np.ascontiguousarray(matrices.swapaxes(1, 2))
     np.matmul(_by_point(curves), transposed, out=_by_point(mixed))
     return mixed
+
+
+def average(curves: Floats, windows: csr_array) -> Floats:
+    """Replace the points by averages over windows, each a row of weights on the points."""
+    points_first = np.moveaxis(curves, 2, 0)
+    averages = windows @ points_first.reshape(len(points_first), -1)
+    averages = averages.reshape(-1, *points_first.shape[1:])
+    return np.ascontiguousarray(np.moveaxis(averages, 0, 2))
 
 
 def second_moment(curves: Floats) -> Floats:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._kernels.moments import whiteners
@@ -54,6 +55,7 @@ class Shares:
     # None if they are alike, as for residuals from a group's mean.
     loads: Floats | None = None
     abridgement: Abridgement | None = None  # None if `curves` are the shares in full
+    channels_in_turn: int = 1  # that the points run through, if channels are places of their own
 
     @property
     def copies(self) -> int:
@@ -192,9 +194,34 @@ class Problem(ABC):
         return None
 
     @property
+    def orientation(self) -> float:
+        """For one row: 1 if `departure` has the sign of its left side less its right, else -1."""
+        return 1.0
+
+    def averaged(
+        self, shares: Shares, flips: Flips, windows: csr_array
+    ) -> tuple[Self, Shares, Flips]:
+        """Return what the pointwise test needs, for the curves' averages over windows.
+
+        `windows` has a row of weights on the points for each. The integrals stay as they are.
+        """
+        departure = pointwise.average(pointwise.by_copy(self.departure, self.copies), windows)
+        curves = pointwise.average(shares.curves, windows)
+        return (
+            replace(self, departure=departure.reshape(len(departure), -1, self.n_channels)),
+            replace(shares, curves=curves, noise=windows @ shares.noise),
+            replace(flips, curves=pointwise.average(flips.curves, windows)),
+        )
+
+    @property
     def n_channels(self) -> int:
         """The number of channels, p."""
         return len(self.whitener)
+
+    @property
+    def is_scalar(self) -> bool:
+        """Whether the departure at a point is one number, and so has a sign."""
+        return len(self.departure) == self.copies == self.n_channels == 1
 
     @property
     def n_subjects(self) -> int:

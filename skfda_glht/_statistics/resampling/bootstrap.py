@@ -1,27 +1,43 @@
 """Run the bootstrap's tests of one hypothesis ("The bootstrap" in methods.md)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from skfda_glht._arrays import Floats
+from skfda_glht._statistics.locating.domain import Domain
 from skfda_glht._statistics.models.weighting import Weighting
 
 from . import ranks
 from .calibration.plan import Member, Plan, Prepared, prepare
-from .calibration.weights import BlockFunction, BlockMap
-from .quiet_points import discounted_maxima, find_discounts, in_parts
+from .calibration.weights import BlockMap
+from .field import make_field, tested_direction
 from .result import Bootstrap
 from .source import Source
 from .statistics.evaluator import Evaluator
 from .statistics.integrals import observe_integrals, prepare_integrals
 from .statistics.maximum import Maximum, PointwiseTest, prepare_maximum
-from .statistics.named import ADAPTIVE, MAXIMUM, RIDGE, STATISTICS, Statistic, adaptive_parts
+from .statistics.named import (
+    ADAPTIVE,
+    MAXIMUM,
+    RIDGE,
+    STATISTICS,
+    WINDOWS,
+    Statistic,
+    adaptive_parts,
+)
 from .statistics.one_product import one_product_pays, prepare_one_product
+from .statistics.one_sided import observe_one_sided, prepare_one_sided
+from .statistics.windows import prepare_windows
 
 _DOMINANT_FRACTION = 0.75  # of E
+
+# What prepares each statistic that is evaluated only on request, from the pointwise test, its
+# source, its direction, and the neighbours along the curve.
+ON_REQUEST: dict[Statistic, Callable[[Maximum, Source, Floats | None, Domain], Evaluator]] = {
+    WINDOWS: prepare_windows
+}
 
 
 def bootstrap(
@@ -30,6 +46,7 @@ def bootstrap(
     member: Member,
     plan: Plan,
     chosen: Statistic,
+    along: Callable[[], Domain],
     block_map: BlockMap,
 ) -> Bootstrap:
     """Test one problem of a plan, with the weights of its `source`.
@@ -37,27 +54,33 @@ def bootstrap(
     The standard statistics are always evaluated, and the `chosen` one if it is not among them.
     """
     scheme = source.scheme
-    direction = member.skew.direction if scheme.keeps_tails_apart else None
-    prepared = posed if source.weighting is None else prepare(source.reweighted(posed.problem))
+    direction = tested_direction(source, posed.problem, member.skew.direction)
+    prepared = posed
+    if source.weighting is not None:
+        prepared = _reweighted(posed, source, source.weighting)
     maximum = prepare_maximum(prepared, direction, by_traces=source.takes_traces)
-    maximum, evaluators = _prepare_standard_statistics(maximum, source)
+    tested, evaluators = _prepare_standard_statistics(maximum, source)
     if source.is_diluted:
         evaluators.append(_prepare_undiluted_ridge(posed, source))
-    if chosen.prepare is not None:
-        evaluators.append(chosen.prepare(chosen, maximum, scheme))
+    if chosen.is_on_request:
+        evaluators.append(ON_REQUEST[chosen](maximum, source, direction, along()))
     resampled = _resample(evaluators, source, block_map)
     counts = {
         statistic: ranks.count_by_extreme_side(values) for statistic, values in resampled.items()
     }
 
     # The values that are reported keep their definitions, whatever was ranked in their place.
-    pointwise = _as_posed(maximum, posed, source)
+    pointwise = _as_posed(replace(maximum, observed=tested), posed, source)
     sides_of = {
         statistic: sides for each in evaluators for statistic, sides in each.observed.items()
     }
-    if prepared is not posed:
-        sides_of.update(observe_integrals(posed))
-    sides_of[MAXIMUM] = pointwise.statistic
+    if source.alternative:
+        plain = replace(pointwise, substitute=None, discounts=None)
+        sides_of.update(observe_one_sided(plain, source.curves.root_weights))
+    else:
+        sides_of[MAXIMUM] = pointwise.statistic
+        if prepared is not posed:
+            sides_of.update(observe_integrals(posed))
     observed = {statistic: float(sides.max()) for statistic, sides in sides_of.items()}
 
     listed = [statistic for statistic in STATISTICS.values() if statistic in observed]
@@ -82,53 +105,53 @@ def bootstrap(
         skew_is_shared=member.choice.skew_is_shared,
         pooling_matters=member.choice.pooling_matters,
         spreads_differ=member.choice.spreads_differ,
+        skew_is_untreated=member.choice.skew_is_untreated,
         family_size=len(plan.members),
         fewest=int(problem.sizes.min()),
         scheme_was_asked=plan.scheme_was_asked,
     )
 
 
+def _reweighted(posed: Prepared, source: Source, weighting: Weighting) -> Prepared:
+    """Start again from the model's own quadrature, which `prepare` may have changed."""
+    problem = replace(posed.problem, root_weights=source.curves.root_weights)
+    return prepare(problem.reweighted(weighting), source.places)
+
+
 def _as_posed(maximum: Maximum, posed: Prepared, source: Source) -> PointwiseTest:
     """Return the pointwise test of the problem as it was posed, with what was tested instead."""
-    tested = maximum.observed
     if source.weighting is None and not source.takes_traces:
-        return tested
+        return maximum.with_effect_size()
+    tested = maximum.observed
     return replace(
-        prepare_maximum(posed, direction=None).observed,
+        prepare_maximum(posed, direction=None).with_effect_size(),
         substitute=tested.statistic,
         second_side=tested.second_side,
         discounts=tested.discounts,
+        against=tested.against,
     )
 
 
 def _prepare_standard_statistics(
     maximum: Maximum, source: Source
-) -> tuple[Maximum, list[Evaluator]]:
-    """Return the maximum with any discounts, and evaluators of it, `integral` and `ridge`."""
+) -> tuple[PointwiseTest, list[Evaluator]]:
+    """Return the points as they are ranked, and evaluators of `maximum`, `integral` and `ridge`."""
     scheme = source.scheme
+    if source.alternative:
+        field = make_field(maximum, source)
+        return field.observed, [prepare_one_sided(field, source.curves.root_weights)]
     if scheme.keeps_second_moment and one_product_pays(maximum.prepared):
-        return maximum, prepare_one_product(maximum, scheme)
+        return maximum.observed, prepare_one_product(maximum, scheme)
     integrals = prepare_integrals(maximum.prepared, scheme)
-    if not source.discounts_quiet_points:
-        return maximum, [integrals, maximum.evaluator(scheme)]
-
-    observed = maximum.observed
-    resampler = maximum.resampler(scheme)
-    signed_of = partial(in_parts, resampler, n_places=len(observed.statistic))
-    discounts = find_discounts(source, signed_of, maximum.variances())
-    on_block: BlockFunction = resampler.maxima
-    if discounts is not None:
-        observed = replace(observed, discounts=discounts.on_side(observed.sides))
-        on_block = partial(discounted_maxima, signed_of, discounts)
-    evaluator = Evaluator({MAXIMUM: observed.maxima()}, on_block)
-    return replace(maximum, observed=observed), [integrals, evaluator]
+    field = make_field(maximum, source)
+    return field.observed, [integrals, Evaluator({MAXIMUM: field.observed.maxima()}, field.maxima)]
 
 
 def _prepare_undiluted_ridge(posed: Prepared, source: Source) -> Evaluator:
     """Prepare `ridge` without the dilution ("A noisy group" in methods.md)."""
     prepared = posed
     if source.pooled_at is not None:
-        prepared = prepare(posed.problem.reweighted(Weighting(pooled_at=source.pooled_at)))
+        prepared = _reweighted(posed, source, Weighting(pooled_at=source.pooled_at))
     observed, on_block = prepare_integrals(prepared, source.scheme)
     row = list(observed).index(RIDGE)
     return Evaluator({RIDGE: observed[RIDGE]}, lambda block: on_block(block)[[row]])

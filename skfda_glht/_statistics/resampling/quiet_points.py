@@ -12,7 +12,7 @@ import numpy as np
 from skfda_glht._arrays import Floats, Mask
 
 from .source import Source
-from .statistics.maximum import PointwiseResampler
+from .statistics.resamplers import PointwiseResampler
 
 # Takes a block of weights, and yields the statistic for one run of its resamples after another.
 SignedOf = Callable[[Floats], Iterator[Floats]]

@@ -50,12 +50,18 @@ class Resamples:
 
 
 def count_at_least(resampled: Floats, values: Floats) -> Indices:
-    """Count the resampled statistics, none negative, that reach each value or tie with it.
+    """Count the resampled statistics that reach each value or tie with it."""
+    ascending = np.sort(_on_scale_of_ties(resampled))
+    return ascending.searchsorted(_on_scale_of_ties(values) + TIED_STATISTICS, side="right")
 
-    Rounding in a ratio B / E grows with its square, so ties are judged on 1 / (1 + B / E).
+
+def _on_scale_of_ties(ratios: Floats) -> Floats:
+    """Return 1 / (1 + B / E), since rounding in a ratio grows with its square.
+
+    It falls on through the negative ratios of a one-sided test, as their mirror image.
     """
-    ascending = np.sort(1 / (1 + resampled))
-    return ascending.searchsorted(1 / (1 + values) + TIED_STATISTICS, side="right")
+    closeness = 1 / (1 + np.abs(ratios))
+    return np.where(ratios < 0, 2 - closeness, closeness)
 
 
 def count_each(resampled: Floats) -> Indices:

@@ -35,6 +35,7 @@ class Bootstrap:
     skew_is_shared: bool = False  # by like groups, or may be outliers, so that signs can stay
     pooling_matters: bool = False  # for such errors, whether or not the variance was pooled
     spreads_differ: bool = False  # between the groups, if their skew or outliers led to a check
+    skew_is_untreated: bool = False  # as some group of the family is too small to be resampled
     family_size: int = 1
     fewest: int | None = None  # subjects in a stratum of the hypothesis
     scheme_was_asked: bool = False  # and not chosen by "auto"

@@ -9,6 +9,7 @@ import numpy as np
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._statistics.models.huber.fit import HuberFit
 from skfda_glht._statistics.models.model import Model
+from skfda_glht._statistics.models.places import EVERYWHERE, Places
 from skfda_glht._statistics.models.problem import Estimate, Problem
 from skfda_glht._statistics.models.weighting import Weighting
 from skfda_glht._storage.records import record
@@ -34,6 +35,9 @@ class Source:
     takes_traces: bool = False  # at each point, even if E(t) has an inverse
     may_discount: bool = False  # quiet points, under a scheme that calls for it
     huber: HuberFit | None = None  # of `curves`, if Huber's centre is tested
+    places: Places = EVERYWHERE  # what the points of `curves` stand for
+    # 1 if the only alternative is that the row exceeds its null value, -1 if that it is below.
+    alternative: int = 0
 
     @property
     def discounts_quiet_points(self) -> bool:
@@ -53,7 +57,7 @@ class Source:
     @property
     def n_patterns(self) -> float:
         """The number of patterns that exist for the hypothesis's subjects; it may be infinite."""
-        return self.scheme.n_patterns(len(self.subjects))
+        return self.weights.n_patterns(len(self.subjects))
 
     @property
     def is_enumerated(self) -> bool:
@@ -73,7 +77,9 @@ class Source:
         return replace(self, weights=weights, subjects=order.argsort())
 
     def problem(self, null_value: Floats | None) -> Problem:
-        """Pose the hypothesis again."""
+        """Pose the hypothesis again, for a null value on the whole grid and in the data's units."""
+        if null_value is not None:
+            null_value = self.places.take(null_value)
         if self.huber is None:
             return self.reweighted(self.curves.pose(self.groups, self.rows, null_value))
         scores = self.huber.pose_scores(self.curves, self.groups, self.rows, null_value)
@@ -102,10 +108,10 @@ class Source:
         """Estimate one of the rows, whose weights are not all zero."""
         return self.estimated.estimate(self.groups, row, self.pooled_at)
 
-    def places_of(self, estimate: Estimate) -> Indices:
+    def columns_of(self, estimate: Estimate) -> Indices:
         """Return where the subjects of a row's estimate stand among `subjects`."""
-        places = np.searchsorted(self._positions, estimate.shares.subjects)
-        return places.clip(max=len(self.subjects) - 1)
+        columns = np.searchsorted(self._positions, estimate.shares.subjects)
+        return columns.clip(max=len(self.subjects) - 1)
 
     def evaluate(self, function: BlockFunction, block_map: BlockMap) -> Floats:
         """Apply a function to each block of the hypothesis's patterns, and join the results."""

@@ -39,12 +39,13 @@ class Loads:
         )
 
 
-def find_loads(contrast: ModelContrast) -> Loads:
-    """Return the loads of the subjects whom the contrast involves; of all, if it involves none."""
+def find_loads(contrast: ModelContrast, subjects: Indices | None = None) -> Loads:
+    """Return the loads of `subjects`: by default those involved, or all if none is."""
     model = contrast.model
     squares = _summed_squares(contrast, lambda batch: batch.load_weights)
-    is_involved = _involved(contrast, has_load=np.asarray((squares > NO_LOAD).any(axis=1)))
-    subjects = np.flatnonzero(is_involved) if is_involved.any() else np.arange(len(is_involved))
+    if subjects is None:
+        is_involved = _involved(contrast, has_load=np.asarray((squares > NO_LOAD).any(axis=1)))
+        subjects = np.flatnonzero(is_involved) if is_involved.any() else np.arange(len(squares))
     counts = np.bincount(model.strata[subjects])
     own_squares = squares[subjects]
     return Loads(

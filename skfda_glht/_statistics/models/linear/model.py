@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from skfda_glht._arrays import Floats, Indices, Mask
+from skfda_glht._statistics.models.pointwise import average
 from skfda_glht._statistics.models.problem import Estimate
 from skfda_glht._storage.records import record
 from skfda_glht._tolerances import NO_DEGREES_OF_FREEDOM, RANK_TOLERANCE
@@ -147,6 +148,27 @@ class LinearModel:
         leverages = (self.complete.basis[0] ** 2).sum(axis=1, keepdims=True)
         df = members @ (seen * (1 - leverages))
         return totals / np.where(df > NO_DEGREES_OF_FREEDOM, df, np.nan)[..., np.newaxis]
+
+    def averaged(self, residuals: Floats, windows: csr_array) -> Self:
+        """Return the model of each row's mean residual over those points of a window that it has.
+
+        The `residuals` stand for `values`, and `windows` has a row of weights on the points for
+        each. There must be gaps.
+        """
+        assert self.observed is not None
+        as_given = self.curves_less_means(residuals, self.ratio, undo=True)
+        as_given = as_given * self.observed[:, :, np.newaxis]
+        totals = average(as_given[:, np.newaxis], windows)[:, 0]
+        coverage = (windows @ self.observed.T.astype(float)).T
+        is_seen = coverage > 0
+        model = replace(
+            self,
+            values=totals / np.where(is_seen, coverage, 1)[:, :, np.newaxis],
+            observed=np.ascontiguousarray(is_seen),
+            root_weights=np.ones(windows.shape[0]),
+            noise=windows @ self.noise,
+        )
+        return replace(model, values=model.curves_less_means(model.values, self.ratio))
 
     def within_subjects(self) -> Self:
         """Return the model of each subject's departures from its own mean."""

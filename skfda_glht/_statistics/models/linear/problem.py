@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._kernels.moments import whiteners
 from skfda_glht._statistics.models.effect_size import ErrorMakeup
+from skfda_glht._statistics.models.flips import Flips
 from skfda_glht._statistics.models.null_variances import at_least_average, proportional_variances
 from skfda_glht._statistics.models.problem import (
     MOST_LEFT_OF_A_CONSTANT,
@@ -55,6 +57,12 @@ class ModelProblem(Problem):
     contrast: ModelContrast
     loads: Loads
     rows_each: float  # the rank of a subject's weights in the estimate, on average
+    row_sign: float = 1.0  # of the first row as given, in the first orthonormal one
+
+    @property
+    def orientation(self) -> float:
+        """The sign that making the row orthonormal gave it."""
+        return self.row_sign
 
     @property
     def is_testable(self) -> bool:
@@ -117,6 +125,26 @@ class ModelProblem(Problem):
             departure = np.tensordot(contrast.row_map, departure, axes=1)
         error = integrated_squares(_share_curves(contrast, loads), self.root_weights)
         return replace(self, contrast=contrast, loads=loads).with_variation(departure, error)
+
+    def averaged(
+        self, shares: Shares, flips: Flips, windows: csr_array
+    ) -> tuple[Self, Shares, Flips]:
+        """With gaps, fit anew to the averages of the null residuals, which have no mean curve."""
+        if not flips.has_gaps:
+            return super().averaged(shares, flips, windows)
+        model = self.contrast.model.averaged(flips.curves[:, 0], windows)
+        contrast = replace(self.contrast, model=model)
+        departure = _departure(contrast, target=None)[:, 0]
+        if contrast.row_map is not None:
+            departure = np.tensordot(contrast.row_map, departure, axes=1)
+        problem = replace(
+            self,
+            contrast=contrast,
+            loads=find_loads(contrast, self.loads.subjects),
+            departure=departure,
+            root_weights=model.root_weights,
+        )
+        return problem, problem.shares(), ModelFlips(model.curves, contrast, self.loads.subjects)
 
     def dominant_subject(self) -> DominantSubject | None:
         """Return a subject whose leverage is far more than the size of its stratum explains."""
@@ -274,6 +302,7 @@ def pose_model(
         contrast=contrast,
         loads=loads,
         rows_each=rows_each,
+        row_sign=float(np.sign(to_contrast[0, 0])),
     )
 
 

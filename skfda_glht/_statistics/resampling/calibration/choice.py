@@ -108,6 +108,7 @@ class Choice(NamedTuple):
     skew_is_shared: bool  # by like strata, or may be outliers, so that "auto" keeps the signs
     pooling_matters: bool  # so that it also pools the variance
     spreads_differ: bool  # so that the strata cannot be called alike
+    skew_is_untreated: bool  # it calls for resampling, but some stratum is too small for that
 
 
 def examine(problem: Problem, shares: Shares, fit: NullFit, strata: Indices) -> Evidence:
@@ -139,11 +140,9 @@ def choose(
 ) -> list[Choice]:
     """Choose for hypotheses that must share a scheme, among so many that are looked at for skew."""
     can_resample = min(evidence.sizes.min() for evidence in together) >= _FEWEST_TO_RESAMPLE
-    skew_matters = any(
-        (evidence.is_skewed(n_hypotheses) if can_resample else evidence.skew.matters(n_hypotheses))
-        and not evidence.skew_cancels(len(together))
-        for evidence in together
-    )
+    uncancelled = [each for each in together if each.is_skewed(n_hypotheses)]
+    uncancelled = [each for each in uncancelled if not each.skew_cancels(len(together))]
+    skew_matters = any(can_resample or each.skew.matters(n_hypotheses) for each in uncancelled)
     is_auto = calibration == "auto"
     scheme: Scheme = RESAMPLING if skew_matters else SIGNS
     if not is_auto:
@@ -165,6 +164,7 @@ def choose(
             skew_is_shared=is_shared,
             pooling_matters=variances is not None,
             spreads_differ=evidence.spreads_differ(_SPREAD_LEVEL),
+            skew_is_untreated=not skew_matters and evidence in uncancelled,
         )
         choices.append(choice)
     return choices

@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._statistics.models.problem import NullFit, Problem, Shares
+from skfda_glht._statistics.models.places import EVERYWHERE, Places
+from skfda_glht._statistics.models.pointwise import second_moment
+from skfda_glht._statistics.models.problem import NullFit, Problem, Shares, integrated_squares
+from skfda_glht._tolerances import CLEAR_OF_NOISE, TINY_VARIANCE
 
 from .choice import Choice, choose, examine
 from .skew_guard import Skew
@@ -55,10 +58,32 @@ class Plan(NamedTuple):
     scheme_was_asked: bool
 
 
-def prepare(problem: Problem) -> Prepared:
-    """Return a problem with its residuals."""
+def prepare(problem: Problem, places: Places = EVERYWHERE) -> Prepared:
+    """Return a problem with its residuals; `places` says what its points stand for."""
     shares = problem.shares()
-    return Prepared(problem, shares, problem.fit_null(shares))
+    prepared = Prepared(problem, shares, problem.fit_null(shares))
+    return _with_even_channels(prepared, places) if places.by_channel else prepared
+
+
+def _with_even_channels(prepared: Prepared, places: Places) -> Prepared:
+    """Give each channel's null residuals the same weight in the integrals.
+
+    Signs leave their size alone. A weight from E would favour, in the observed sample only, the
+    channels whose means happen to be far out.
+    """
+    problem, shares, fit = prepared
+    n_places = shares.curves.shape[2]
+    _, channels = places.points_and_channels(np.arange(n_places))
+    root_weights = problem.root_weights[:n_places]
+    squares = second_moment(fit.flips.as_shares(fit.flips.curves)).ravel()
+    totals = np.bincount(channels, squares * root_weights**2)
+    rounding = np.bincount(channels, shares.noise.ravel() * root_weights**2)
+    sizes = np.where(totals > CLEAR_OF_NOISE * rounding + TINY_VARIANCE, totals, np.inf)
+    root_weights = root_weights / np.sqrt(sizes[channels])
+    error = integrated_squares(shares.curves, root_weights)
+    problem = replace(problem, root_weights=np.tile(root_weights, problem.copies))
+    shares = replace(shares, channels_in_turn=places.per_point)
+    return Prepared(problem.with_variation(problem.departure, error), shares, fit)
 
 
 def plan_resamples(
@@ -70,6 +95,7 @@ def plan_resamples(
     rosters: Sequence[Roster] | None = None,
     *,
     joint: bool = True,
+    one_sided: bool = False,
 ) -> Plan:
     """Plan the resamples, given the stratum of each subject of the sample.
 
@@ -101,6 +127,7 @@ def plan_resamples(
             calibration=scheme.name,
             strata=numbered_by_appearance(strata[order]) if scheme.draws_by_stratum else None,
             exact_up_to=_EXACT_PER_HYPOTHESIS * len(found),
+            one_sided=one_sided,
         )
         for scheme in {choice.scheme for choice in choices}
     }

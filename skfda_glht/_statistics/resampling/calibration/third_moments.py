@@ -154,6 +154,8 @@ def thinned_points(shares: Shares) -> slice:
     n_points, n_channels = shares.curves.shape[2:]
     affordable = max(_MOST_NUMBERS // (shares.copies * n_channels), _FEWEST_POINTS)
     step = math.ceil(n_points / min(affordable, _MOST_POINTS))
+    while math.gcd(step, shares.channels_in_turn) > 1:  # which would skip channels
+        step += 1
     return slice(step // 2, None, step)
 
 

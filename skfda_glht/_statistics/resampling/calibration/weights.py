@@ -57,6 +57,11 @@ class Weights:
     exact_up_to: int = 0  # a hypothesis with no more patterns of its own gets them all
     # For a model that lacks some subjects: its own stratum of each column, with one more for those.
     own_strata: Indices | None = None
+    one_sided: bool = False  # whether a pattern and its negative give different statistics
+
+    def n_patterns(self, n_subjects: int) -> float:
+        """Return how many different patterns so many of the subjects have; it may be infinite."""
+        return self.scheme.n_patterns(n_subjects) * (2 if self.one_sided else 1)
 
     @property
     def scheme(self) -> Scheme:
@@ -66,12 +71,12 @@ class Weights:
     @property
     def enumerated(self) -> bool:
         """Whether so few patterns exist that all are listed, and none is drawn."""
-        return self.scheme.n_patterns(self.n_subjects) <= self.n_resamples + 1
+        return self.n_patterns(self.n_subjects) <= self.n_resamples + 1
 
     @property
     def count(self) -> int:
         """The number of patterns."""
-        return int(min(self.scheme.n_patterns(self.n_subjects), self.n_resamples + 1))
+        return int(min(self.n_patterns(self.n_subjects), self.n_resamples + 1))
 
     @property
     def n_blocks(self) -> int:
@@ -112,7 +117,9 @@ class Weights:
         """
         if not self._enumerates_apart(columns):
             return OwnPatterns(self, columns)
-        own = Weights(len(columns), self.n_resamples, self.seed, self.calibration)
+        own = Weights(
+            len(columns), self.n_resamples, self.seed, self.calibration, one_sided=self.one_sided
+        )
         return OwnPatterns(own, np.arange(len(columns)))
 
     def own_pattern_numbers(self, columns: Indices) -> Indices | None:
@@ -120,9 +127,10 @@ class Weights:
         if not self._enumerates_apart(columns):
             return None
         signs = np.vstack([self.block(number, columns) for number in range(self.n_blocks)])
-        is_flipped = signs != signs[:, -1:]  # enumerated patterns never flip the last subject
+        # Enumerated patterns never flip the last subject, unless they are one-sided.
+        is_flipped = signs != (1 if self.one_sided else signs[:, -1:])
         return is_flipped @ (1 << np.arange(len(columns)))
 
     def _enumerates_apart(self, columns: Indices) -> bool:
-        n_patterns = self.scheme.n_patterns(len(columns))
+        n_patterns = self.n_patterns(len(columns))
         return not self.enumerated and n_patterns <= min(self.exact_up_to, self.count)

@@ -4,25 +4,21 @@ A direction splits the points into two sides: side 0 where the departure lies al
 where it lies against it. Without a direction every point is on side 0.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices, Mask
-from skfda_glht._kernels.resampling import Moment, traces
 from skfda_glht._statistics.models import pointwise
 from skfda_glht._statistics.models.along_grid import sphering
-from skfda_glht._statistics.models.flips import Flips
-from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, matrices_in_spans
 from skfda_glht._statistics.resampling.calibration.plan import Prepared
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._storage.records import record
-from skfda_glht._tolerances import SUM_ROUNDING, TIED_STATISTICS, TINY
+from skfda_glht._tolerances import TIED_STATISTICS, TINY
 
 from .evaluator import Evaluator
 from .named import MAXIMUM
+from .resamplers import PointwiseResampler, make_resampler
 
 
 @record("pointwise test")
@@ -31,7 +27,6 @@ class PointwiseTest:
     """The observed statistic at each grid point."""
 
     statistic: Floats  # tr(inv(E(t)) B(t))
-    effect_size: Floats
     constant: Mask  # nothing varies here, so the point is left out
     unexplained: Mask  # means differ here in a direction in which nothing varies
     error_df: int
@@ -41,6 +36,9 @@ class PointwiseTest:
     # What is tested in place of `statistic`, if the source has other weights or takes traces.
     substitute: Floats | None = None
     discounts: Floats | None = None  # what divides the tested statistic before it is ranked
+    effect_size: Floats | None = None  # None in tests that are only ranked
+    # In a one-sided test, the points that depart the other way. They are ranked below zero.
+    against: Mask | None = None
 
     @property
     def sides(self) -> Indices:
@@ -62,7 +60,15 @@ class PointwiseTest:
     @property
     def ranked(self) -> Floats:
         """The same as it is ranked among the resamples."""
-        return self.tested if self.discounts is None else self.tested / self.discounts
+        ranked = self.tested if self.discounts is None else self.tested / self.discounts
+        if self.against is None:
+            return ranked
+        return np.where(self.is_tested, np.where(self.against, -ranked, ranked), -np.inf)
+
+    @property
+    def is_tested(self) -> Mask:
+        """Where something varies, and enough subjects have values."""
+        return ~self.constant if self.left_out is None else ~(self.constant | self.left_out)
 
     def for_tested(self, thresholds: Floats) -> Floats:
         """Turn thresholds of `ranked`, one a side, into those of `tested` at each point."""
@@ -70,6 +76,8 @@ class PointwiseTest:
         # The sample's own peak can be the threshold, and must not pass it by rounding.
         if np.isclose(self.ranked, at_points, rtol=TIED_STATISTICS, atol=0).any():
             at_points = at_points * (1 + 2 * TIED_STATISTICS)
+        if self.against is not None:
+            at_points = np.where(self.against, np.inf, at_points)
         return at_points if self.discounts is None else at_points * self.discounts
 
     def for_statistic(self, thresholds: Floats) -> Floats:
@@ -84,95 +92,6 @@ class PointwiseTest:
             return self.ranked.max(keepdims=True)
         sides = ~self.second_side, self.second_side
         return np.array([self.ranked.max(initial=0, where=side) for side in sides])
-
-
-class PointwiseResampler(Protocol):
-    """Recomputes the pointwise statistic for blocks of weights (resamples, subjects)."""
-
-    def maxima(self, weights: Floats) -> Floats:
-        """Return the maximum over the grid, as (sides, resamples)."""
-
-    def signed(self, weights: Floats) -> Floats:
-        """Return the statistic as (resamples, M), negated on side 1."""
-
-
-@dataclass(frozen=True, eq=False)
-class _PieceByPiece:
-    """A resampler whose terms are too large to hold, and are made anew for each block."""
-
-    pieces: list[slice]
-    prepare: Callable[[slice], PointwiseResampler]
-
-    def maxima(self, weights: Floats) -> Floats:
-        return np.max([self.prepare(points).maxima(weights) for points in self.pieces], axis=0)
-
-    def signed(self, weights: Floats) -> Floats:
-        return np.hstack([self.prepare(points).signed(weights) for points in self.pieces])
-
-
-@dataclass(frozen=True, eq=False)
-class _AllAtOnce:
-    """A resampler that holds the terms of all its points."""
-
-    terms: SumTerms
-    moment: Moment  # how the kernel gets each point's second moment
-    second_moment: Floats | None
-    direction: Floats | None
-    n_points: int
-
-    def maxima(self, weights: Floats) -> Floats:
-        n_sides = 1 if self.direction is None else 2
-        return self._traces(weights, at_every_point=False).T[:n_sides]
-
-    def signed(self, weights: Floats) -> Floats:
-        return self._traces(weights, at_every_point=True)[:, : self.n_points]
-
-    def _traces(self, weights: Floats, at_every_point: bool) -> Floats:
-        settings = self.moment, self.second_moment, self.direction, at_every_point
-        parts = self.terms.parts_for_kernel(weights)
-        return np.vstack([traces(self.terms.for_kernel(part), *settings) for part in parts])
-
-
-def make_resampler(
-    flips: Flips, curves: Floats, dropped: Mask, scheme: Scheme, direction: Floats | None
-) -> PointwiseResampler:
-    """Prepare for `curves`: those of `flips`, whitened by E(t) and zero at `dropped` channels.
-
-    A `direction` has the axes (row, copy, point, channel), in the same coordinates.
-    """
-    whitened = replace(flips, curves=curves)
-    pieces = whitened.pieces()
-    if not pieces:
-        return _all_at_once(whitened, dropped, scheme, direction)
-
-    def prepare(points: slice) -> PointwiseResampler:
-        own_direction = None if direction is None else direction[:, :, points]
-        return _all_at_once(whitened.on_piece(points), dropped[points], scheme, own_direction)
-
-    return _PieceByPiece(pieces, prepare)
-
-
-def _all_at_once(
-    flips: Flips, dropped: Mask, scheme: Scheme, direction: Floats | None
-) -> _AllAtOnce:
-    curves = flips.curves
-    n_points, n_channels = curves.shape[2:]
-    if direction is None and scheme.keeps_second_moment:
-        whitened = flips.whiten_for_many_channels(curves)
-        if whitened is not None:
-            return _AllAtOnce(flips.terms(whitened), Moment.IDENTITY, None, None, n_points)
-    if direction is not None:
-        direction = in_spans(np.moveaxis(direction, 2, 0).reshape(n_points, -1), fill=0)
-
-    second_moment = dropped[:, :, np.newaxis] * np.eye(n_channels)  # keeps E(t) invertible
-    if scheme.keeps_second_moment:
-        moment = Moment.GIVEN
-        second_moment += pointwise.second_moment(flips.as_shares(curves))
-    else:
-        moment = Moment.WEIGHTED
-        second_moment += SUM_ROUNDING * np.eye(n_channels)  # a resample can hold equal values only
-    laid_out = matrices_in_spans(second_moment)
-    return _AllAtOnce(flips.terms(curves), moment, laid_out, direction, n_points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,6 +125,12 @@ class Maximum:
         logs = np.log(descending.clip(min=TINY)).sum(axis=1, where=varies)
         return np.where(n_varying > 0, np.exp(logs / np.maximum(n_varying, 1)), 0)
 
+    def with_effect_size(self) -> PointwiseTest:
+        """Return the observed test with the effect size at each point."""
+        n_varying = (~self.whitening.dropped).sum(axis=1)
+        sizes = self.prepared.problem.pointwise_effect_size(self.observed.statistic, n_varying)
+        return replace(self.observed, effect_size=sizes)
+
     def resampler(self, scheme: Scheme) -> PointwiseResampler:
         """Prepare the resamples of the statistic at each point."""
         flips = scheme.choose_curves(self.prepared.fit.flips, self.prepared.shares)
@@ -224,13 +149,21 @@ def prepare_maximum(
 
     A `direction` (rows, copies, p) in the data's units makes two sides.
     """
+    problem = prepared.problem
+    if problem.inverts_at_points and not by_traces:
+        return maximum_with_spherer(prepared, direction, spherer=None)
+    spherer = problem.whitener.T @ sphering(prepared.integrable_null_shares())
+    return maximum_with_spherer(prepared, direction, spherer)
+
+
+def maximum_with_spherer(
+    prepared: Prepared, direction: Floats | None, spherer: Floats | None
+) -> Maximum:
+    """Do the same with the `Maximum.spherer` given."""
     problem, shares, _ = prepared
     error = pointwise.second_moment(shares.curves)
     floor = pointwise.rounding_floor(shares.noise, error)
-    usable = problem.inverts_at_points and not by_traces
-    spherer = None
-    if not usable:
-        spherer = problem.whitener.T @ sphering(prepared.integrable_null_shares())
+    if spherer is not None:
         error = pointwise.second_moment(_channels_as_copies(shares.curves, spherer))
         floor = floor @ (spherer**2).sum(axis=1, keepdims=True)
     whitening = pointwise.whiten(error, floor)
@@ -244,18 +177,16 @@ def prepare_maximum(
         direction = whitening(_channels_as_copies(direction.repeat(len(error), axis=2), spherer))
         second_side = np.einsum("qcta,qcta->t", whitened, direction) < 0
 
-    n_varying = (~whitening.dropped).sum(axis=1)
-    constant = n_varying == 0
+    constant = np.asarray(whitening.dropped.all(axis=1))
     left_out = problem.left_out
     if left_out is not None:
         constant &= ~left_out
     observed = PointwiseTest(
         statistic=statistic,
-        effect_size=problem.pointwise_effect_size(statistic, n_varying),
         constant=constant,
         unexplained=whitening.unexplained(departure),
         error_df=problem.error_df,
-        usable=usable,
+        usable=spherer is None,
         second_side=second_side,
         left_out=left_out,
     )

@@ -1,16 +1,10 @@
 """The bootstrap's statistics: their names, and when each one can be trusted."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
-
-from .evaluator import Evaluator
-
-if TYPE_CHECKING:
-    from .maximum import Maximum
 
 
 @dataclass(frozen=True)
@@ -22,9 +16,7 @@ class Statistic:
     needs_whole_curves: bool = False  # with gaps it is NaN
     needs_symmetry: bool = False  # no scheme makes it valid under skew
     is_pointwise: bool = False  # it inverts E(t) at each point, and each point lies on one side
-    # For a statistic that is evaluated only when it is chosen: what prepares it. The standard ones
-    # have none, since they are always evaluated, and together.
-    prepare: Callable[["Statistic", "Maximum", Scheme], Evaluator] | None = None
+    is_on_request: bool = False  # it is evaluated only when it is chosen
 
     def is_valid_under(self, scheme: Scheme) -> bool:
         """Tell whether its p-value holds for all the errors that the scheme is meant for."""
@@ -34,10 +26,11 @@ class Statistic:
 INTEGRAL = Statistic("integral", joins_adaptive=True)
 MAXIMUM = Statistic("maximum", joins_adaptive=True, is_pointwise=True)
 RIDGE = Statistic("ridge", joins_adaptive=True, needs_whole_curves=True, needs_symmetry=True)
+WINDOWS = Statistic("windows", is_pointwise=True, is_on_request=True)
 ADAPTIVE = Statistic("adaptive")  # combines the p-values of the others
 
 # In the order in which results list them.
-STATISTICS = {statistic.name: statistic for statistic in (INTEGRAL, MAXIMUM, RIDGE, ADAPTIVE)}
+STATISTICS = {each.name: each for each in (INTEGRAL, MAXIMUM, RIDGE, WINDOWS, ADAPTIVE)}
 
 
 def adaptive_parts(

@@ -1,0 +1,46 @@
+"""Refuse the combinations of the bootstrap's parameters that have no meaning."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from skfda_glht._hypotheses.binding import Hypothesis
+from skfda_glht._phrases import count
+from skfda_glht._sample.curves.grid import Grid
+
+
+def check_flag(name: str, value: Any) -> None:
+    """Refuse anything but True and False."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False; got {value!r}.")
+
+
+def check_has_windows(grid: Grid) -> None:
+    """Refuse windows on a surface."""
+    if len(grid.shape) > 1:
+        raise ValueError(
+            "Windows are for curves, and X holds surfaces. Use significant_intervals_, clusters() "
+            "or tfce(), and any statistic but 'windows'."
+        )
+
+
+def check_has_direction(hypotheses: Sequence[Hypothesis], alternative: str) -> None:
+    """Refuse a one-sided test of anything but one number at each place."""
+    for hypothesis in hypotheses:
+        statement = hypothesis.statement
+        n_rows = len(statement.contrast.weights)
+        if n_rows > 1:
+            raise statement.refusal(
+                f"alternative={alternative!r} needs a contrast of one row, and this has {n_rows}, "
+                "which have no common direction. Test one row, such as contrast='a - b', or each "
+                f"pair, with PostHocGLHT(test=BootstrapGLHT(alternative={alternative!r})), or use "
+                "alternative='two-sided'."
+            )
+        if hypothesis.problem.n_channels > 1:
+            channels = count(hypothesis.problem.n_channels, "channel")
+            raise statement.refusal(
+                f"alternative={alternative!r} needs one channel, as {channels} that are tested "
+                "jointly have no common direction. Use by_channel=True, choose one with channel=, "
+                "or use alternative='two-sided'."
+            )

@@ -1,0 +1,3 @@
+from skfda_glht._arrays import Floats, Indices
+
+def enhance(heights: Floats, starts: Indices, neighbours: Indices) -> Floats: ...
