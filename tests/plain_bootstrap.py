@@ -56,7 +56,10 @@ def statistics(X, codes, C, C0, w, signs, **weighting):
         rows.append(
             [trace(B.sum(0), E.sum(0)), trace(B, E).max(), trace(B_ridge.sum(0), E_ridge.sum(0))]
         )
-    return np.transpose(rows)
+    values = np.transpose(rows)
+    if weighting.pop("dilution", None) is not None:  # which the ridge does not take
+        values[2] = statistics(X, codes, C, C0, w, signs, **weighting)[2]
+    return values
 
 
 def band_maxima(X, codes, C, signs):

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info
 
 from skfda_glht import BootstrapGLHT, contrasts
 from skfda_glht._reporting import progress
-from skfda_glht._statistics.resampling.statistics import maximum
+from skfda_glht._statistics.resampling.statistics import resamplers
 
 
 def fit(X, y=None, *args, **kwargs):
@@ -112,7 +112,7 @@ def test_overlapping_fits_agree_with_serial_ones_and_restore_blas():
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ctrl_c_stops_the_run(n_jobs, monkeypatch, ctrl_c):
-    kernel, calls = maximum.traces, []
+    kernel, calls = resamplers.traces, []
 
     def interrupting(*args):
         calls.append(None)
@@ -120,7 +120,7 @@ def test_ctrl_c_stops_the_run(n_jobs, monkeypatch, ctrl_c):
             _thread.interrupt_main()
         return kernel(*args)
 
-    monkeypatch.setattr(maximum, "traces", interrupting)
+    monkeypatch.setattr(resamplers, "traces", interrupting)
     with pytest.raises(KeyboardInterrupt):
         fit(*draw((20, 20), 500), n_resamples=10**6, n_jobs=n_jobs)
     assert len(calls) < 10**6 / 256 / 2

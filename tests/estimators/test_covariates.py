@@ -18,7 +18,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 import skfda_glht as glht
 from skfda_glht import BootstrapGLHT, FactorialGLHT, FunctionalGLHT, PostHocGLHT, RegressionGLHT
-from skfda_glht._statistics.resampling.statistics import maximum
+from skfda_glht._statistics.resampling.statistics import resamplers
 
 X, y = draw((8, 10, 9), shift=0.3)
 RNG = np.random.default_rng(0)
@@ -229,7 +229,7 @@ def test_threads_change_nothing_and_progress_shows(capsys):
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ctrl_c_stops_a_fit(n_jobs, monkeypatch, ctrl_c):
-    kernel, calls = maximum.traces, []
+    kernel, calls = resamplers.traces, []
 
     def interrupting(*args):
         calls.append(None)
@@ -237,7 +237,7 @@ def test_ctrl_c_stops_a_fit(n_jobs, monkeypatch, ctrl_c):
             _thread.interrupt_main()
         return kernel(*args)
 
-    monkeypatch.setattr(maximum, "traces", interrupting)
+    monkeypatch.setattr(resamplers, "traces", interrupting)
     test, *data, extras = gait_fit("test", n_resamples=10**6, n_jobs=n_jobs)
     with pytest.raises(KeyboardInterrupt):
         test.fit(*data, **extras)

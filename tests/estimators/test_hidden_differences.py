@@ -34,8 +34,7 @@ def test_a_noisy_group_gets_the_weight_of_its_excess_variance():
     arguments = X[:, None], CODES, np.array([[1.0, 0, -1], [0, 1, -1]]), 0, np.full(8, 1 / 8)
     signs = plain_bootstrap.weights_of(test)
     expected = plain_bootstrap.statistics(*arguments, signs, dilution=dilution)
-    as_posed = plain_bootstrap.statistics(*arguments, signs)
-    expected[2] = as_posed[2]  # the ridge is not diluted
+    as_posed = plain_bootstrap.statistics(*arguments, signs[:1])
     plain_bootstrap.check_against_plain(test, expected, as_posed)
     assert test.p_value_ < 0.05
     assert "quietest group, c was given less weight" in test.summary().methods()
@@ -196,3 +195,25 @@ def test_a_regression_stored_without_discounts_gets_none_in_its_band():
     for member in family._fitted.members:
         vars(member.result.source).pop("may_discount", None)
     assert (family.confidence_band().upper.data_matrix[:, 30] > discounted[:, 30]).all()
+
+
+def test_a_difference_that_a_discount_hides_is_named():
+    rng = np.random.default_rng(0)
+    X = rng.lognormal(size=(24, 40))
+    X[:12] *= 2.5
+    X[:, 25:] = rng.poisson(0.15, (24, 15))
+    X[12:, 33:37] += 4
+    test = bootstrap(calibration="resampling").fit(X, np.arange(24) // 12)
+    assert (test.pointwise_p_values_[33:37] > 0.05).all()
+    assert "may be missed at 4 grid points (0.846154 to 0.923077)" in " ".join(test.cautions_)
+
+
+def test_skew_that_a_tiny_group_keeps_from_being_resampled_is_cautioned_for_the_others():
+    sizes = 4, 12, 40
+    z = np.random.default_rng(147).normal(size=(56, 20)).cumsum(axis=1) / np.sqrt(np.arange(1, 21))
+    X = (np.exp(z) - np.exp(0.5)) * np.repeat([1, 2, 1], sizes)[:, None]
+    family = PostHocGLHT(test=bootstrap()).fit(X, np.repeat(list("abc"), sizes))
+    assert family.calibration_ == "signs"
+    assert "For b - c: The errors are skewed in groups that are not alike" in " ".join(
+        family.cautions_
+    )

@@ -116,6 +116,20 @@ def _blind_ridge(reader, names):
         assert reader.test.p_value_ > reader.alpha
 
 
+@_for(r"A difference may be missed at \d+ grid points? \([^()]+\)\. The statistic there [^.]+\.")
+def _hidden_by_a_discount(reader, names):
+    for _ in _concerned(reader, names):
+        assert reader.test.calibration_ == "resampling"
+        assert np.ptp(reader.test.pointwise_thresholds_) > 0
+
+
+@_for(r"The errors are skewed in groups that are not alike, but some group is too small [^.]+\.")
+def _untreated_skew(reader, names):
+    assert reader.fitted.group_sizes_.min() < 5
+    for _ in _concerned(reader, names):
+        assert reader.test.calibration_ != "resampling"
+
+
 @_for(r"The p-value of ridge is not valid for skewed errors[^.]+\.")
 def _ridge(reader, names):
     assert reader.in_summary

@@ -201,7 +201,7 @@ class RegressionGLHT(HypothesisFamily):
 
     @property
     def coef_(self) -> FDataGrid:
-        """One named curve a coefficient; NaN at points where it cannot be estimated.
+        """One named curve a coefficient; NaN where it cannot be estimated, or outside a region.
 
         A slope is per unit of its predictor, and ``group[b - a]`` is a difference between levels.
         The intercept is the mean over the factors' levels, at the numbers' averages. With a
@@ -211,5 +211,5 @@ class RegressionGLHT(HypothesisFamily):
         return layout.grid.to_fdata(self._coefficients(), layout.names)
 
     def _coefficients(self) -> Floats:
-        model = self._members[0].result.source.estimated
-        return model.combine(self._fitted.layout.rows)
+        source = self._members[0].result.source
+        return source.places.put(source.estimated.combine(self._fitted.layout.rows))

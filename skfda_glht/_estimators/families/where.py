@@ -8,6 +8,10 @@ from skfda_glht._estimators.bootstrap.locations import Locations
 from skfda_glht._estimators.bootstrap.plots import PlotMethods
 
 
+class _NeedsBootstrapError(ValueError, AttributeError):
+    """Both, so that `hasattr` is false for what the family's test cannot give."""
+
+
 class FamilyLocations(PlotMethods):
     """Results that are adjusted over the grid and, if the family has a correction, over it too."""
 
@@ -15,11 +19,13 @@ class FamilyLocations(PlotMethods):
     def _hypotheses(self) -> pd.Index:
         return pd.Index([member.statement.name for member in self._members], name="hypothesis")
 
-    def _locate(self, wanted: str, error: type[Exception] = ValueError) -> Locations:
+    def _locate(self, wanted: str) -> Locations:
         """Return the family's locations, or say that what is `wanted` needs the bootstrap."""
         locations = self._fitted.locations
         if locations is None:
-            raise error(f"{wanted} needs the bootstrap. Fit with test=BootstrapGLHT().")
+            raise _NeedsBootstrapError(
+                f"{wanted} needs the bootstrap. Fit with test=BootstrapGLHT()."
+            )
         return locations
 
     @property
@@ -143,18 +149,18 @@ class FamilyLocations(PlotMethods):
     @property
     def calibration_(self) -> str:
         """With the bootstrap: the calibration; "resampling" if any hypothesis needed that."""
-        outcomes = self._locate("calibration_", AttributeError).outcomes
+        outcomes = self._locate("calibration_").outcomes
         schemes = [outcome.result.scheme for outcome in outcomes]
         return min(schemes, key=lambda scheme: scheme.assumes_symmetry).name
 
     @property
     def calibrations_(self) -> pd.Series:
         """With the bootstrap: each hypothesis's calibration. Those adjusted jointly share one."""
-        outcomes = self._locate("calibrations_", AttributeError).outcomes
+        outcomes = self._locate("calibrations_").outcomes
         names = [outcome.result.scheme.name for outcome in outcomes]
         return pd.Series(names, index=self._hypotheses, name="calibration")
 
     @property
     def significant_intervals_(self) -> pd.DataFrame:
         """With the bootstrap: where each hypothesis fails, named in the column ``hypothesis``."""
-        return self._stack(self._locate("significant_intervals_", AttributeError).intervals())
+        return self._stack(self._locate("significant_intervals_").intervals())
