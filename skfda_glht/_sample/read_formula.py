@@ -94,7 +94,7 @@ def read_regression(
     sample = fit_at_places(fit, curves, quadrature, has_gaps=missing == "available")
     given_cells = np.full(len(kept), len(labels.design.classes))
     given_cells[kept] = labels.placement.cells
-    screening = screen(given.values, given_cells, given.names)
+    screening = screen(given.values, given_cells, given.names, region=given.places.region)
     layout = replace(sample.layout, screening=screening, usage=usage, formula=formula.strip())
     return replace(sample, layout=layout)
 

@@ -137,7 +137,7 @@ def screen_cohort(cohort: Cohort, kept: Mask, joint: Sample | None) -> Screening
     grouped = joint.subjects if joint is not None and is_as_given else None
     assert cohort.design is not None
     cells = np.where(kept, placement.cells, len(cohort.design.classes))
-    return screen(curves.values, cells, curves.names, grouped)
+    return screen(curves.values, cells, curves.names, grouped, region=curves.places.region)
 
 
 def _group(data: _Data, root_weights: Floats) -> GroupedCurves:

@@ -181,3 +181,33 @@ def test_a_region_wraps_on_a_periodic_grid():
     assert np.flatnonzero(test.pointwise_statistic_).tolist() == [0, 1, 16, 17, 18, 19, 20]
     with pytest.raises(ValueError, match="periodic=True is for curves"):
         bootstrap(periodic=True).fit(FDataGrid(values(), [POINTS, [0, 1]]), GROUPS)
+
+
+def far_curves(X, region):
+    """Tell for three kinds of fit whether curve 3 is named as far from its group."""
+    test = bootstrap(region=region)
+    fits = [
+        bootstrap(region=region).fit(X, GROUPS),
+        bootstrap(region=region, by_channel=True).fit(X, GROUPS),
+        RegressionGLHT("group", test=test).fit(X, {"group": GROUPS}),
+    ]
+    return ["curve 3 lies far" in " ".join(fit.summary().cautions) for fit in fits]
+
+
+def test_only_a_curve_that_is_far_in_the_region_is_said_to_hold_its_error():
+    X = np.random.default_rng(0).normal(1000, size=(24, 301))
+    X[3, 200:] += 60
+    assert far_curves(X, (0, 0.5)) == [False] * 3
+    X[3, 30:35] += 60
+    assert far_curves(X, (0.1, 0.12)) == [True] * 3
+
+
+def test_each_channel_is_screened_in_its_own_region():
+    X = np.random.default_rng(0).normal(1000, size=(24, 21, 3))
+    mask = np.zeros((21, 3), dtype=bool)
+    mask[:15, 0] = mask[15:, 1] = True
+    X[3][~mask] += 60
+    assert not bootstrap(region=mask, by_channel=True).fit(X, GROUPS).summary().cautions
+    X[5, 18:, 1] += 60
+    (caution,) = bootstrap(region=mask, by_channel=True).fit(X, GROUPS).summary().cautions
+    assert "curve 5 in channel 1 lies far" in caution

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skfda_glht._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._statistics.models.groups.model import GroupedCurves
 from skfda_glht._statistics.screening.repeats import copied_curves, flat_curves
 from skfda_glht._storage.records import record
@@ -38,18 +38,21 @@ def screen(
     labels: Indices,
     names: Sequence[Hashable] | None,
     grouped: GroupedCurves | None = None,
+    *,
+    region: Mask | None = None,
 ) -> Screening:
     """Probe curves of shape (n, M, p) at a few points, and read only the suspects in full.
 
     `labels` has the cell of each curve. Pass `grouped` if its rows are these same curves: its
     squares show a spike between the points. The result holds no view of the user's arrays.
+    Flat curves and copies are those of the whole grid; the other faults count only in the `region`.
     """
     n_curves, n_points, _ = values.shape
     is_large = n_curves > _MOST_CURVES_IN_SMALL_SAMPLE
     n_probed = _PROBED_POINTS_IN_LARGE_SAMPLE if is_large else _PROBED_POINTS
     probe = values.take(probe_points(n_points, n_probed), axis=1)
     return Screening(
-        probe=probe,
+        probe=probe if region is None else _probe_region(values, region, n_probed),
         labels=labels.copy(),
         names=None if names is None else tuple(names),
         flat=flat_curves(values, probe),
@@ -57,6 +60,17 @@ def screen(
         squares=None if grouped is None else grouped.squares.diagonal(axis1=1, axis2=2).copy(),
         order=None if grouped is None else grouped.order,
     )
+
+
+def _probe_region(values: Floats, region: Mask, n_probed: int) -> Floats:
+    """Probe each channel at its own tested points. NaN fills up those that have fewer."""
+    n_curves, n_points, n_channels = values.shape
+    probe = np.full((n_curves, n_probed, n_channels), np.nan)
+    for channel, is_tested in enumerate(np.broadcast_to(region, (n_points, n_channels)).T):
+        tested = np.flatnonzero(is_tested)
+        points = tested[probe_points(len(tested), n_probed)]
+        probe[:, : len(points), channel] = values[:, points, channel]
+    return probe[:, : region.sum(axis=0).max()]
 
 
 @functools.lru_cache(maxsize=16)
