@@ -211,3 +211,19 @@ def test_each_channel_is_screened_in_its_own_region():
     X[5, 18:, 1] += 60
     (caution,) = bootstrap(region=mask, by_channel=True).fit(X, GROUPS).summary().cautions
     assert "curve 5 in channel 1 lies far" in caution
+
+
+@pytest.mark.parametrize(
+    "second", [{"channel": ["Cz", "Pz", "Oz"]}, {"frequency": [4.0, 8.0, 16.0]}], ids=str
+)
+def test_the_labels_of_an_xarray_mask_are_not_ignored(second):
+    xr = pytest.importorskip("xarray")
+    coords = {"time": [0.3, 0.2, 0.1], **second}
+    X = xr.DataArray(values(3)[:, :3], dims=["subject", *coords], coords=coords)
+    mask = xr.DataArray(np.tri(3, dtype=bool), dims=list(coords), coords=coords)
+    by_channel = "channel" in second
+    test = bootstrap(region=mask, by_channel=by_channel).fit(X, GROUPS)
+    assert_array_equal(test.pointwise_statistic_ > 0, mask.sortby("time"))
+    for reordered in (mask[::-1], mask[:, ::-1], mask.T, mask.T.drop_vars(list(coords))):
+        with pytest.raises(ValueError, match="not those of X in their order"):
+            bootstrap(region=reordered, by_channel=by_channel).fit(X, GROUPS)

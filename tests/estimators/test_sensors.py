@@ -219,3 +219,10 @@ def test_a_stored_fit_gives_the_same_results():
     assert stored.clusters().equals(test.clusters())
     assert stored.summary().report() == test.summary().report()
     assert_array_equal(stored.tfce(), test.tfce())
+
+
+def test_an_xarray_adjacency_is_matched_by_name():
+    xr = pytest.importorskip("xarray")
+    adjacency = xr.DataArray(LINE, coords={"first": NAMES, "second": NAMES})[[2, 0, 3, 1], ::-1]
+    test = bootstrap(adjacency=adjacency).fit(named(sensors()), GROUPS)
+    assert test._fitted.layout.places.adjacency.T.tolist() == [[0, 1], [1, 2], [2, 3]]

@@ -13,12 +13,15 @@ from skfda_glht._phrases import count, quoted_list
 
 from .grid import Grid
 from .labelled import is_default_index
+from .xarrays import is_dataset, is_xarray, to_pandas
 
 _FORMS = "a square matrix, dense or sparse, or a dict from a channel's name to its neighbours"
 
 
 def read_adjacency(adjacency: Any, grid: Grid) -> Indices:
     """Return each pair of neighbouring channels once, as (2, pairs). Either may name the other."""
+    if is_xarray(adjacency) and not is_dataset(adjacency) and adjacency.ndim == 2:
+        adjacency = to_pandas(adjacency)
     if isinstance(adjacency, Mapping):
         first, second = _from_mapping(adjacency, grid)
     elif isinstance(adjacency, pd.DataFrame) and not is_default_index(adjacency.columns):

@@ -12,6 +12,7 @@ from skfda_glht._tolerances import SAME_POSITION, SINGLE_ROUNDING
 from .grid import Grid
 from .labelled import is_default_index
 from .template import Template, label_texts
+from .xarrays import is_xarray, labels_along
 
 _FORMS = "a pair (start, end) in the grid's units, a list of such pairs, or a boolean mask"
 
@@ -47,6 +48,8 @@ def _read_mask(region: Any, template: Template, by_channel: bool) -> Mask:
             f"As a mask, region needs a value for each grid point, in the shape {shapes}; got "
             f"{mask.shape}."
         )
+    if is_xarray(region) and region.ndim > 1:
+        _check_is_laid_out_as_x(region, template)
     mask = mask.reshape(grid.size, -1)
     if mask.shape[1] > 1 and not by_channel:
         raise ValueError(
@@ -65,6 +68,43 @@ def _read_mask(region: Any, template: Template, by_channel: bool) -> Mask:
     return mask[_order_of_positions(index, grid)]
 
 
+def _check_is_laid_out_as_x(region: Any, template: Template) -> None:
+    """Refuse an xarray of several dimensions whose names or coordinates differ from those of X."""
+    dimensions = list(map(str, region.dims))
+    shared = [name for name in dimensions if name in template.dimensions]
+    agrees = shared == [name for name in template.dimensions if name in shared]
+    for axis, dimension in enumerate(region.dims):
+        labels = labels_along(region, dimension)
+        agrees &= labels is None or _are_labels_of_x(labels, axis, template)
+    if not agrees:
+        raise ValueError(
+            "The dimensions or coordinates of region are not those of X in their order. Reorder "
+            "them, with transpose and reindex_like(X), or pass region.to_numpy()."
+        )
+
+
+def _are_labels_of_x(labels: pd.Index, axis: int, template: Template) -> bool:
+    """Tell whether these label one axis of the grid, or after those the channels, as in X."""
+    grid = template.grid
+    if axis == len(grid.shape):
+        return is_default_index(labels) or list(label_texts(labels)) == grid.channels
+    if label_texts(labels) == template.columns:
+        return True
+    points = grid.points[axis]
+    if len(labels) != len(points):
+        return False
+    positions = _as_positions(labels)[template.order_along(axis)]
+    return _are_same(positions, points)
+
+
+def _as_positions(labels: pd.Index) -> Floats:
+    return pd.to_numeric(pd.Series(labels.to_flat_index()), errors="coerce").to_numpy(float)
+
+
+def _are_same(positions: Floats, points: Floats) -> bool:
+    return bool((np.abs(positions - points) <= _slack(points)).all())
+
+
 def _point_labels(region: Any) -> pd.Index | None:
     """Return the labels along a mask of pandas or xarray, unless they only count its rows."""
     if hasattr(region, "to_series") and not isinstance(region, pd.Index) and region.ndim == 1:
@@ -76,10 +116,9 @@ def _point_labels(region: Any) -> pd.Index | None:
 
 def _order_of_positions(index: pd.Index, grid: Grid) -> np.ndarray:
     """Return the order that sorts labels, which must be the positions of a curve."""
-    points = grid.points[0]
-    positions = pd.to_numeric(pd.Series(index.to_flat_index()), errors="coerce").to_numpy(float)
+    positions = _as_positions(index)
     order = positions.argsort()
-    if len(grid.shape) > 1 or not (np.abs(positions[order] - points) <= _slack(points)).all():
+    if len(grid.shape) > 1 or not _are_same(positions[order], grid.points[0]):
         raise ValueError(
             "The labels of region are not the positions of X. Pass region.to_numpy() to match "
             "them in order, or give a pair (start, end)."
