@@ -156,3 +156,17 @@ def test_windows_can_be_asked_for_or_left_out():
     assert "averaged over windows" in summary.methods()
     with pytest.raises(ValueError, match="windows must be True, False or 'auto'"):
         case.fit().summary(windows=0.05)
+
+
+def test_sensors_with_one_value_each_have_their_clusters_reported():
+    X = np.random.default_rng(0).normal(size=(len(GROUPS), 1, 12))
+    X[:13, :, :8] += 4
+    test = BootstrapGLHT(n_resamples=199, random_state=0, adjacency=np.eye(12, k=1)).fit(X, GROUPS)
+    summary = test.summary()
+    report = summary.report()
+    (cluster,) = test.clusters().query("p_value <= 0.05").itertuples()
+    assert "After adjustment over all channels, 8 channels were significant." in report
+    assert "The 3 weaker channels had Da > Db in channel" in report
+    assert f"In the cluster over {cluster.n_points} channels (mass = " in report
+    assert "family-wise error rate over all channels." in summary.methods()
+    assert "Clusters were formed from neighbouring channels with" in summary.methods()

@@ -24,6 +24,7 @@ from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
 from skfda_glht._reporting.text.scope import scope_sentences, tested_extent
 from skfda_glht._reporting.text.where import (
     gap_text,
+    has_several_places,
     interval_noun,
     sizes_sentence,
     where_facts,
@@ -193,7 +194,7 @@ def _location_sentences(outcome: Outcome, findings: Findings, located: Located |
             f"Descriptively, where the sample departed most from the hypothesis, {gap}.",
         )
     sentences = []
-    if outcome.grid.size > 1 and not _is_rejected(outcome) and not located.intervals:
+    if has_several_places(located) and not _is_rejected(outcome) and not located.intervals:
         noun = interval_noun(located)
         extent = tested_extent(outcome.layout)
         sentences.append(f"No {noun} was significant after adjustment over {extent}.")

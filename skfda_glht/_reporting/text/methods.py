@@ -14,7 +14,7 @@ from skfda_glht._sample.layout import Layout
 from .centre import NO_ROBUST_LIMITS, centre_words
 from .numbers import format_confidence
 from .paragraphs import paragraph
-from .where import adjusted_over, interval_noun
+from .where import adjusted_over, has_several_places, interval_noun
 
 ZHU = (
     "T. Zhu, Modified Tests of Linear Hypotheses Under Heteroscedasticity for Multivariate "
@@ -136,11 +136,16 @@ def location_sentences(locations: Sequence[Located]) -> str:
             "passed the resampled maximum's critical value, which holds the family-wise error rate "
             f"over {adjusted_over(first)}; each has the p-value of its peak."
         )
+    elif has_several_places(first):
+        sentences.append(
+            "A channel was significant if its statistic passed the resampled maximum's critical "
+            f"value, which holds the family-wise error rate over {adjusted_over(first)}."
+        )
     if any(located.has_regions and located.has_limits for located in locations):
         sentences.append(_limits_sentence(locations))
     if any(located.has_regions and not located.has_limits for located in locations):
         sentences.append(NO_ROBUST_LIMITS)
-    if has_grid and any(located.clusters is not None for located in locations):
+    if has_several_places(first) and any(located.clusters is not None for located in locations):
         sentences.append(_clusters_sentence(first))
     return paragraph(*sentences)
 
@@ -179,9 +184,9 @@ def _clusters_sentence(located: Located) -> str:
         opening = "Clusters"
     else:
         opening = f"Where a rejection had no {interval_noun(located)}, clusters"
-    neighbours = (
-        "points" if located.outcome.layout.places.adjacency is None else "points and channels"
-    )
+    neighbours = "points" if located.outcome.grid.size > 1 else "channels"
+    if located.outcome.grid.size > 1 and located.outcome.layout.places.adjacency is not None:
+        neighbours = "points and channels"
     p = "one-sided p" if located.outcome.result.source.alternative else "p"
     return (
         f"{opening} were formed from neighbouring {neighbours} with an unadjusted {p} below "

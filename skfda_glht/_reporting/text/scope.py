@@ -15,9 +15,12 @@ _MOST_CHANNELS = 6  # that are named
 
 def tested_extent(layout: Layout, *, comparisons: bool = False) -> str:
     """Return what pointwise p-values are adjusted over, such as "the grid and all channels"."""
-    parts = ["the grid" if layout.places.region is None else "the tested region"]
-    if layout.places.per_point > 1:
-        parts.append("all channels" if layout.places.region is None else "its channels")
+    is_whole = layout.places.region is None
+    parts = ["the grid" if is_whole else "the tested region"]
+    if layout.places.per_point > 1 and layout.grid.size == 1:
+        parts = ["all channels" if is_whole else "the tested channels"]
+    elif layout.places.per_point > 1:
+        parts.append("all channels" if is_whole else "its channels")
     if comparisons:
         parts.append("all comparisons")
     return and_list(parts)
@@ -32,7 +35,7 @@ def scope_facts(layout: Layout) -> dict[str, str]:
     if places.periodic:
         facts["Periodic"] = "the last point is a neighbour of the first"
     if places.by_channel:
-        facts["By channel"] = f"each channel is tested apart at each point, {_neighbours(layout)}"
+        facts["By channel"] = f"each channel is tested {_apart(layout)}, {_neighbours(layout)}"
     return facts
 
 
@@ -47,8 +50,12 @@ def scope_sentences(layout: Layout) -> list[str]:
             "The grid was taken as periodic, with its last point a neighbour of its first."
         )
     if places.by_channel:
-        sentences.append(f"Each channel was tested apart at each point, {_neighbours(layout)}.")
+        sentences.append(f"Each channel was tested {_apart(layout)}, {_neighbours(layout)}.")
     return sentences
+
+
+def _apart(layout: Layout) -> str:
+    return "apart at each point" if layout.grid.size > 1 else "apart"
 
 
 def _neighbours(layout: Layout) -> str:

@@ -29,8 +29,15 @@ _MOST_COUNTED_DIRECTIONS = 4  # by which they are then counted
 _MOST_CHANNELS = 6  # of a cluster, that are named
 
 
+def has_several_places(located: Located) -> bool:
+    """Tell whether there is a "where": several points, or several channels that are apart."""
+    return located.outcome.grid.size * located.outcome.layout.places.per_point > 1
+
+
 def interval_noun(located: Located) -> str:
     """Return what a connected set of significant points is called: on a surface, a "region"."""
+    if located.outcome.grid.size == 1 and has_several_places(located):
+        return "channel"
     if located.by_windows:
         return "window"
     return "interval" if len(located.outcome.grid.shape) == 1 else "region"
@@ -43,7 +50,7 @@ def adjusted_over(located: Located) -> str:
 
 def where_facts(locations: Sequence[Located]) -> dict[str, str]:
     """Return a summary's lines that count the intervals and clusters of these hypotheses."""
-    if not locations or locations[0].outcome.grid.size == 1:
+    if not locations or not has_several_places(locations[0]):
         return {}
     first = locations[0]
     noun = interval_noun(first)
@@ -64,13 +71,13 @@ def where_facts(locations: Sequence[Located]) -> dict[str, str]:
 
 def where_sentences(located: Located, most_in_full: int) -> list[str]:
     """Describe one hypothesis's intervals and clusters, the strongest few of each in full."""
-    if located.outcome.grid.size == 1:
+    if not has_several_places(located):
         return [_lone_point_sentence(located, effect) for effect in located.intervals]
     sentences = []
     if located.intervals:
         in_full, weaker = _split_by_strength(located.intervals, most_in_full)
         sentences.append(_interval_count_sentence(located))
-        sentences += map(_window_sentence if located.by_windows else _interval_sentence, in_full)
+        sentences += [_stretch_sentence(located, effect) for effect in in_full]
         sentences += _weaker_sentences(weaker, interval_noun(located))
     if located.clusters is not None:
         in_full, weaker = _split_by_strength(located.clusters, most_in_full)
@@ -156,7 +163,7 @@ def _interval_count_sentence(located: Located) -> str:
     adjusted = f"After adjustment over {tested_extent(located.outcome.layout)}"
     opening = _hypothesis_opening(located, located.intervals) or adjusted
     intervals = count(len(located.intervals), interval_noun(located))
-    axes = of_axes(located.outcome.grid)
+    axes = of_axes(located.outcome.grid) if located.outcome.grid.size > 1 else ""
     return f"{opening}, {intervals}{axes} {were(located.intervals)} significant."
 
 
@@ -172,26 +179,24 @@ def _cluster_count_sentence(located: Located) -> str:
     )
 
 
-def _interval_sentence(effect: Effect) -> str:
-    outcome = effect.departure.outcome
+def _stretch_sentence(located: Located, effect: Effect) -> str:
+    """Describe an interval, a window or, in data with one value a channel, a channel."""
+    outcome = located.outcome
     span = span_text(outcome.grid, effect.region)
     evidence = quote_p(effect.region.p_value, outcome.alpha)
-    return f"{span[0].upper()}{span[1:]} ({evidence}), {_carriers_text(effect)}."
-
-
-def _window_sentence(effect: Effect) -> str:
-    outcome = effect.departure.outcome
-    span = span_text(outcome.grid, effect.region)
-    evidence = quote_p(effect.region.p_value, outcome.alpha)
-    return f"In the window {span} ({evidence}), {_carriers_text(effect)}."
+    if outcome.grid.size == 1:
+        return f"With {evidence}, {_carriers_text(effect)}."
+    opening = f"In the window {span}" if located.by_windows else span[0].upper() + span[1:]
+    return f"{opening} ({evidence}), {_carriers_text(effect)}."
 
 
 def _cluster_sentence(effect: Effect) -> str:
     outcome = effect.departure.outcome
-    span = span_text(outcome.grid, effect.region) + _over_channels(effect)
+    span = f" {span_text(outcome.grid, effect.region)}" if outcome.grid.size > 1 else ""
+    span += _over_channels(effect)
     (mass,) = format_estimate(effect.region.mass)
     evidence = f"mass = {mass}, {quote_p(effect.region.p_value, outcome.alpha)}"
-    return f"In the cluster {span} ({evidence}), {_carriers_text(effect)}."
+    return f"In the cluster{span} ({evidence}), {_carriers_text(effect)}."
 
 
 def _over_channels(effect: Effect) -> str:
@@ -214,6 +219,9 @@ def _weaker_sentences(effects: Sequence[Effect], noun: str) -> list[str]:
         spans.append(span_text(departure.outcome.grid, region))
 
     opening = f"The {len(effects):,} weaker {noun}s"
+    if effects[0].departure.outcome.grid.size == 1:
+        leading = [effect.carriers[0] for effect in effects]
+        return [f"{opening} had {_directions_text(leading, effects[0].departure)}."]
     if len(effects) <= _MOST_WEAKER_REGIONS:
         named = [
             f"{direction} {and_list(spans, _MOST_WEAKER_REGIONS)}"
