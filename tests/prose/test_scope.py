@@ -170,3 +170,14 @@ def test_sensors_with_one_value_each_have_their_clusters_reported():
     assert f"In the cluster over {cluster.n_points} channels (mass = " in report
     assert "family-wise error rate over all channels." in summary.methods()
     assert "Clusters were formed from neighbouring channels with" in summary.methods()
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "greater"])
+def test_a_one_sided_test_says_that_its_effect_size_is_not(alternative):
+    X = np.random.default_rng(0).normal(size=(len(GROUPS), 10))
+    X[:13] -= 3
+    test = BootstrapGLHT(n_resamples=199, random_state=0, alternative=alternative).fit(X, GROUPS)
+    assert test.effect_size_ > 0.5
+    for summary in (test.summary(), PostHocGLHT(test=test).fit(X, GROUPS).summary()):
+        for text in (summary.report(), summary.methods()):
+            assert ("differences in both directions" in text) == (alternative == "greater")

@@ -18,7 +18,7 @@ from skfda_glht._reporting.text.methods import effect_size_name, extent_text
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
-from skfda_glht._reporting.text.scope import scope_sentences
+from skfda_glht._reporting.text.scope import scope_sentences, unsigned_effect_sentence
 from skfda_glht._reporting.text.where import gap_text, sizes_sentence, where_facts, where_sentences
 from skfda_glht._reporting.text.where_tables import where_tables
 from skfda_glht._sample.layout import Layout
@@ -72,6 +72,7 @@ def summarize_family(
         _test_sentence(analysis, layout, members),
         _decision_sentence(members, table),
         *family_alternatives(members),
+        unsigned_effect_sentence(outcome),
         *scope_sentences(layout),
         centre_sentence(outcome.layout),
         adjusted_sentence(outcome.layout),

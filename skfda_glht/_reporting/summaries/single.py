@@ -21,7 +21,11 @@ from skfda_glht._reporting.text.hypothesis import tested_text
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.sample import sample_facts, sample_sentences
-from skfda_glht._reporting.text.scope import scope_sentences, tested_extent
+from skfda_glht._reporting.text.scope import (
+    scope_sentences,
+    tested_extent,
+    unsigned_effect_sentence,
+)
 from skfda_glht._reporting.text.where import (
     gap_text,
     has_several_places,
@@ -50,6 +54,7 @@ def summarize(
     report = paragraph(
         _decision_sentences(outcome, findings, hypothesis),
         findings.alternative,
+        unsigned_effect_sentence(outcome),
         *scope_sentences(outcome.layout),
         centre_sentence(outcome.layout),
         adjusted_sentence(outcome.layout),
@@ -120,6 +125,7 @@ def methods_paragraph(
         correction,
         methods.location_sentences(locations),
         methods.effect_size_sentence(outcome),
+        unsigned_effect_sentence(outcome),
         methods.software_sentence(settings, findings.credit),
     )
 

@@ -6,6 +6,7 @@ from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count
 from skfda_glht._reporting.facts.directions import read_directions
 from skfda_glht._sample.layout import Layout
+from skfda_glht._statistics.resampling.result import Bootstrap
 
 from .directions import short_direction
 from .positions import axis_names, list_points
@@ -114,6 +115,13 @@ def alternative_sentence(outcome: Outcome) -> str:
     """Say the same for a paper; empty if the test is two-sided."""
     alternative = _alternative_text(outcome)
     return f"The test was one-sided, with the alternative {alternative}." if alternative else ""
+
+
+def unsigned_effect_sentence(outcome: Outcome) -> str:
+    """Say that the effect size of a one-sided test is not one-sided; empty for any other test."""
+    if not isinstance(outcome.result, Bootstrap) or not outcome.result.source.alternative:
+        return ""
+    return "The effect size counts differences in both directions."
 
 
 def _alternative_text(outcome: Outcome) -> str:
