@@ -139,7 +139,7 @@ def test_a_family_states_each_direction_and_its_region():
     assert "For sex: The test was one-sided, with the alternative f < m somewhere." in report
     summary = PostHocGLHT(test=test).fit(X, np.arange(24) % 3).summary()
     for text in (summary.report(), summary.methods(), str(summary)):
-        assert text.count("comparison < 0 somewhere") == 1
+        assert " ".join(text.split()).count("that a comparison is below 0 somewhere") == 1
         assert "5 of the 10 grid points" in text
     summary = FactorialGLHT(test=FunctionalGLHT(region=(0, 0.5))).fit(X, factors).summary()
     assert "at all points of the region" in summary.methods()
@@ -181,3 +181,39 @@ def test_a_one_sided_test_says_that_its_effect_size_is_not(alternative):
     for summary in (test.summary(), PostHocGLHT(test=test).fit(X, GROUPS).summary()):
         for text in (summary.report(), summary.methods()):
             assert ("differences in both directions" in text) == (alternative == "greater")
+
+
+def broad_and_weak(**options):
+    """Fit an effect that no point shows: at each one, the groups' means differ by just 0.5."""
+    X = np.random.default_rng(0).normal(size=(len(GROUPS), 64))
+    X[:13] += 0.5 - X[:13].mean(axis=0)
+    X[13:] -= X[13:].mean(axis=0)
+    return BootstrapGLHT(n_resamples=199, random_state=0, **options).fit(X, GROUPS)
+
+
+def test_a_rejection_without_an_interval_is_explained_by_the_test_that_was_run():
+    report = broad_and_weak(region=(0, 0.8), alternative="greater").summary().report()
+    assert "over the whole region, so a broad, weak difference can be significant" in report
+    summary = broad_and_weak(statistic="windows").summary(windows=False)
+    assert "A window's average can be significant though no single point" in summary.report()
+    assert "The curves were averaged over windows of 1, 2, 4" in summary.methods()
+
+
+@pytest.mark.parametrize("robust", [False, True])
+@pytest.mark.parametrize("has_gap", [False, True])
+def test_the_methods_say_what_was_averaged_over_windows(robust, has_gap):
+    X = np.random.default_rng(0).normal(size=(len(GROUPS), 10))
+    X[0, 3] = np.nan if has_gap else 0
+    test = BootstrapGLHT(n_resamples=99, random_state=0, missing="available", robust=robust)
+    methods = test.fit(X, GROUPS).summary(windows=True).methods()
+    assert ("The clipped residuals were averaged" in methods) == robust
+    assert ("averaged over the points that it had" in methods) == has_gap
+
+
+@pytest.mark.parametrize("statistic", ["adaptive", "integral"])
+def test_channels_that_are_apart_are_not_called_joint(statistic):
+    X = np.random.default_rng(0).normal(size=(len(GROUPS), 10, 3))
+    test = BootstrapGLHT(n_resamples=99, random_state=0, by_channel=True, statistic=statistic)
+    methods = test.fit(X, GROUPS).summary().methods()
+    assert "jointly" not in methods
+    assert ("whitening ran across the channels" in methods) == (statistic == "adaptive")

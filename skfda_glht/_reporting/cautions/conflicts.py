@@ -47,6 +47,13 @@ def _own_statistic(located: Located) -> str:
     return WINDOWS.name if located.by_windows else MAXIMUM.name
 
 
+def _extent(located: Located) -> str:
+    """Name what the test ranges over."""
+    if interval_noun(located) == "channel":
+        return "set of channels"
+    return "grid" if located.outcome.layout.places.region is None else "region"
+
+
 def _interval_without_rejection(located: Located) -> str:
     statistic = located.outcome.statistic
     noun = interval_noun(located)
@@ -60,7 +67,7 @@ def _interval_without_rejection(located: Located) -> str:
     else:
         reason = (
             f"The {noun}s rest on the maximum statistic alone, and the decision on the {statistic} "
-            "statistic, which also weighs the rest of the grid"
+            f"statistic, which also weighs the rest of the {_extent(located)}"
         )
     return (
         f"There is a significant {noun} but no rejection. {reason}. Each holds its own error "
@@ -69,19 +76,23 @@ def _interval_without_rejection(located: Located) -> str:
 
 
 def _rejection_without_interval(located: Located) -> str:
-    unit = "window" if located.by_windows else "point"
+    noun = interval_noun(located)
+    unit = noun if noun in ("window", "channel") else "point"
     if located.outcome.statistic == _own_statistic(located):
         reason = (
             f"{unit.capitalize()}s are adjusted for all comparisons in one step, which is stricter"
         )
     elif located.outcome.statistic == MAXIMUM.name:
         reason = "Windows are adjusted for more tests than single points, which is stricter"
+    elif located.outcome.statistic == WINDOWS.name:
+        reason = "A window's average can be significant though no single point in it is"
     else:
+        of_shape = "" if located.outcome.result.source.alternative else " or one of shape"
         reason = (
-            "The test adds up evidence over the whole grid, so a broad, weak difference or one of "
-            f"shape can be significant though no single {unit} is"
+            f"The test adds up evidence over the whole {_extent(located)}, so a broad, weak "
+            f"difference{of_shape} can be significant though no single {unit} is"
         )
-    return f"There is a rejection but no significant {interval_noun(located)}. {reason}."
+    return f"There is a rejection but no significant {noun}. {reason}."
 
 
 def _unconfirmed_interval(located: Located) -> str:

@@ -17,9 +17,15 @@ from skfda_glht._reporting.text.calibration import calibration_facts, calibratio
 from skfda_glht._reporting.text.centre import centre_facts, huber_sentences, joint_clipping_sentence
 from skfda_glht._reporting.text.methods import ZHU
 from skfda_glht._reporting.text.numbers import format_p, quote_p
+from skfda_glht._reporting.text.paragraphs import paragraph
 from skfda_glht._reporting.text.scope import alternative_facts, alternative_sentence
 from skfda_glht._statistics.resampling.result import Bootstrap
-from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE, STATISTICS, Statistic
+from skfda_glht._statistics.resampling.statistics.named import (
+    ADAPTIVE,
+    RIDGE,
+    STATISTICS,
+    Statistic,
+)
 
 from .findings import Findings
 
@@ -104,7 +110,7 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     return [
         f"The test {what}, and does not assume equal covariances.",
         alternative_sentence(outcome),
-        _even_channels_sentence(outcome),
+        _even_channels_sentences(outcome),
         huber_sentences(outcome.layout),
         joint_clipping_sentence(outcome),
         f"P-values came from {patterns}{seed}: {SCHEME_WORDS[result.scheme].procedure}.",
@@ -112,12 +118,15 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     ]
 
 
-def _even_channels_sentence(outcome: Outcome) -> str:
+def _even_channels_sentences(outcome: Outcome) -> str:
     if outcome.layout.places.per_point == 1:
         return ""
-    return (
+    statistic = STATISTICS[outcome.statistic]
+    used = outcome.result.adaptive_parts if statistic == ADAPTIVE else [statistic]
+    return paragraph(
         "In any ratio of integrals, and in the effect size, each channel was scaled by the size of "
-        "its residuals under the hypothesis."
+        "its residuals under the hypothesis.",
+        "The whitening ran across the channels too." if RIDGE in used else "",
     )
 
 

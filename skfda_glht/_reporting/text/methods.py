@@ -10,6 +10,7 @@ from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.settings import Settings, installed_version
 from skfda_glht._sample.curves.grid import Hole
 from skfda_glht._sample.layout import Layout
+from skfda_glht._statistics.resampling.statistics.named import WINDOWS
 
 from .centre import NO_ROBUST_LIMITS, centre_words
 from .numbers import format_confidence
@@ -92,7 +93,8 @@ def extent_text(outcome: Outcome) -> str:
         region = outcome.layout.places.region
         has_all = region is None or region[outcome.layout.tested_points].all()
         extents.append("in all channels" if has_all else "in their channels")
-    return f" {and_list(extents)} jointly," if extents else ""
+    together = "at once" if outcome.layout.places.per_point > 1 else "jointly"
+    return f" {and_list(extents)} {together}," if extents else ""
 
 
 def seed_sentence(settings: Settings | None) -> str:
@@ -128,6 +130,8 @@ def location_sentences(locations: Sequence[Located]) -> str:
     first = locations[0]
     has_grid = first.outcome.grid.size > 1
     sentences = []
+    if has_grid and (first.by_windows or first.outcome.statistic == WINDOWS.name):
+        sentences.append(_averaging_sentences(locations))
     if has_grid and first.by_windows:
         sentences.append(_windows_sentences(first))
     elif has_grid:
@@ -150,14 +154,28 @@ def location_sentences(locations: Sequence[Located]) -> str:
     return paragraph(*sentences)
 
 
+def _averaging_sentences(locations: Sequence[Located]) -> str:
+    """Say which windows there are, and what is averaged over them."""
+    averaged = "clipped residuals" if locations[0].outcome.layout.robust else "curves"
+    windows = (
+        f"The {averaged} were averaged over windows of 1, 2, 4 and so on neighbouring points, "
+        "starting every quarter of a width, and over each unbroken stretch as a whole."
+    )
+    if not any(located.outcome.result.source.curves.has_gaps for located in locations):
+        return windows
+    return paragraph(
+        windows,
+        "Where there were gaps, each curve's residuals under the hypothesis were averaged over the "
+        "points that it had.",
+    )
+
+
 def _windows_sentences(located: Located) -> str:
     return (
-        "The curves were averaged over windows of 1, 2, 4 and so on neighbouring points, starting "
-        "every quarter of a width, and over each unbroken stretch as a whole. A window was "
-        "significant if its statistic passed the critical value of the resampled maximum over all "
-        f"windows, which holds the family-wise error rate over {adjusted_over(located)}. Of "
-        "significant windows that overlapped, the narrowest was reported, and single points that "
-        "touched were joined."
+        "A window was significant if its statistic passed the critical value of the resampled "
+        "maximum over all windows, which holds the family-wise error rate over "
+        f"{adjusted_over(located)}. Of significant windows that overlapped, the narrowest was "
+        "reported, and single points that touched were joined."
     )
 
 

@@ -131,6 +131,7 @@ def _alternative_text(outcome: Outcome) -> str:
     somewhere = " somewhere" if outcome.layout.domain_in_channels.n_places > 1 else ""
     if outcome.statement.place is not None:  # one wording for all the comparisons of a family
         right_side = "0" if outcome.statement.null_value is None else "its null value"
-        return f"comparison {'>' if sign > 0 else '<'} {right_side}{somewhere}"
+        side = "above" if sign > 0 else "below"
+        return f"that a comparison is {side} {right_side}{somewhere}"
     (direction,) = read_directions(outcome)
     return short_direction(direction, rises=sign > 0) + somewhere
