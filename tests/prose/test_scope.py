@@ -217,3 +217,12 @@ def test_channels_that_are_apart_are_not_called_joint(statistic):
     methods = test.fit(X, GROUPS).summary().methods()
     assert "jointly" not in methods
     assert ("whitening ran across the channels" in methods) == (statistic == "adaptive")
+
+
+def test_one_value_a_channel_has_no_note_on_windows():
+    X = np.random.default_rng(0).normal(size=(len(GROUPS), 1, 3))
+    X[:13] += 4
+    test = BootstrapGLHT(n_resamples=99, random_state=0, by_channel=True, statistic="windows")
+    report = test.fit(X, GROUPS).summary().report()
+    assert "3 channels were significant" in report
+    assert "significant window" not in report

@@ -25,13 +25,14 @@ def conflict_notes(located: Located, *, rejected: bool) -> list[str]:
         notes.append(_interval_without_rejection(located))
     if rejected and not located.intervals:
         notes.append(_rejection_without_interval(located))
-    if located.by_windows and located.intervals:
+    has_averages = located.by_windows and located.outcome.grid.size > 1
+    if has_averages and located.intervals:
         notes.append(WINDOW_CLAIM)
     if located.has_regions and not located.has_limits:
         notes.append(NO_ROBUST_LIMITS)
     elif not all(effect.is_confirmed for effect in located.intervals):
         notes.append(
-            _unconfirmed_window(located) if located.by_windows else _unconfirmed_interval(located)
+            _unconfirmed_window(located) if has_averages else _unconfirmed_interval(located)
         )
     if located.clusters:
         notes.append(CLUSTER_CLAIM)
