@@ -126,6 +126,7 @@ def rejection_rates(
         One row for each ``estimator``, ``hypothesis`` (empty outside families), ``statistic``
         and ``alpha``. ``rejection_rate`` and ``standard_error`` are shares of the fits that
         worked; ``n_failed`` of the ``n_runs`` did not, the first for the reason in ``error``.
+        They are NaN for a statistic that no fit had, such as "ridge" in a one-sided test.
 
     Warns
     -----
@@ -216,7 +217,7 @@ def _rows_of_rates(
     for (hypothesis, statistic), p_values in p_values_of_test.items():
         n_fits = len(p_values)
         for level in levels:
-            if n_fits:
+            if not all(map(math.isnan, p_values)):
                 rate = sum(p_value <= level for p_value in p_values) / n_fits
                 standard_error = math.sqrt(rate * (1 - rate) / n_fits)
             else:

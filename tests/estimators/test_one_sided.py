@@ -9,6 +9,7 @@ from plain_bootstrap import weights_of
 from scipy import stats
 
 from skfda_glht import BootstrapGLHT, FactorialGLHT, PostHocGLHT, RegressionGLHT
+from skfda_glht.simulation import rejection_rates
 
 GROUPS = np.repeat(["a", "b"], [11, 14])
 
@@ -137,3 +138,11 @@ def test_what_has_no_direction_is_refused_with_the_way_out():
     assert bootstrap(alternative="greater", channel=1).fit(a_above_b(2), GROUPS).p_value_ < 0.01
     each = PostHocGLHT(test=test, per_variable=True).fit(a_above_b(2), GROUPS)
     assert (each.p_value_ < 0.02).all()
+
+
+def test_a_statistic_that_no_fit_has_gets_no_rejection_rate():
+    test = bootstrap(alternative="greater", null_value=0)
+    rates = rejection_rates(test, lambda rng: (rng.normal(3, size=(9, 4)), None), n_runs=3)
+    by_statistic = rates.set_index("statistic")["rejection_rate"]
+    assert np.isnan(by_statistic.pop("ridge"))
+    assert (by_statistic == 1).all()

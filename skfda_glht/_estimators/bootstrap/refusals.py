@@ -31,10 +31,13 @@ def check_has_direction(hypotheses: Sequence[Hypothesis], alternative: str) -> N
         statement = hypothesis.statement
         n_rows = len(statement.contrast.weights)
         if n_rows > 1:
+            one_row = "one row, such as contrast='a - b'"
+            if statement.name is not None:
+                one_row = "only the hypotheses that have one row"
             raise statement.refusal(
                 f"alternative={alternative!r} needs a contrast of one row, and this has {n_rows}, "
-                "which have no common direction. Test one row, such as contrast='a - b', or each "
-                f"pair, with PostHocGLHT(test=BootstrapGLHT(alternative={alternative!r})), or use "
+                f"which have no common direction. Test {one_row}, or each pair, with "
+                f"PostHocGLHT(test=BootstrapGLHT(alternative={alternative!r})), or use "
                 "alternative='two-sided'."
             )
         if hypothesis.problem.n_channels > 1:
