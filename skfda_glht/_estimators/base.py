@@ -1,7 +1,7 @@
 """What all estimators share."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from skfda import FDataGrid
@@ -19,11 +19,16 @@ from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._storage.stored import Stored
 
+if TYPE_CHECKING:
+    from .bootstrap.locations import Locations
+
 # Each kind of plot, and what it takes.
 _PLOTS = {
+    "overview": "any estimator",
     "means": "any estimator",
     "differences": "BootstrapGLHT, or PostHocGLHT(test=BootstrapGLHT())",
     "pointwise": "BootstrapGLHT, alone or as the test of a family",
+    "windows": "BootstrapGLHT, alone or as the test of a family",
     "clusters": "BootstrapGLHT, alone or as the test of a family",
     "matrix": "PostHocGLHT",
 }
@@ -58,9 +63,11 @@ class CurveEstimator(Stored, BaseEstimator, ABC):
 
         Parameters
         ----------
-        kind : {"means", "differences", "pointwise", "clusters", "matrix"}, optional
-            "matrix" needs a `PostHocGLHT`, and the others but "means" the bootstrap. The default
-            is "matrix" or else "differences" where they apply, and otherwise "means".
+        kind : str, optional
+            "overview" is the one figure for a paper: the means, and each effect with its p-value.
+            "means" also serves any estimator, and "matrix" a `PostHocGLHT`. "differences",
+            "windows", "pointwise" and "clusters" need the bootstrap. The default is "matrix" or
+            else "differences" where they apply, and otherwise "means".
         ax : matplotlib Axes or array of Axes, optional
             Where to draw; a new figure by default.
         **options
@@ -80,6 +87,39 @@ class CurveEstimator(Stored, BaseEstimator, ABC):
         from skfda_glht._reporting.plots.means import plot_means
 
         return plot_means(self._fitted.layout, self._members, channels, spread, ax)
+
+    def _draw_overview(
+        self,
+        p_values: list[float],
+        correction: str | None,
+        locations: "Locations | None",
+        *,
+        where: str | None = None,
+        rows: Any = None,
+        channels: Any = None,
+        level: float | None = None,
+        threshold: float | None = None,
+        spread: Any = "auto",
+        ax: Any,
+    ) -> Any:
+        """Draw the overview. `correction` names what adjusted the members' `p_values`, if any."""
+        from skfda_glht._reporting.plots.overview.content import choose_content, estimated_effects
+        from skfda_glht._reporting.plots.overview.figure import plot_overview
+
+        from .bootstrap.plots import located_effects
+
+        layout = self._fitted.layout
+        content = choose_content(layout, self._members, p_values, correction, rows, channels)
+        if locations is not None:
+            effects = located_effects(locations, content, where, level, threshold)
+        elif where is None and level is None and threshold is None:
+            effects = estimated_effects(content)
+        else:
+            raise ValueError(
+                "where, level and threshold need the bootstrap, as this test has no band and does "
+                f"not say where. Leave them out, or fit {_PLOTS['windows']}."
+            )
+        return plot_overview(content, effects, spread, ax)
 
     @property
     @abstractmethod

@@ -197,6 +197,10 @@ class HypothesisTest(CurveEstimator):
         """
         return summarize(self._fitted, self._describe(self._fitted), self._settings)
 
+    def _plot_overview(self, **options: Any) -> Any:
+        locations = self._locations_of(self._members, joint=False)
+        return self._draw_overview([self.p_value_], None, locations, **options)
+
     def _cautions(self) -> list[Caution]:
         return single_cautions(self._fitted, self._describe(self._fitted))
 

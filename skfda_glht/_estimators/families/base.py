@@ -172,6 +172,11 @@ class HypothesisFamily(FamilyLocations):
             analysis, layout, described, columns, cautions, self._settings, located
         )
 
+    def _plot_overview(self, **options: Any) -> Any:
+        family = self._fitted
+        correction = CORRECTIONS[family.correction].label if family.is_adjusted else None
+        return self._draw_overview(self.p_value_.tolist(), correction, family.locations, **options)
+
     def _described(self) -> Members:
         return [(member, self._fitted.test._describe(member)) for member in self._members]
 

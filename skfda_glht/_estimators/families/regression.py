@@ -178,25 +178,38 @@ class RegressionGLHT(HypothesisFamily):
         level = 1 - first.alpha if level is None else level
         return confidence_band(family.test, [[source]], layout.grid, layout.names, level)
 
-    def _plot_differences(
-        self, *, rows: Any = None, channels: Any = None, level: float | None = None, ax: Any
+    def _plot_differences(self, **options: Any) -> Any:
+        return self._plot_coefficients("intervals", **options)
+
+    def _plot_windows(self, **options: Any) -> Any:
+        return self._plot_coefficients("windows", **options)
+
+    def _plot_coefficients(
+        self,
+        where: str,
+        *,
+        rows: Any = None,
+        channels: Any = None,
+        level: float | None = None,
+        ax: Any,
     ) -> Any:
-        from skfda_glht._reporting.plots.curves import plot_differences
+        from skfda_glht._estimators.bootstrap.plots import find_stretches
+        from skfda_glht._reporting.plots.differences import BandRow, plot_differences
+        from skfda_glht._reporting.plots.stretches import Stretches
 
         family = self._fitted
-        band = self.confidence_band(level)
-        tables = self._locate("This plot").intervals()
-        names = family.layout.names
-        tested: dict[str, pd.DataFrame] = {}
-        for member, table in zip(family.members, tables, strict=True):
-            tested |= dict.fromkeys(member.row_names, table)
+        zero = np.zeros(family.layout.means.shape[1:])
         # A coefficient that was not tested, such as the intercept, has no null value to show.
-        null_values = np.full((len(names), *family.layout.means.shape[1:]), np.nan)
-        null_values[[name in tested for name in names]] = 0
-        no_intervals = tables[0].iloc[:0]
-        intervals = [tested.get(name, no_intervals) for name in names]
+        band_rows = {
+            name: BandRow(name, zero * np.nan, Stretches(where, [])) for name in family.layout.names
+        }
+        all_stretches = find_stretches(self._locations, where)
+        for member, stretches in zip(family.members, all_stretches, strict=True):
+            for name in member.row_names:
+                band_rows[name] = BandRow(name, zero, stretches)
+        band = self.confidence_band(level)
         return plot_differences(
-            band, null_values, intervals, rows, channels, ax, robust=family.layout.robust
+            family.members[0], band, list(band_rows.values()), rows, channels, ax
         )
 
     @property

@@ -1,18 +1,22 @@
 """The plot of a difference and its pointwise limits between the margins."""
 
-from collections.abc import Sequence
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from skfda_glht._arrays import Floats, Mask
+from skfda_glht._reporting.facts.equivalence import PointwiseEquivalence
+from skfda_glht._reporting.text.numbers import format_confidence
 from skfda_glht._sample.curves.grid import Grid
 
 from .canvas import area_entry, line_entry, make_canvas, set_title
-from .drawing import draw_line, draw_outline, draw_surface, fill_band, finish_plot, is_surface
-from .selection import choose_panel_table
-from .styles import AS_TYPED, BAND, VERMILION, Style, diverging_colours, line_style
+from .drawing import draw_line, fill_band, finish_plot
+from .selection import choose_places, panel_table
+from .sheets import Sheet, choose_sheets, make_image_canvas
+from .stretches import hatch_untested, untested_entries
+from .styles import AS_TYPED, BAND, VERMILION, Style, line_style
 
 _MARGIN: Style = {"color": "0.2", "linestyle": "--", "linewidth": 1}
 # Dots on the points that are not shown to be within the margin.
@@ -30,52 +34,47 @@ class _PanelValues(NamedTuple):
     is_unproven: Mask
 
 
-def plot_equivalence(
-    grid: Grid,
-    names: list[str],
-    curves: Sequence[Floats],
-    unshown: Mask,
-    level: str,
-    selection: tuple[Any, Any],
-    ax: Any,
-) -> Any:
+def plot_equivalence(tests: PointwiseEquivalence, rows: Any, channels: Any, ax: Any) -> Any:
     """Draw an equivalence test, with one panel for each row of the contrast and each channel.
 
-    `names` names the rows. `curves` holds the difference, its lower and upper limits and the
-    margin, and `unshown` marks where equivalence is not shown; all have the axes (row, point,
-    channel). `level` is the confidence level of the limits, such as "90%". `selection` holds the
-    user's ``rows`` and ``channels``, and `ax` is the user's too. Return the Axes.
+    `rows`, `channels` and `ax` are the user's arguments. Return the Axes.
     """
-    rows, channels = selection
-    differences, lower_limits, upper_limits, margins = curves
-    table = choose_panel_table(rows, names, channels, grid.channels)
+    grid = tests.outcome.grid
+    names = tests.outcome.row_names
+    chosen_rows = choose_places(rows, names, "rows")
+    chosen_channels = choose_places(channels, grid.channels, "channels")
+    table = panel_table(chosen_rows, chosen_channels)
+    untested = untested_entries(tests.is_tested[:, :, chosen_channels])
+    if sheets := choose_sheets(tests.outcome.layout, grid, chosen_channels, len(chosen_rows)):
+        pairs = list(itertools.product(chosen_rows, sheets))
+        canvas = make_image_canvas(ax, len(pairs), sheets, table.n_columns)
+        for panel, (row, sheet) in zip(canvas.panels, pairs, strict=True):
+            _draw_dotted_image(panel, sheet, tests, row)
+        unproven = line_entry("not shown to be within the margin", _UNPROVEN_ON_SURFACE)
+        return finish_plot(canvas, grid, [unproven, *untested])
+
     canvas = make_canvas(ax, len(table.row_channel_pairs), n_columns=table.n_columns)
     for panel, (row, channel) in zip(canvas.panels, table.row_channel_pairs, strict=True):
         values = _PanelValues(
-            difference=differences[row, :, channel],
-            lower=lower_limits[row, :, channel],
-            upper=upper_limits[row, :, channel],
-            margin=margins[row, :, channel],
-            is_unproven=unshown[row, :, channel],
+            difference=tests.difference[row, :, channel],
+            lower=tests.lower[row, :, channel],
+            upper=tests.upper[row, :, channel],
+            margin=tests.margin[row, :, channel],
+            is_unproven=tests.is_unshown[row, :, channel],
         )
-        if is_surface(grid):
-            _draw_dotted_surface(panel, grid, values, f"{names[row]}: {grid.channels[channel]}")
-        else:
-            _draw_between_margins(panel, grid, values)
-            set_title(panel, names[row])
-            panel.set_ylabel(grid.channels[channel], **AS_TYPED)
+        _draw_between_margins(panel, grid, values)
+        hatch_untested(panel, grid, tests.is_tested[row, :, channel])
+        set_title(panel, names[row])
+        panel.set_ylabel(grid.channels[channel], **AS_TYPED)
 
-    if is_surface(grid):
-        legend = [line_entry("not shown to be within the margin", _UNPROVEN_ON_SURFACE)]
-    else:
-        legend = [
-            line_entry("difference", line_style(0)),
-            area_entry(f"{level} pointwise limits", BAND),
-            line_entry("margin", _MARGIN),
-        ]
-        if unshown.any():
-            legend.append(line_entry("not shown to be within", _UNPROVEN_ON_CURVE))
-    return finish_plot(canvas, grid, legend)
+    legend = [
+        line_entry("difference", line_style(0)),
+        area_entry(f"{format_confidence(tests.confidence_level)} pointwise limits", BAND),
+        line_entry("margin", _MARGIN),
+    ]
+    if tests.is_unshown.any():
+        legend.append(line_entry("not shown to be within", _UNPROVEN_ON_CURVE))
+    return finish_plot(canvas, grid, legend + untested)
 
 
 def _draw_between_margins(panel: Axes, grid: Grid, values: _PanelValues) -> None:
@@ -90,12 +89,21 @@ def _draw_between_margins(panel: Axes, grid: Grid, values: _PanelValues) -> None
     fill_band(panel, grid, values.difference, values.lower, values.upper)
 
 
-def _draw_dotted_surface(panel: Axes, grid: Grid, values: _PanelValues, title: str) -> None:
+def _draw_dotted_image(panel: Axes, sheet: Sheet, tests: PointwiseEquivalence, row: int) -> None:
     """Show the difference as an image, in which the unproven points are outlined and dotted."""
-    largest_difference = np.abs(np.nan_to_num(values.difference)).max()
-    colours = diverging_colours(max(values.margin.max(), largest_difference))
-    draw_surface(panel, grid, values.difference, title, colours)
-    draw_outline(panel, grid, values.is_unproven)
-    first_axis, second_axis = grid.points
-    along_first, along_second = np.nonzero(values.is_unproven.reshape(grid.shape))
+    difference = tests.difference[row]
+    margin = tests.margin[row]
+    unit = ""
+    if sheet.has_channels:  # whose units may differ
+        difference = difference / margin
+        margin = np.ones_like(margin)
+        unit = "difference / margin"
+    largest_difference = np.abs(np.nan_to_num(sheet.take(difference))).max()
+    colours = sheet.signed_colours(max(sheet.take(margin).max(), largest_difference))
+    sheet.draw(panel, difference, sheet.title(tests.outcome.row_names[row]), colours, unit)
+    sheet.outline(panel, tests.is_unshown[row])
+    sheet.hatch(panel, ~tests.is_tested[row])
+    first_axis, second_axis = sheet.grid.points
+    is_unproven = sheet.take(tests.is_unshown[row]).reshape(sheet.grid.shape)
+    along_first, along_second = np.nonzero(is_unproven)
     panel.plot(first_axis[along_first], second_axis[along_second], **_UNPROVEN_ON_SURFACE)

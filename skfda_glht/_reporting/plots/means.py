@@ -16,9 +16,11 @@ from skfda_glht._reporting.text.numbers import range_text
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.layout import Layout
 
-from .canvas import area_entry, line_entry, make_canvas, set_title
-from .drawing import draw_line, draw_surface, fill_area, finish_plot, is_surface
+from .canvas import LegendEntry, area_entry, line_entry, make_canvas, set_title
+from .drawing import draw_line, fill_area, finish_plot, finite_range
 from .selection import choose_places
+from .sheets import Sheet, choose_sheets, make_image_canvas
+from .stretches import hatch_untested, tested_places, untested_entries
 from .styles import AS_TYPED, Style, line_style
 
 _SPREADS = {"sd": "standard deviation", "se": "standard error"}
@@ -36,32 +38,42 @@ def plot_means(
     """Draw each group's mean, with one panel a channel, and return the Axes.
 
     The `layout` and the `outcomes` are those of one fit, and the other arguments are the
-    user's. Surfaces get a panel for each group too, and show no spread.
+    user's. Images, of surfaces or many channels, get a panel for each group and show no spread.
     """
     grid = layout.grid
-    spread = _read_spread(spread)
+    spread = read_spread(spread)
     chosen_channels = choose_places(channels, grid.channels, "channels")
-    group_labels = _group_labels(layout, outcomes, chosen_channels)
-    if is_surface(grid):
-        return _plot_mean_surfaces(layout, group_labels, chosen_channels, ax)
+    labels = group_labels(layout, outcomes, chosen_channels)
+    tested = tested_places(layout, grid)
+    untested = untested_entries(tested[:, chosen_channels])
+    if sheets := choose_sheets(layout, grid, chosen_channels, n_rows=1):
+        pairs = list(itertools.product(sheets, range(len(labels))))
+        canvas = make_image_canvas(ax, len(pairs), sheets)
+        for panel, (sheet, group) in zip(canvas.panels, pairs, strict=True):
+            draw_mean_image(panel, layout, sheet, group, labels[group])
+        canvas.add_legend(untested)
+        return canvas.axes
 
-    variances = None if spread is None else _variances_to_shade(layout, outcomes[0], spread)
+    variances = variances_to_shade(layout, outcomes[0], spread)
     canvas = make_canvas(ax, len(chosen_channels))
     for panel, channel in zip(canvas.panels, chosen_channels, strict=True):
-        channel_variances = None if variances is None else variances[:, :, channel]
-        _draw_mean_curves(panel, grid, layout.means[:, :, channel], channel_variances)
-        panel.set_ylabel(grid.channels[channel], **AS_TYPED)
-        if title := _centres_text(layout):
+        draw_means(panel, layout, variances, channel, [grid] * len(labels))
+        if title := centres_text(layout):
             set_title(panel, title)
 
-    legend = [line_entry(label, line_style(group)) for group, label in enumerate(group_labels)]
+    legend = [line_entry(label, line_style(group)) for group, label in enumerate(labels)]
     if variances is not None:
-        shaded = f"robust {_SPREADS[spread]}" if layout.robust else _SPREADS[spread]
-        legend.append(area_entry(f"\N{PLUS-MINUS SIGN}1 {shaded}", _SPREAD_IN_LEGEND))
-    return finish_plot(canvas, grid, legend)
+        legend.append(spread_entry(layout, spread))
+    return finish_plot(canvas, grid, legend + untested)
 
 
-def _group_labels(layout: Layout, outcomes: Sequence[Outcome], channels: list[int]) -> list[str]:
+def spread_entry(layout: Layout, spread: Any) -> LegendEntry:
+    """Return the legend entry for the shading around the means, whose `spread` is "sd" or "se"."""
+    shaded = f"robust {_SPREADS[spread]}" if layout.robust else _SPREADS[spread]
+    return area_entry(f"\N{PLUS-MINUS SIGN}1 {shaded}", _SPREAD_IN_LEGEND)
+
+
+def group_labels(layout: Layout, outcomes: Sequence[Outcome], channels: list[int]) -> list[str]:
     """Name each group with its size, or its range of sizes if these channels differ in it."""
     own_sizes = {outcome.statement.channel: outcome.layout.design.sizes for outcome in outcomes}
     sizes = np.array([own_sizes.get(channel, layout.design.sizes) for channel in channels])
@@ -71,7 +83,7 @@ def _group_labels(layout: Layout, outcomes: Sequence[Outcome], channels: list[in
     ]
 
 
-def _centres_text(layout: Layout) -> str:
+def centres_text(layout: Layout) -> str:
     """Say what is drawn, briefly enough for a title; "" for plain means."""
     centres = centre_words(layout.robust).several
     if layout.adjustment is None:
@@ -83,7 +95,7 @@ def _centres_text(layout: Layout) -> str:
     return f"{centres} adjusted for {covariates}"
 
 
-def _read_spread(spread: Any) -> str | None:
+def read_spread(spread: Any) -> str | None:
     """Return "sd", "se" or None. True stands for "sd", and False for None."""
     if spread is None or spread is False:
         return None
@@ -93,35 +105,37 @@ def _read_spread(spread: Any) -> str | None:
     return spread
 
 
-def _draw_mean_curves(panel: Axes, grid: Grid, means: Floats, variances: Floats | None) -> None:
-    """Draw means of shape (group, point), and shade the roots of any variances on either side."""
-    opacity = min(_MOST_OPACITY_OF_GROUP, _MOST_OPACITY_OF_ALL / len(means))
-    for group, mean in enumerate(means):
+def draw_means(
+    panel: Axes, layout: Layout, variances: Floats | None, channel: int, grids: Sequence[Grid]
+) -> None:
+    """Draw one channel of each group's mean on its grid, and shade the roots of any variances."""
+    opacity = min(_MOST_OPACITY_OF_GROUP, _MOST_OPACITY_OF_ALL / len(grids))
+    for group, grid in enumerate(grids):
+        mean = layout.means[group, :, channel]
         style = line_style(group)
         draw_line(panel, grid, mean, style)
         if variances is not None:
-            half_width = np.sqrt(variances[group].clip(min=0))
+            half_width = np.sqrt(variances[group, :, channel].clip(min=0))
             shade: Style = {"facecolor": style["color"], "alpha": opacity, "linewidth": 0}
             fill_area(panel, grid, mean - half_width, mean + half_width, shade)
+    hatch_untested(panel, layout.grid, tested_places(layout, layout.grid)[:, channel])
+    panel.set_ylabel(layout.grid.channels[channel], **AS_TYPED)
 
 
-def _plot_mean_surfaces(
-    layout: Layout, group_labels: list[str], chosen_channels: list[int], ax: Any
-) -> Any:
-    """Draw a panel for each channel and group. The groups of a channel share a colour scale."""
-    grid = layout.grid
-    channel_group_pairs = list(itertools.product(chosen_channels, range(len(group_labels))))
-    canvas = make_canvas(ax, len(channel_group_pairs))
-    for panel, (channel, group) in zip(canvas.panels, channel_group_pairs, strict=True):
-        channel_means = layout.means[:, :, channel]
-        colours = {"vmin": np.nanmin(channel_means), "vmax": np.nanmax(channel_means)}
-        title = f"{group_labels[group]}: {grid.channels[channel]}\n{_centres_text(layout)}"
-        draw_surface(panel, grid, channel_means[group], title.rstrip(), colours)
-    return canvas.axes
+def draw_mean_image(panel: Axes, layout: Layout, sheet: Sheet, group: int, label: str) -> None:
+    """Draw one group's mean as an image, on a colour scale that all the groups share."""
+    means = sheet.in_common_units(layout.means)
+    lowest, highest = finite_range(sheet.take(means))
+    title = f"{sheet.title(label)}\n{centres_text(layout)}".rstrip()
+    unit = sheet.unit(centre_words(layout.robust).one) if sheet.has_channels else ""
+    sheet.draw(panel, means[group], title, {"vmin": lowest, "vmax": highest}, unit)
+    sheet.hatch(panel, ~tested_places(layout, layout.grid))
 
 
-def _variances_to_shade(layout: Layout, outcome: Outcome, spread: str) -> Floats | None:
-    """Return the variances of each group's curves ("sd") or mean ("se"); None if unknown."""
+def variances_to_shade(layout: Layout, outcome: Outcome, spread: str | None) -> Floats | None:
+    """Return the variances of each group's curves ("sd") or mean ("se"); None if there are none."""
+    if spread is None:
+        return None
     variances = layout.variances
     if variances is None:
         variances = _variances_from_kept_curves(outcome)

@@ -11,16 +11,8 @@ from skfda_glht._arrays import Floats, Mask
 from skfda_glht._sample.curves.grid import Grid
 
 from .canvas import LegendEntry, area_entry, line_entry, make_canvas
-from .drawing import (
-    draw_line,
-    draw_outline,
-    draw_surface,
-    fill_area,
-    finish_plot,
-    finite_range,
-    is_surface,
-    outline_entry,
-)
+from .drawing import draw_line, fill_area, finish_plot, finite_range, is_surface
+from .images import draw_outline, draw_surface, outline_entry
 from .selection import choose_places
 from .styles import AS_TYPED, BLUE, Style, diverging_colours, line_style
 

@@ -34,20 +34,8 @@ def choose_places(wanted: Any, names: list[str], parameter: str) -> list[int]:
     return chosen
 
 
-def choose_names(wanted: Any, names: list[str], parameter: str) -> list[str]:
-    """Return the names at the places that `choose_places` gives."""
-    return [names[place] for place in choose_places(wanted, names, parameter)]
-
-
-def choose_panel_table(
-    rows: Any, row_names: list[str], channels: Any, channel_names: list[str]
-) -> PanelTable:
-    """Pair the rows and channels that the user asked for.
-
-    With several of both, each channel gets a column of panels.
-    """
-    chosen_rows = choose_places(rows, row_names, "rows")
-    chosen_channels = choose_places(channels, channel_names, "channels")
-    pairs = list(itertools.product(chosen_rows, chosen_channels))
-    has_several_of_both = len(chosen_rows) > 1 and len(chosen_channels) > 1
-    return PanelTable(pairs, n_columns=len(chosen_channels) if has_several_of_both else None)
+def panel_table(rows: list[int], channels: list[int]) -> PanelTable:
+    """Pair rows and channels. With several of both, each channel gets a column of panels."""
+    pairs = list(itertools.product(rows, channels))
+    has_several_of_both = len(rows) > 1 and len(channels) > 1
+    return PanelTable(pairs, n_columns=len(channels) if has_several_of_both else None)

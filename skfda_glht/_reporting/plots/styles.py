@@ -19,6 +19,13 @@ AS_TYPED: Style = {"parse_math": False, "usetex": False}
 BAND: Style = {"facecolor": BLUE, "alpha": 0.25, "linewidth": 0}
 # A null value or a threshold.
 REFERENCE_LINE: Style = {"color": "0.45", "linestyle": "--", "linewidth": 1}
+# What lies outside the tested region. Hatching cannot be mistaken for a band or a stretch.
+NOT_TESTED: Style = {
+    "facecolor": (1, 1, 1, 0.5),
+    "edgecolor": "0.63",
+    "hatch": "///",
+    "linewidth": 0,
+}
 # The dots on the points of a curve.
 POINT_MARKERS: Style = {"marker": "o", "markersize": 3}
 

@@ -11,7 +11,6 @@ from skfda_glht._reporting.facts.directions import null_value
 from skfda_glht._reporting.facts.equivalence import PointwiseEquivalence
 from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.summaries.equivalence import summarize_equivalence
-from skfda_glht._reporting.text.numbers import format_confidence
 from skfda_glht._statistics.locating.equivalence import OneSided
 from skfda_glht._storage.stored import Stored, published
 
@@ -127,12 +126,7 @@ class Equivalence(Stored):
         """
         from skfda_glht._reporting.plots.equivalence import plot_equivalence
 
-        tests = self._pointwise
-        level = format_confidence(tests.confidence_level)
-        selection = (rows, channels)
-        return plot_equivalence(
-            self._grid, self._rows, self._curves, tests.is_unshown, level, selection, ax
-        )
+        return plot_equivalence(self._pointwise, rows, channels, ax)
 
     def summary(self) -> Summary:
         """Summarise the test.
