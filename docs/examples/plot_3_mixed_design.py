@@ -15,15 +15,17 @@ X, y, subjects = gait.data, gait.target, gait.subjects
 # With ``subjects``, the trials are averaged and ``visit`` is found to vary within subjects.
 
 bootstrap = glht.BootstrapGLHT(random_state=0)
-glht.FactorialGLHT(test=bootstrap).fit(X, y, subjects=subjects).summary()
+factorial = glht.FactorialGLHT(test=bootstrap).fit(X, y, subjects=subjects)
+factorial.summary()
 
 # %%
-# The interaction asks for paired comparisons of the visits within each group.
+# The overview has the means, and each term's effect with its band and significant intervals.
+# Hip and knee are tested together, so they share the shading; the bands show that the knee differs.
 
-post_hoc = glht.PostHocGLHT(factor="visit", by="group", test=bootstrap)
-post_hoc.fit(X, y, subjects=subjects).plot()
+factorial.plot("overview")
 
 # %%
-# The band shows the variable, the phase and the size of the change.
+# The interaction asks for paired comparisons with the first visit, within each group.
 
-post_hoc.plot("differences", rows="before - week 12 | group = patient")
+post_hoc = glht.PostHocGLHT("versus_control", factor="visit", by="group", test=bootstrap)
+post_hoc.fit(X, y, subjects=subjects).plot("overview")

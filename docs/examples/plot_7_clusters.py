@@ -1,6 +1,6 @@
 """
-Clusters, equivalence and a paragraph
-=====================================
+Clusters, windows, equivalence and a paragraph
+==============================================
 
 Do the coffees differ over broad ranges of the spectrum, and how alike can they be said to be?
 """
@@ -17,6 +17,11 @@ test.plot("clusters")
 # A significant cluster holds an effect somewhere. Its edges are no part of that claim.
 
 test.effects("clusters").query("p_value <= 0.05")
+
+# %%
+# Windows need no threshold. Each holds an effect somewhere, and that is so for all of them at once.
+
+test.plot("windows")
 
 # %%
 # The spectra are within 0.3 of each other, except around 1700 1/cm.
