@@ -232,7 +232,7 @@ class NormativeBand(Stored, BaseEstimator):
         Parameters
         ----------
         X_new : curves in any form that `fit` takes, optional
-            As for `p_values`.
+            As for `p_values`. "overview" draws the band alone, as None does.
         channels : str, int or a sequence of them, optional
             The channels to show; all by default.
         ax : matplotlib Axes or array of Axes, optional
@@ -246,7 +246,8 @@ class NormativeBand(Stored, BaseEstimator):
 
         norm = self._fitted
         new_curves = None
-        if X_new is not None:
+        is_overview = isinstance(X_new, str) and X_new == "overview"
+        if X_new is not None and not is_overview:
             judged = self._judge(X_new)
             new_curves = (_legend_labels(judged), judged.values, judged.outside)
         title = f"{100 * norm.level:g}% prediction band (n = {self.n_controls_})"
