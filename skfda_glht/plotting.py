@@ -52,8 +52,8 @@ def plot_overview(
         `channels` and `ax`.
     where : {"intervals", "windows", "clusters"}, optional
         The stretches to mark. By default they are those of the summary: windows for
-        ``statistic="windows"``, else clusters with an `adjacency`, else intervals; and clusters
-        for a rejected hypothesis that has no other.
+        ``statistic="windows"``, else clusters with an `adjacency`, else intervals. A rejected
+        hypothesis that has none shows its clusters, or its intervals in place of clusters.
     rows : name, number or list of them, optional
         The terms or comparisons to show. By default the 15 with the smallest p-values, or 8 if
         each takes a row of panels; the figure says so if that leaves any out.

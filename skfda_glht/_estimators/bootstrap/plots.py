@@ -150,16 +150,17 @@ def _overview_stretches(
     if kind != "clusters" and threshold is not None:
         raise ValueError("threshold is for clusters. Add where='clusters'.")
     stretches = dict(zip(outcomes, find_stretches(locations, kind, threshold), strict=True))
-    if where is not None or kind == "clusters":
+    if where is not None:
         return stretches
 
-    # As in a summary, a rejection that has no such stretch is located by its clusters, if any.
+    # A rejection that has no such stretch is located by the other kind that its summary lists.
+    other_kind = "intervals" if kind == "clusters" else "clusters"
     unlocated = [
         each for each in outcomes if p_values[each] <= each.alpha and not stretches[each].regions
     ]
     if unlocated:
         needed = locations if locations.joint else replace(locations, outcomes=unlocated)
-        for outcome, found in zip(needed.outcomes, find_stretches(needed, "clusters"), strict=True):
+        for outcome, found in zip(needed.outcomes, find_stretches(needed, other_kind), strict=True):
             if outcome in unlocated and found.regions:
                 stretches[outcome] = found
     return stretches

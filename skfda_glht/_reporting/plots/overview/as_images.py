@@ -35,7 +35,7 @@ from . import words
 from .as_curves import means_key
 from .content import Content, Effect
 
-# For clusters that stand in for the intervals or windows that other hypotheses have.
+# For clusters in a figure where other hypotheses have intervals or windows.
 _SECOND_OUTLINE: Style = {**OUTLINE, "color": "#009E00"}
 # In inches.
 _SIZE_OF_SURFACE = (3.7, 2.9)

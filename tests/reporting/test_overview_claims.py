@@ -1,0 +1,36 @@
+"""What an overview marks and says must be what the fit found."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from drawn import borders, borders_of, words
+from numpy.testing import assert_array_equal
+from scipy.ndimage import gaussian_filter
+
+import skfda_glht as glht
+
+y = np.repeat(["a", "b", "c"], 12)
+NOISE = np.random.default_rng(0).normal(size=(36, 40, 8))
+
+
+def bootstrap(*contrast, **options):
+    return glht.BootstrapGLHT(*contrast, n_resamples=199, random_state=0, **options)
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_a_rejection_without_a_cluster_shows_its_intervals_as_the_summary_does():
+    values = gaussian_filter(NOISE, sigma=(0, 8, 4), mode="wrap")
+    values[:, 20, 3] += values.std()
+    test = bootstrap(null_value=0, adjacency=np.eye(8, k=1)).fit(values)
+    is_significant = test.pointwise_p_values_ <= 0.05
+    assert is_significant[20, 3]
+    assert test.clusters()["p_value"].min() > 0.05
+    _, panel = test.plot("overview")
+    assert_array_equal(borders(panel), borders_of(is_significant))
+    assert "significant interval" in words(panel)
+    assert not borders(test.plot("overview", where="clusters")[1]).any()
