@@ -34,3 +34,14 @@ def test_a_rejection_without_a_cluster_shows_its_intervals_as_the_summary_does()
     assert_array_equal(borders(panel), borders_of(is_significant))
     assert "significant interval" in words(panel)
     assert not borders(test.plot("overview", where="clusters")[1]).any()
+
+
+def test_a_channel_without_data_is_not_counted_as_tested():
+    values = NOISE.copy()
+    values[:, :, 4] = np.nan
+    values[y == "c", :, 5] = np.nan
+    test = bootstrap(by_channel=True, missing="available")
+    family = glht.PostHocGLHT(test=test).fit(values, y)
+    assert "all 7 tested channels" in words(family.plot("overview", rows="a - b"))
+    assert "all 6 tested channels" in words(family.plot("overview", rows="a - c"))
+    assert "all its tested channels" in words(family.plot("overview"))

@@ -20,7 +20,14 @@ from .drawing import draw_line, finish_plot, finite_range
 from .images import outline_entry
 from .sheets import SIZE_COLOURS, Sheet, cluster_notes
 from .statistic import at_points, make_panels, with_direction
-from .stretches import hatch_untested, region_labels, runs_in, shade_regions, untested_entries
+from .stretches import (
+    hatch_untested,
+    joins_channels,
+    region_labels,
+    runs_in,
+    shade_regions,
+    untested_entries,
+)
 from .styles import AS_TYPED, ORANGE, REFERENCE_LINE, SKY_BLUE, Style, line_style
 
 _SIGNIFICANT_CLUSTER: Style = {"facecolor": ORANGE, "alpha": 0.35, "linewidth": 0}
@@ -117,8 +124,7 @@ def _statistic_to_show(outcome: Outcome, clusters: Clusters) -> _ShownStatistic:
     if left_out is not None and len(outcome.grid.shape) == 1:
         statistic = np.where(left_out, np.nan, statistic)
     statistic = at_points(outcome, statistic)
-    joins_channels = len(outcome.grid.channel_names) > 1 and not outcome.layout.places.by_channel
-    if len(outcome.row_names) > 1 or joins_channels:
+    if len(outcome.row_names) > 1 or joins_channels(outcome):
         return _ShownStatistic(statistic, [clusters.threshold], "pointwise statistic", False)
 
     source = outcome.result.source

@@ -22,6 +22,7 @@ from .stretches import (
     SIGNIFICANT,
     Stretches,
     hatch_untested,
+    joins_channels,
     region_labels,
     shade_regions,
     stretch_label,
@@ -92,9 +93,8 @@ def plot_differences(
     estimate_name = "Huber's estimate" if layout.robust else "estimate"
     band_name = band_label(values, band.level, outcome.result.source.alternative)
     rows_share_a_test = len({row.stretches for row in band_rows}) < len(band_rows)
-    channels_share_a_test = len(grid.channels) > 1 and not layout.places.by_channel
     stretch_name = stretch_label(
-        band_rows[0].stretches.where, is_joint=rows_share_a_test or channels_share_a_test
+        band_rows[0].stretches.where, is_joint=rows_share_a_test or joins_channels(outcome)
     )
 
     if sheets := choose_sheets(layout, grid, chosen_channels, len(chosen_rows)):

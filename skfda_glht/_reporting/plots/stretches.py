@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from skfda_glht._arrays import Indices, Mask
+from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.facts.regions import Region
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.layout import Layout
@@ -32,6 +33,11 @@ class Stretches:
 
     where: str  # "intervals", "windows" or "clusters"
     regions: Sequence[Region]
+
+
+def joins_channels(outcome: Outcome) -> bool:
+    """Tell whether several channels share one statistic at each point, and so their stretches."""
+    return len(outcome.grid.channel_names) > 1 and not outcome.layout.places.by_channel
 
 
 def stretch_label(where: str, *, is_joint: bool) -> str:

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import count
 from skfda_glht._reporting.facts.directions import read_directions
 from skfda_glht._reporting.plots.means import centres_text
 from skfda_glht._reporting.plots.statistic import hypothesis_name
-from skfda_glht._reporting.plots.stretches import stretch_label
+from skfda_glht._reporting.plots.stretches import joins_channels, stretch_label
 from skfda_glht._reporting.text.directions import short_direction
 from skfda_glht._reporting.text.numbers import quote_p
 from skfda_glht._sample.layout import Layout
@@ -46,7 +49,9 @@ def estimate_name(layout: Layout) -> str:
 
 def stretch_labels(content: Content, effects: Sequence[Effect]) -> dict[str, str]:
     """Return the legend's name for each kind of stretch that was looked for."""
-    is_joint = _joins_channels(content) or any(len(each.estimate) > 1 for each in effects)
+    is_joint = joins_channels(content.outcomes[0]) or any(
+        len(each.estimate) > 1 for each in effects
+    )
     kinds = [each.stretches.where for each in effects if each.stretches is not None]
     return {where: stretch_label(where, is_joint=is_joint) for where in sorted(kinds, reverse=True)}
 
@@ -69,10 +74,10 @@ def notes(content: Content, effects: Sequence[Effect]) -> list[str]:
         if first.stretches is not None:
             adjusted += " and stretches" if first.band is None else ", bands and stretches"
         sentences.append(f"{adjusted} are adjusted over all {count(n_hypotheses, unit)}.")
-    n_channels = _count_tested_channels(content)
-    if n_channels > 1:
-        channels = "both channels" if n_channels == 2 else f"all {n_channels:,} tested channels"
-        has_joint_stretches = first.stretches is not None and _joins_channels(content)
+    channel_counts = {_count_tested_channels(effect.outcome) for effect in effects}
+    if max(channel_counts) > 1:
+        channels = _channels_text(channel_counts)
+        has_joint_stretches = first.stretches is not None and joins_channels(content.outcomes[0])
         subject = "Each p-value and stretch" if has_joint_stretches else "Each p-value"
         sentences.append(f"{subject} is of {channels} together, not of any one.")
     if alternative := alternative_of(first):
@@ -85,13 +90,21 @@ def notes(content: Content, effects: Sequence[Effect]) -> list[str]:
     return sentences
 
 
-def _joins_channels(content: Content) -> bool:
-    return _count_tested_channels(content) > 1 and not content.layout.places.by_channel
+def _channels_text(channel_counts: set[int]) -> str:
+    """Name the channels that the hypotheses cover, with their number if all have the same."""
+    if len(channel_counts) > 1:
+        return "all its tested channels"
+    (n_channels,) = channel_counts
+    return "both channels" if n_channels == 2 else f"all {n_channels:,} tested channels"
 
 
-def _count_tested_channels(content: Content) -> int:
-    """Return the number of channels that one hypothesis covers."""
-    places = content.layout.places
-    if places.by_channel and places.region is not None:
-        return int(places.region.any(axis=0).sum())
-    return len(content.outcomes[0].grid.channel_names)
+def _count_tested_channels(outcome: Outcome) -> int:
+    """Return the number of channels that have a place in the region with enough data."""
+    if not outcome.layout.places.by_channel:
+        return len(outcome.grid.channel_names)
+    test = outcome.result.pointwise
+    is_used = (
+        np.ones(test.tested.shape, dtype=np.bool_) if test.left_out is None else ~test.left_out
+    )
+    on_grid = outcome.layout.on_grid(is_used, fill=False)
+    return int(on_grid.reshape(outcome.grid.size, -1).any(axis=0).sum())
