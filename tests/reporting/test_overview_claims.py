@@ -45,3 +45,11 @@ def test_a_channel_without_data_is_not_counted_as_tested():
     assert "all 7 tested channels" in words(family.plot("overview", rows="a - b"))
     assert "all 6 tested channels" in words(family.plot("overview", rows="a - c"))
     assert "all its tested channels" in words(family.plot("overview"))
+
+
+@pytest.mark.parametrize("channels", [0, None])
+def test_a_slope_is_called_so(channels):
+    model = glht.RegressionGLHT("g + age", test=bootstrap(by_channel=True))
+    model.fit(NOISE, {"g": y, "age": np.arange(36) % 7})
+    assert "slope of age" in words(model.plot("overview", rows="age", channels=channels))
+    assert "slope" not in words(model.plot("overview", rows="g", channels=channels))

@@ -65,7 +65,7 @@ def plot_channel_images(
     of_what = f" of {hypothesis_name(leading.outcome)}" if len(effects) > 1 else ""
     title = (
         f"{words.means_title(layout)} in {layout.grid.channels[channel]}, "
-        f"picked for the largest standardised estimate{of_what}"
+        f"picked for the largest overall standardised effect{of_what}"
     )
     key = means_key(content, [channel], None if variances is None else spread)
     canvas.grow(set_heading(means_panel, title, key, width_of(means_panel)))

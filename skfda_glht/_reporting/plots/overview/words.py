@@ -39,7 +39,10 @@ def alternative_of(effect: Effect) -> int:
 
 def row_names(effect: Effect) -> list[str]:
     """Name what each row estimates, which is the left side of a hypothesis such as "a = b + 1"."""
-    return [direction.name for direction in read_directions(effect.outcome)]
+    return [
+        direction.name if direction.slope is None else f"slope of {direction.name}"
+        for direction in read_directions(effect.outcome)
+    ]
 
 
 def estimate_name(layout: Layout) -> str:
