@@ -3,8 +3,8 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from drawn import borders, borders_of, words
-from numpy.testing import assert_array_equal
+from drawn import borders, borders_of, limits, words
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import gaussian_filter
 
 import skfda_glht as glht
@@ -53,3 +53,19 @@ def test_a_slope_is_called_so(channels):
     model.fit(NOISE, {"g": y, "age": np.arange(36) % 7})
     assert "slope of age" in words(model.plot("overview", rows="age", channels=channels))
     assert "slope" not in words(model.plot("overview", rows="g", channels=channels))
+
+
+def test_a_normative_band_has_its_limits_as_its_overview():
+    band = glht.NormativeBand().fit(NOISE[:, :, :2])
+    panels = band.plot("overview")
+    assert len(panels) == 2
+    for channel, panel in enumerate(panels):
+        (mean,) = panel.lines
+        expected = [
+            each.data_matrix[0, :, channel] for each in (band.band_.lower, band.band_.upper)
+        ]
+        assert_allclose(mean.get_ydata(), NOISE[:, :, channel].mean(axis=0))
+        assert_allclose(limits(panel, mean.get_xdata()), expected)
+    assert "95% prediction band (n = 36)" in words(panels)
+    _, ax = plt.subplots()
+    assert band.plot("overview", channels=1, ax=ax) is ax
