@@ -11,6 +11,7 @@ from skfda_glht._arrays import Floats
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.results.band import ConfidenceBand
 from skfda_glht._reporting.text.numbers import format_confidence
+from skfda_glht._sample.layout import Layout
 from skfda_glht._statistics.locating.bands import lacks_limits
 
 from .canvas import area_entry, line_entry, make_canvas, set_title
@@ -55,6 +56,11 @@ def band_values(band: ConfidenceBand) -> BandValues:
     return BandValues(*(each.data_matrix.reshape(shape) for each in curves))
 
 
+def estimate_name(layout: Layout) -> str:
+    """Say how the effects are estimated."""
+    return "Huber's estimate" if layout.robust else "estimate"
+
+
 def band_label(values: BandValues, level: float, alternative: int) -> str:
     """Name a band, and explain any limit that is infinite."""
     remarks = []
@@ -90,7 +96,6 @@ def plot_differences(
 
     tested = tested_places(layout, grid)
     untested = untested_entries(tested[:, chosen_channels])
-    estimate_name = "Huber's estimate" if layout.robust else "estimate"
     band_name = band_label(values, band.level, outcome.result.source.alternative)
     rows_share_a_test = len({row.stretches for row in band_rows}) < len(band_rows)
     stretch_name = stretch_label(
@@ -102,7 +107,7 @@ def plot_differences(
         canvas = make_image_canvas(ax, len(pairs), sheets, table.n_columns)
         for panel, (row, sheet) in zip(canvas.panels, pairs, strict=True):
             name, null_value, stretches = band_rows[row]
-            _draw_image(panel, sheet, values.estimate[row], name, estimate_name, layout.robust)
+            _draw_image(panel, sheet, values.estimate[row], name, layout)
             if sheet.has_channels:
                 sheet.outline(panel, region_labels(grid, stretches.regions))
             else:
@@ -126,22 +131,20 @@ def plot_differences(
         set_title(panel, name)
         panel.set_ylabel(channel_names[channel], **AS_TYPED)
     legend = [
-        line_entry(estimate_name, line_style(0)),
+        line_entry(estimate_name(layout), line_style(0)),
         area_entry(band_name, BAND),
         area_entry(stretch_name, SIGNIFICANT),
     ]
     return finish_plot(canvas, grid, legend + untested)
 
 
-def _draw_image(
-    panel: Axes, sheet: Sheet, estimate: Floats, name: str, estimate_name: str, robust: bool
-) -> None:
+def _draw_image(panel: Axes, sheet: Sheet, estimate: Floats, name: str, layout: Layout) -> None:
     """Show one row's estimate, in colours that are pale at zero."""
     estimate = sheet.in_common_units(estimate)
     colours = sheet.signed_colours(np.abs(np.nan_to_num(sheet.take(estimate))).max())
     if sheet.has_channels:
-        sheet.draw(panel, estimate, name, colours, sheet.unit(estimate_name))
-    elif robust:
-        sheet.draw(panel, estimate, f"{sheet.title(name)}\n{estimate_name}", colours)
+        sheet.draw(panel, estimate, name, colours, sheet.unit(estimate_name(layout)))
+    elif layout.robust:
+        sheet.draw(panel, estimate, f"{sheet.title(name)}\n{estimate_name(layout)}", colours)
     else:
         sheet.draw(panel, estimate, sheet.title(name), colours)

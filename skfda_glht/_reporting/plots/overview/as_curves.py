@@ -18,7 +18,7 @@ from skfda_glht._reporting.plots.canvas import (
     set_heading,
     width_of,
 )
-from skfda_glht._reporting.plots.differences import BandValues, band_label
+from skfda_glht._reporting.plots.differences import BandValues, band_label, estimate_name
 from skfda_glht._reporting.plots.drawing import (
     draw_line,
     fill_area,
@@ -154,13 +154,9 @@ def _set_headings(canvas: Canvas, headings: Sequence[tuple[str, list[LegendEntry
 
 
 def _set_heights(panel: Axes, effect: Effect, channel: int, effects: Sequence[Effect]) -> None:
-    """Give the effects of one channel one scale, unless they are coefficients in other units."""
-    alike = [effect]
-    if effect.outcome.layout.weighs_cells:
-        own_channel = effect.outcome.statement.channel
-        alike = [each for each in effects if each.outcome.statement.channel == own_channel]
+    """Give an effect the scale of all that have its units."""
     values = []
-    for each in alike:
+    for each in effect.with_same_units(effects):
         curves = [null_value(each.outcome), *(each.band or [each.estimate])]
         values += [curve[:, :, channel].ravel() for curve in curves]
     lowest, highest = finite_range(np.concatenate(values))
@@ -255,7 +251,7 @@ def _legend(content: Content, effects: Sequence[Effect]) -> list[LegendEntry]:
     layout = content.layout
     legend = []
     if any(len(effect.estimate) == 1 for effect in effects):
-        legend.append(line_entry(words.estimate_name(layout), _ONLY_ROW))
+        legend.append(line_entry(estimate_name(layout), _ONLY_ROW))
     legend.append(line_entry("null value", REFERENCE_LINE))
     bands = [effect.band for effect in effects if effect.band is not None]
     if bands and effects[0].level is not None:

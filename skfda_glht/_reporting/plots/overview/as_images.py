@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from skfda_glht._arrays import Floats
 from skfda_glht._reporting.facts.directions import null_value
 from skfda_glht._reporting.plots.canvas import LegendEntry, make_canvas, set_heading, width_of
+from skfda_glht._reporting.plots.differences import estimate_name
 from skfda_glht._reporting.plots.drawing import finish_plot, finite_range
 from skfda_glht._reporting.plots.images import OUTLINE, outline_entry
 from skfda_glht._reporting.plots.means import (
@@ -131,7 +132,7 @@ def _shown_values(sheet: Sheet, effect: Effect) -> Floats:
 def _quantity(effect: Effect) -> str:
     """Name those values."""
     names = words.row_names(effect)
-    estimate = words.estimate_name(effect.outcome.layout)
+    estimate = estimate_name(effect.outcome.layout)
     has_null_value = null_value(effect.outcome).any()
     if len(names) > 1:
         departure = f"{estimate} - null value" if has_null_value else estimate
@@ -150,10 +151,7 @@ def _draw_effect(
 ) -> None:
     """Draw one effect on the colour scale of all that have its units, and outline its stretches."""
     outcome = effect.outcome
-    alike = [effect]
-    if outcome.layout.weighs_cells:
-        channel = outcome.statement.channel
-        alike = [each for each in effects if each.outcome.statement.channel == channel]
+    alike = effect.with_same_units(effects)
     _, largest = finite_range(np.abs([sheet.take(_shown_values(sheet, each)) for each in alike]))
     colours = {**sheet.signed_colours(largest), "cmap": "coolwarm"}
     if len(effect.estimate) > 1:

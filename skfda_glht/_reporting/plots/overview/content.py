@@ -57,6 +57,13 @@ class Effect:
         """Return the places in its arrays of those of the layout's `channels` that it has."""
         return channels if self.outcome.statement.channel is None else [0]
 
+    def with_same_units(self, effects: Sequence["Effect"]) -> list["Effect"]:
+        """Return the effects that can share its scale. A coefficient has units of its own."""
+        if not self.outcome.layout.weighs_cells:
+            return [self]
+        channel = self.outcome.statement.channel
+        return [each for each in effects if each.outcome.statement.channel == channel]
+
 
 def choose_content(
     layout: Layout,

@@ -45,11 +45,6 @@ def row_names(effect: Effect) -> list[str]:
     ]
 
 
-def estimate_name(layout: Layout) -> str:
-    """Say what the effects are estimates of."""
-    return "Huber's estimate" if layout.robust else "estimate"
-
-
 def stretch_labels(content: Content, effects: Sequence[Effect]) -> dict[str, str]:
     """Return the legend's name for each kind of stretch that was looked for."""
     is_joint = joins_channels(content.outcomes[0]) or any(
