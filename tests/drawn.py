@@ -60,11 +60,11 @@ def borders_of(labels):
     return np.diff(np.pad(labels.astype(int), ((1, 1), (0, 0))), axis=0) != 0
 
 
-def hatched_cells(ax):
+def hatched_cells(ax, hatch="///"):
     x, y = _centres(ax)
     marked = np.zeros((len(x), len(y)), dtype=bool)
     for boxes in ax.collections:
-        if isinstance(boxes, PolyCollection):
+        if isinstance(boxes, PolyCollection) and boxes.get_hatch() == hatch:
             for box in (path.get_extents() for path in boxes.get_paths()):
                 marked[np.ix_((box.x0 < x) & (x < box.x1), (box.y0 < y) & (y < box.y1))] = True
     return marked

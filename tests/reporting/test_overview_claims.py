@@ -3,7 +3,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from drawn import borders, borders_of, limits, words
+from drawn import borders, borders_of, hatched_cells, limits, words
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import gaussian_filter
 
@@ -69,3 +69,14 @@ def test_a_normative_band_has_its_limits_as_its_overview():
     assert "95% prediction band (n = 36)" in words(panels)
     _, ax = plt.subplots()
     assert band.plot("overview", channels=1, ax=ax) is ax
+
+
+@pytest.mark.parametrize("kind", ["overview", "differences", "pointwise"])
+def test_dots_tell_a_large_stretch_from_the_hole_in_it(kind):
+    values = NOISE + 3
+    values[:, 10:15, 2:4] -= 3
+    test = bootstrap(null_value=0, by_channel=True).fit(values)
+    is_significant = test.pointwise_p_values_ <= 0.05
+    assert 0.9 < is_significant.mean() < 1
+    panel = np.ravel(test.plot(kind))[-1]
+    assert_array_equal(hatched_cells(panel, hatch=".."), is_significant)

@@ -13,6 +13,7 @@ from skfda_glht._sample.curves.grid import Grid
 
 from .canvas import area_entry, line_entry, make_canvas, set_title
 from .drawing import draw_line, fill_band, finish_plot
+from .images import outline_entry
 from .selection import choose_places, panel_table
 from .sheets import Sheet, choose_sheets, make_image_canvas
 from .stretches import hatch_untested, untested_entries
@@ -21,7 +22,6 @@ from .styles import AS_TYPED, BAND, VERMILION, Style, line_style
 _MARGIN: Style = {"color": "0.2", "linestyle": "--", "linewidth": 1}
 # Dots on the points that are not shown to be within the margin.
 _UNPROVEN_ON_CURVE: Style = {"color": VERMILION, "marker": "o", "markersize": 3, "linestyle": ""}
-_UNPROVEN_ON_SURFACE: Style = {**_UNPROVEN_ON_CURVE, "color": "black", "markersize": 1}
 
 
 class _PanelValues(NamedTuple):
@@ -50,7 +50,7 @@ def plot_equivalence(tests: PointwiseEquivalence, rows: Any, channels: Any, ax: 
         canvas = make_image_canvas(ax, len(pairs), sheets, table.n_columns)
         for panel, (row, sheet) in zip(canvas.panels, pairs, strict=True):
             _draw_dotted_image(panel, sheet, tests, row)
-        unproven = line_entry("not shown to be within the margin", _UNPROVEN_ON_SURFACE)
+        unproven = outline_entry("not shown to be within the margin")
         return finish_plot(canvas, grid, [unproven, *untested])
 
     canvas = make_canvas(ax, len(table.row_channel_pairs), n_columns=table.n_columns)
@@ -103,7 +103,3 @@ def _draw_dotted_image(panel: Axes, sheet: Sheet, tests: PointwiseEquivalence, r
     sheet.draw(panel, difference, sheet.title(tests.outcome.row_names[row]), colours, unit)
     sheet.outline(panel, tests.is_unshown[row])
     sheet.hatch(panel, ~tests.is_tested[row])
-    first_axis, second_axis = sheet.grid.points
-    is_unproven = sheet.take(tests.is_unshown[row]).reshape(sheet.grid.shape)
-    along_first, along_second = np.nonzero(is_unproven)
-    panel.plot(first_axis[along_first], second_axis[along_second], **_UNPROVEN_ON_SURFACE)

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from skfda_glht._arrays import Floats, Mask
 from skfda_glht._sample.curves.grid import Grid
 
-from .canvas import LegendEntry, line_entry, set_title
+from .canvas import LegendEntry, area_entry, set_title
 from .drawing import with_nan_in_holes
 from .styles import AS_TYPED, NOT_TESTED, Style
 
@@ -37,7 +37,11 @@ def draw_surface(
 
 
 def draw_outline(panel: Axes, grid: Grid, labels: np.ndarray, style: Style = OUTLINE) -> None:
-    """Draw a line around each set of cells that share a label other than 0 or False."""
+    """Draw a line around each set of cells that share a label other than 0 or False.
+
+    Dots tell the inside, as a hole in a large set would otherwise pass for a small set.
+    """
+    _fill_cells(panel, grid, labels != 0, {**_dots(style), "linewidth": 0})
     cells = np.pad(np.nan_to_num(_in_cells(grid, labels)), 1)
     x = _cell_edges(grid, 0)
     y = _cell_edges(grid, 1)
@@ -56,19 +60,28 @@ def draw_outline(panel: Axes, grid: Grid, labels: np.ndarray, style: Style = OUT
 
 def hatch_cells(panel: Axes, grid: Grid, untested: Mask) -> None:
     """Mark the cells of an image at which nothing was tested."""
-    x = _cell_edges(grid, 0)
-    y = _cell_edges(grid, 1)
-    boxes = []
-    for line, start, stop in _runs(_in_cells(grid, untested).T == 1):
-        left, right, bottom, top = x[start], x[stop], y[line], y[line + 1]
-        boxes.append([(left, bottom), (right, bottom), (right, top), (left, top)])
-    if boxes:
-        panel.add_collection(PolyCollection(boxes, **NOT_TESTED), autolim=False)
+    _fill_cells(panel, grid, untested, NOT_TESTED)
 
 
 def outline_entry(label: str, style: Style = OUTLINE) -> LegendEntry:
-    """Return the legend entry for the lines of `draw_outline`."""
-    return line_entry(label, style)
+    """Return the legend entry for what `draw_outline` marks."""
+    return area_entry(label, {**_dots(style), "linewidth": style["linewidth"]})
+
+
+def _dots(outline: Style) -> Style:
+    """Return the fill that goes with the style of an outline."""
+    return {"facecolor": "none", "edgecolor": outline["color"], "hatch": ".."}
+
+
+def _fill_cells(panel: Axes, grid: Grid, marked: Mask, style: Style) -> None:
+    x = _cell_edges(grid, 0)
+    y = _cell_edges(grid, 1)
+    boxes = []
+    for line, start, stop in _runs(_in_cells(grid, marked).T == 1):
+        left, right, bottom, top = x[start], x[stop], y[line], y[line + 1]
+        boxes.append([(left, bottom), (right, bottom), (right, top), (left, top)])
+    if boxes:
+        panel.add_collection(PolyCollection(boxes, **style), autolim=False)
 
 
 def _runs(marked: Mask) -> list[tuple[int, int, int]]:
