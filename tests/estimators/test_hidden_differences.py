@@ -214,6 +214,4 @@ def test_skew_that_a_tiny_group_keeps_from_being_resampled_is_cautioned_for_the_
     X = (np.exp(z) - np.exp(0.5)) * np.repeat([1, 2, 1], sizes)[:, None]
     family = PostHocGLHT(test=bootstrap()).fit(X, np.repeat(list("abc"), sizes))
     assert family.calibration_ == "signs"
-    assert "For b - c: The errors are skewed in groups that are not alike" in " ".join(
-        family.cautions_
-    )
+    assert "For b - c: The errors have a skew that does not cancel" in " ".join(family.cautions_)

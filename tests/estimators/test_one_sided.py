@@ -146,3 +146,9 @@ def test_a_statistic_that_no_fit_has_gets_no_rejection_rate():
     by_statistic = rates.set_index("statistic")["rejection_rate"]
     assert np.isnan(by_statistic.pop("ridge"))
     assert (by_statistic == 1).all()
+
+
+def test_a_skew_that_like_groups_share_does_not_cancel_on_one_side():
+    X, y = np.random.default_rng(0).lognormal(size=(48, 30)), np.arange(48) >= 8
+    assert bootstrap().fit(X, y).pooled_variance_
+    assert bootstrap(alternative="greater").fit(X, y).calibration_ == "resampling"

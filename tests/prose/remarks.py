@@ -123,7 +123,7 @@ def _hidden_by_a_discount(reader, names):
         assert np.ptp(reader.test.pointwise_thresholds_) > 0
 
 
-@_for(r"The errors are skewed in groups that are not alike, but some group is too small [^.]+\.")
+@_for(r"The errors have a skew that does not cancel, but some group is too small [^.]+\.")
 def _untreated_skew(reader, names):
     assert reader.fitted.group_sizes_.min() < 5
     for _ in _concerned(reader, names):

@@ -84,7 +84,7 @@ def _unseen_shape_cautions(outcome: Outcome) -> list[Caution]:
         )
     elif result.skew_is_untreated:
         fact = (
-            "The errors are skewed in groups that are not alike, but some group is too small to be "
+            "The errors have a skew that does not cancel, but some group is too small to be "
             "resampled, so the test can reject two or three times as often as it should."
         )
         advice = "Check that the result stands when this hypothesis is tested alone."

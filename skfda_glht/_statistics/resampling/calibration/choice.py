@@ -89,13 +89,18 @@ class Evidence:
         is_sharp_enough = self.likeness.sharp_p_value_of_shape <= level
         return is_balanced and self.skew.matters() and is_sharp_enough
 
-    def skew_cancels(self, n_hypotheses: int) -> bool:
-        """Tell whether what looks like skew is common to like strata, or is only outliers."""
+    def skew_cancels(self, n_hypotheses: int, *, one_sided: bool) -> bool:
+        """Tell whether what looks like skew is common to like strata, or is only outliers.
+
+        A common skew moves errors from one tail to the other, so a one-sided test keeps it.
+        """
         if self.common_skew is None or self.likeness is None:
             return False
         if self.shapes_differ(_SHAPE_LEVEL / n_hypotheses):
             return False
         is_only_outliers = self.likeness.p_value_of_lean > _LEAN_LEVEL
+        if one_sided:
+            return is_only_outliers
         return is_only_outliers or not self.spreads_differ(_SPREAD_LEVEL / n_hypotheses)
 
 
@@ -136,12 +141,19 @@ def examine(problem: Problem, shares: Shares, fit: NullFit, strata: Indices) -> 
 
 
 def choose(
-    calibration: str, together: Sequence[Evidence], n_hypotheses: int, n_strata: int
+    calibration: str,
+    together: Sequence[Evidence],
+    n_hypotheses: int,
+    n_strata: int,
+    *,
+    one_sided: bool,
 ) -> list[Choice]:
     """Choose for hypotheses that must share a scheme, among so many that are looked at for skew."""
     can_resample = min(evidence.sizes.min() for evidence in together) >= _FEWEST_TO_RESAMPLE
-    uncancelled = [each for each in together if each.is_skewed(n_hypotheses)]
-    uncancelled = [each for each in uncancelled if not each.skew_cancels(len(together))]
+    skewed = [each for each in together if each.is_skewed(n_hypotheses)]
+    uncancelled = [
+        each for each in skewed if not each.skew_cancels(len(together), one_sided=one_sided)
+    ]
     skew_matters = any(can_resample or each.skew.matters(n_hypotheses) for each in uncancelled)
     is_auto = calibration == "auto"
     scheme: Scheme = RESAMPLING if skew_matters else SIGNS

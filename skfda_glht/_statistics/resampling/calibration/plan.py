@@ -114,7 +114,7 @@ def plan_resamples(
         found.append(examine(*prepared, strata if rosters is None else rosters[place].strata))
     choices = []
     for together in [found] if joint else [[evidence] for evidence in found]:
-        choices += choose(calibration, together, len(found), n_strata=strata.max() + 1)
+        choices += choose(calibration, together, len(found), strata.max() + 1, one_sided=one_sided)
 
     order = subject_order.sort(np.unique(np.concatenate(numbers)))
     columns = np.zeros(len(strata), dtype=np.intp)
