@@ -1,7 +1,6 @@
 """Choose the intervals, windows and clusters that a summary reports."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,13 +59,9 @@ def _significant_clusters(
 ) -> dict[Outcome, list[Region]]:
     if not wanted:
         return {}
-    # A joint adjustment needs the clusters of the other hypotheses too.
-    needed = locations if locations.joint else replace(locations, outcomes=wanted)
-    tested = dict(zip(needed.outcomes, needed.test_clusters(threshold), strict=True))
-    return {
-        outcome: [region for region in tested[outcome].regions if region.p_value <= outcome.alpha]
-        for outcome in wanted
-    }
+    needed = locations.needed_for(wanted)
+    found = dict(zip(needed.outcomes, needed.significant("clusters", threshold), strict=True))
+    return {outcome: found[outcome] for outcome in wanted}
 
 
 def _wants_windows(windows: Any, outcome: Outcome) -> bool:

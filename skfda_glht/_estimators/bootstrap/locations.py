@@ -75,6 +75,10 @@ class Locations:
             for family in self._families
         ]
 
+    def needed_for(self, wanted: Sequence[Outcome]) -> "Locations":
+        """Return the least that gives these hypotheses' results; a joint adjustment takes all."""
+        return self if self.joint else replace(self, outcomes=wanted)
+
     def p_values(self) -> list[Floats]:
         """Return the pointwise p-values."""
         p_values = []
@@ -160,6 +164,18 @@ class Locations:
         """Return the p-values of threshold-free cluster enhancement, on the whole grid."""
         return self._resample(_test_tfce)
 
+    def significant(self, where: str, threshold: float | None = None) -> list[list[Region]]:
+        """Return the significant "intervals", "windows" or "clusters"."""
+        if where == "intervals":
+            return self.regions
+        if where == "windows":
+            return self.significant_windows
+        alpha = self.outcomes[0].alpha
+        return [
+            [region for region in tested.regions if region.p_value <= alpha]
+            for tested in self.test_clusters(threshold)
+        ]
+
     def explain(self, regions: Sequence[Sequence[Region]], level: float) -> list[list[Effect]]:
         """Find what carries these regions of each hypothesis, with no more bands than it takes."""
         regions_of = dict(zip(self.outcomes, regions, strict=True))
@@ -184,7 +200,7 @@ class Locations:
         if where == "clusters":
             regions = [tested.regions for tested in self.test_clusters(threshold)]
         else:
-            regions = self.significant_windows if where == "windows" else self.regions
+            regions = self.significant(where)
         tables = list(map(effect_table, self.outcomes, self.explain(regions, level)))
         alternative = self.outcomes[0].result.source.alternative
         if any(lacks_limits(table["lower"], table["upper"], alternative).any() for table in tables):

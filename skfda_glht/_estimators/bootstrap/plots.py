@@ -4,7 +4,6 @@ The modules that draw are imported on first use, as matplotlib is slow to load.
 """
 
 from abc import abstractmethod
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from skfda_glht._arguments.parameters import check_choice
@@ -87,15 +86,7 @@ def find_stretches(
     """Return the significant intervals, windows or clusters of each hypothesis."""
     from skfda_glht._reporting.plots.stretches import Stretches
 
-    if where == "intervals":
-        return [Stretches(where, regions) for regions in locations.regions]
-    if where == "windows":
-        return [Stretches(where, regions) for regions in locations.significant_windows]
-    alpha = locations.outcomes[0].alpha
-    return [
-        Stretches(where, [region for region in tested.regions if region.p_value <= alpha])
-        for tested in locations.test_clusters(threshold)
-    ]
+    return [Stretches(where, regions) for regions in locations.significant(where, threshold)]
 
 
 def located_effects(
@@ -112,8 +103,7 @@ def located_effects(
 
     p_values = dict(zip(content.outcomes, content.p_values, strict=True))
     shown = [content.outcomes[each] for each in content.shown]
-    if not locations.joint:  # a joint adjustment needs the resamples of the others too
-        locations = replace(locations, outcomes=shown)
+    locations = locations.needed_for(shown)
     stretches = _overview_stretches(locations, p_values, where, threshold)
     if effect_sheets(content):
         if level is not None:
@@ -159,7 +149,7 @@ def _overview_stretches(
         each for each in outcomes if p_values[each] <= each.alpha and not stretches[each].regions
     ]
     if unlocated:
-        needed = locations if locations.joint else replace(locations, outcomes=unlocated)
+        needed = locations.needed_for(unlocated)
         for outcome, found in zip(needed.outcomes, find_stretches(needed, other_kind), strict=True):
             if outcome in unlocated and found.regions:
                 stretches[outcome] = found
