@@ -38,3 +38,17 @@ def mixed(sizes=(9, 14), conditions=3, seed=0, channels=2):
     subjects = np.arange(len(X)).repeat(conditions)
     y = pd.DataFrame({"group": group[subjects], "time": np.tile(range(conditions), len(X))})
     return wide, wide.reshape(-1, 10, channels), y, subjects
+
+
+def with_baseline(sizes=(9, 13), channels=2, own=True, visits=1, points=18, seed=0):
+    """Return curves, their baselines with one channel or (`own`) with each, labels and subjects."""
+    rng = np.random.default_rng(seed)
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    subjects, visit = np.divmod(np.arange(len(group) * visits), visits)
+    before = rng.normal(size=(len(group), points, channels if own else 1)).cumsum(axis=1)
+    before = (before * np.logspace(-3, 3, points)[:, None] + 50)[subjects]
+    X = rng.normal(size=(len(subjects), points, channels)) * (1 + group[subjects, None, None])
+    X += rng.normal(size=(len(group), points, 1))[subjects] + 0.7 * group[subjects, None, None]
+    X += (before - 50) / np.logspace(-3, 3, points)[:, None]
+    labels = pd.DataFrame({"group": np.array(list("abc"))[group[subjects]], "visit": visit})
+    return X, before, labels, subjects

@@ -43,6 +43,15 @@ def tracts() -> pd.DataFrame:
     return first_scans.set_index(["case", "ID"]).filter(like="cca_").dropna()
 
 
+@functools.cache
+def tracts_at_two_visits() -> tuple[np.ndarray, np.ndarray]:
+    """Return the first and the second scan (patient, point, 1) of those who have both whole."""
+    scans = pd.read_csv(SHARED_DATA / "dti_cca.csv").set_index(["visit", "ID"])
+    scans = scans.filter(like="cca_").dropna()
+    first, second = scans.loc[1].align(scans.loc[2], join="inner", axis=0)
+    return first.to_numpy()[:, :, np.newaxis], second.to_numpy()[:, :, np.newaxis]
+
+
 def eeg() -> tuple[np.ndarray, pd.DataFrame, pd.Series]:
     """Return the curves of 15 subjects in eight conditions, the three factors and the ids."""
     (signal,) = rdata.read_rda(SHARED_DATA / "attentionshifting_signal.rda").values()

@@ -122,6 +122,11 @@ class FunctionalGLHT(HypothesisTest):
 
     def _check_sample(self, sample: Sample) -> None:
         adjustment = sample.layout.adjustment
+        if adjustment is not None and adjustment.curves:
+            raise ValueError(
+                f"The covariate {adjustment.curves[0].name!r} is a curve, which the F tests cannot "
+                "take. Use BootstrapGLHT(), which in a family is test=BootstrapGLHT()."
+            )
         if adjustment is not None and any(adjustment.within):
             raise ValueError(
                 f"The covariate {adjustment.names[adjustment.within.index(True)]!r} varies within "

@@ -80,6 +80,11 @@ def _lost_to_missing(groups: Sequence[SmallGroup], layout: Layout) -> str:
 
 def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
     """Explain why a model's hypothesis can be tested at no point, naming any `lone_levels`."""
+    if problem.is_testable_without_gaps and not problem.contrast.model.has_gaps:
+        return (
+            "At each grid point, the covariates' curves are constant, or are determined by the "
+            "other terms or by one subject. Leave out the covariate, or this hypothesis."
+        )
     if problem.is_testable_without_gaps:
         return (
             "No grid point has values from three subjects in every group of the hypothesis. Leave "

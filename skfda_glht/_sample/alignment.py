@@ -16,6 +16,7 @@ from skfda_glht._arguments.caller import warn
 from skfda_glht._arguments.labels import clean, label_text
 from skfda_glht._tables.tidying.other_libraries import as_pandas
 
+from .curves.covariate_curves import holds_curves
 from .curves.frames import runs_down_the_rows
 from .curves.labelled import is_default_index
 from .curves.reader import sample_names
@@ -23,6 +24,7 @@ from .curves.xarrays import (
     CURVE,
     as_data_array,
     curve_dimension,
+    is_dataset,
     is_xarray,
     labels_along,
     labels_as_pandas,
@@ -40,6 +42,7 @@ class _Ids(NamedTuple):
     owner: str  # as the user would type it, such as "y" or "y['sex']"
     labels: pd.Index
     expression: str  # that gives the labels, such as "y.index"
+    is_fdata: bool = False
 
 
 def align(X: Any, y: Any, subjects: Any, covariates: Any = None) -> tuple[Any, Any, Any, Any]:
@@ -84,11 +87,18 @@ def _is_bare_vector(value: Any) -> bool:
 
 
 def _to_pandas(value: Any, name: str) -> Any:
-    """Convert an argument, or each column of a dict, if it is an xarray or another table."""
+    """Convert an argument, or each column of a dict, if it is an xarray or another table.
+
+    An xarray of curves stays one, for the reader of curves.
+    """
     if is_xarray(value):
-        return labels_as_pandas(value, name)
+        is_curves = not is_dataset(value) and value.ndim > 2
+        return value if is_curves else labels_as_pandas(value, name)
     if isinstance(value, Mapping):
-        return {key: _to_pandas(column, name) for key, column in value.items()}
+        return {
+            key: column if is_xarray(column) and holds_curves(column) else _to_pandas(column, name)
+            for key, column in value.items()
+        }
     return as_pandas(value)
 
 
@@ -182,7 +192,7 @@ def _warn_of_first_mismatch(
     `descriptions` holds y, subjects and covariates by name, and `as_given` holds these and X
     before they were converted.
     """
-    curve_ids = _ids_of_curves(X)
+    curve_ids = _ids_of_curves(X, "X")
     all_ids = [] if curve_ids is None else [curve_ids]
     for name, value in descriptions.items():
         all_ids.extend(_ids_of(value, name))
@@ -196,33 +206,34 @@ def _warn_of_first_mismatch(
         _warn_of_reordered_subjects(curve_ids.labels, descriptions["subjects"])
 
 
-def _ids_of_curves(X: Any) -> _Ids | None:
+def _ids_of_curves(X: Any, name: str) -> _Ids | None:
     if isinstance(X, FData):
         names = sample_names(X)
         if names is not None:
-            return _Ids("X", pd.Index(list(names)), "list(X.sample_names)")
+            return _Ids(name, pd.Index(list(names)), f"list({name}.sample_names)", is_fdata=True)
     elif is_xarray(X):
+        X = as_data_array(X, name)
         labels = labels_along(X, curve_dimension(X)) if X.ndim > 1 else None
         if labels is not None:
-            return _Ids("X", labels, _XARRAY_IDS)
+            return _Ids(name, labels, _XARRAY_IDS)
     elif isinstance(X, pd.Series | pd.DataFrame):
-        return _Ids("X", X.index, "X.index")
+        return _Ids(name, X.index, f"{name}.index")
     return None
 
 
 def _ids_of(value: Any, name: str) -> Iterator[_Ids]:
-    """Yield the index of a Series or a DataFrame, or those of the columns of a dict."""
-    if isinstance(value, pd.Series | pd.DataFrame):
-        yield _Ids(name, value.index, f"{name}.index")
-    elif isinstance(value, Mapping):
+    """Yield the ids of a Series, a DataFrame or curves, or those of the columns of a dict."""
+    if isinstance(value, Mapping) and not is_dataset(value):
         for key, column in value.items():
             yield from _ids_of(column, f"{name}[{key!r}]")
+    elif (ids := _ids_of_curves(value, name)) is not None:
+        yield ids
 
 
 def _are_made_up(ids: _Ids, as_given: Mapping[str, Any]) -> bool:
     """Tell whether ids are the row numbers that a table without an index got in the conversion."""
     argument_name = ids.owner.partition("[")[0]
-    had_index = isinstance(as_given[argument_name], pd.Series | pd.DataFrame | dict)
+    had_index = isinstance(as_given[argument_name], pd.Series | pd.DataFrame | dict | FData)
     return not had_index and is_default_index(ids.labels)
 
 
@@ -246,13 +257,17 @@ def _describe_mismatch(first: _Ids, second: _Ids) -> str | None:
 
     which = "the" if have_same_ids else "some"
     by_id = f"{second.owner}.loc[{first.expression}]"
+    by_position = f"np.asarray({second.owner})"
+    if second.is_fdata:
+        by_id = f"{second.owner}[[{second.expression}.index(i) for i in {first.expression}]]"
+        by_position = f"{second.owner}.data_matrix"
     if first.expression == _XARRAY_IDS:
         by_id += f", where {_XARRAY_IDS} is the coordinate of X"
     return (
         f"{second.owner} has {which} ids of {first.owner} in another order, and is matched by "
         f"position: in row {row}, {first.owner} has {first_texts[row]!r} and {second.owner} has "
         f"{second_texts[row]!r}. To match by id, pass {by_id}; to match by position, "
-        f"np.asarray({second.owner})."
+        f"{by_position}."
     )
 
 

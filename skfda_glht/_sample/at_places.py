@@ -59,5 +59,6 @@ def _fit_as_one_grid(
         root_weights = curves.grid.root_weights(quadrature).repeat(places.per_point)
     else:
         root_weights = curves.grid.root_weights_in(places.region, quadrature)
-    taken = replace(curves, values=values, grid=numbered, places=EVERYWHERE)
+    covariates = curves.changed_covariates(places.take_covariate)
+    taken = replace(curves, values=values, grid=numbered, places=EVERYWHERE, covariates=covariates)
     return fit(taken, root_weights, bool(np.isnan(values).any()))

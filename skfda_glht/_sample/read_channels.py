@@ -103,7 +103,11 @@ def _fit_channel(
 
 def _one_channel(curves: Curves, channel: int) -> Curves:
     values = np.ascontiguousarray(curves.values[:, :, channel : channel + 1])
-    return replace(curves, values=values, grid=curves.grid.for_channel(channel))
+    covariates = curves.changed_covariates(
+        lambda own: own[:, :, channel : channel + 1] if own.shape[2] > 1 else own
+    )
+    grid = curves.grid.for_channel(channel)
+    return replace(curves, values=values, grid=grid, covariates=covariates)
 
 
 def _fit(curves: Curves, labels: Labels, quadrature: str, robust: bool) -> Sample:
@@ -121,7 +125,8 @@ def _whole_layout(
     if has_gaps:
         # A joint fit would lose a point in every channel. One of zeros still describes the design.
         joint = None
-        zeros = replace(curves, values=np.zeros((*curves.values.shape[:2], 1)))
+        one = _one_channel(curves, next(iter(tested)))
+        zeros = replace(one, values=np.zeros_like(one.values))
         layout = _fit(zeros, labels, quadrature, robust).layout
     else:
         joint = _fit(curves, labels, quadrature, robust)

@@ -14,13 +14,14 @@ from skfda_glht._arrays import Floats, Indices, Mask
 from .alignment import align
 from .at_places import fit_at_places
 from .centres import with_huber_centres
+from .curves.covariate_curves import split_curves, with_covariates
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, check_finite, read_curves
 from .curves.scope import WHOLE_CURVES, Scope
 from .design import formula as formulas
 from .design.adjustment import describe_adjustment
 from .design.coding import code
-from .design.covariates import Variable, missing_rows, read_table
+from .design.covariates import Variable, curve_variables, missing_rows, read_table
 from .design.factors import read_design
 from .design.matrix import Columns, build_model
 from .layout import Layout
@@ -77,13 +78,19 @@ def read_regression(
             "pd.DataFrame({'age': age})."
         )
     given = read_curves(X, scope)
-    table = read_table(y, len(given.values), "y")
-    terms = formulas.parse(formula, list(table))
+    others, curves_in_y = split_curves(y)
+    table = read_table(others, len(given.values), "y")
+    names = [*table, *curves_in_y]
+    terms = formulas.parse(formula, names)
     if not terms:
         raise ValueError(f"The formula {formula!r} has no terms. Name a column of y.")
-    table = table[formulas.used_columns(terms, list(table))]
+    used = formulas.used_columns(terms, names, curves_in_y)
+    table = table[[name for name in used if name not in curves_in_y]]
+    used_curves = {name: curves_in_y[name] for name in used if name in curves_in_y}
+    given, lacks_curve = with_covariates(given, used_curves, missing, "predictor")
+    lacks_predictor = lacks_curve | missing_rows(table, missing, "predictor")
 
-    cohort = _cohort(given, table, terms, subjects, missing)
+    cohort = _cohort(given, table, terms, subjects, missing, lacks_predictor)
     kept, labels, usage = apply_missing(cohort)
     curves = keep_curves(given, kept)
     check_magnitude(curves)
@@ -104,12 +111,14 @@ def _fit_terms(
 ) -> RegressionSample:
     """Build the model of the formula's terms; the layout still lacks any remarks."""
     design, placement, variables, peers, _ = labels
+    variables = variables | curve_variables(curves, "predictor")  # at the tested places
     factors = _factors(variables)
     coding = code(list(map(formulas.factors_of, terms)), variables, placement.owners)
     each_cell_has_a_mean = not coding.numeric.any() and len(coding.names) == len(design.classes)
     strata = _strata(peers.groups, 2 if each_cell_has_a_mean else _FEWEST_IN_A_STRATUM)
     levels = _number_levels(factors, len(curves.values))
-    columns = Columns(coding.matrix, [repr(formulas.term_name(term)) for term in coding.terms])
+    term_names = [repr(formulas.term_name(term)) for term in coding.terms]
+    columns = Columns(coding.matrix, term_names, coding.curves, coding.is_centred)
     model = build_model(curves, columns, placement, strata, levels.of_curves, root_weights, "term")
 
     # A cell's mean is the fit for one of its curves, with the numbers at their averages.
@@ -139,9 +148,15 @@ def _fit_terms(
     return with_huber_centres(sample, cell_weights) if robust else sample
 
 
-def _cohort(curves: Curves, table: pd.DataFrame, terms: Any, subjects: Any, missing: str) -> Cohort:
+def _cohort(
+    curves: Curves,
+    table: pd.DataFrame,
+    terms: Any,
+    subjects: Any,
+    missing: str,
+    lacks_predictor: Mask,
+) -> Cohort:
     """Return what `missing` chooses from. A formula needs no subject to have every condition."""
-    lacks_predictor = missing_rows(table, missing, "predictor")
     if missing == "raise":
         check_finite(curves)
     _, by_subject = read_design(None, subjects, curves.values.shape)
@@ -149,7 +164,9 @@ def _cohort(curves: Curves, table: pd.DataFrame, terms: Any, subjects: Any, miss
     def read_labels(kept: Mask) -> Labels:
         _, ids = keep_labels(None, subjects, kept)
         shape = (int(kept.sum()), *curves.values.shape[1:])
-        variables = formulas.evaluate(terms, table[kept])
+        variables = formulas.evaluate(
+            terms, table[kept], curve_variables(curves, "predictor", kept)
+        )
         factors = _factors(variables)
         labels = {name: factors[name] for name in factors if variables[name].levels is not None}
         design, placement = read_design(labels or None, ids, shape, complete=False, free=True)

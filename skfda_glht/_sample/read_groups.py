@@ -12,12 +12,14 @@ from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curv
 from .alignment import align
 from .at_places import fit_at_places
 from .centres import with_huber_centres
+from .curves.covariate_curves import check_is_no_bare_curve, split_curves, with_covariates
 from .curves.grid import QUADRATURES
 from .curves.reader import Curves, read_curves
 from .curves.scope import WHOLE_CURVES, Scope
 from .design.adjustment import describe_adjustment
 from .design.covariates import (
     Variable,
+    curve_variables,
     missing_rows,
     read_table,
     read_variable,
@@ -74,8 +76,14 @@ def read_cohort(
     design, placement = read_design(
         y, subjects, curves.values.shape, crossed=crossed, complete=missing == "raise"
     )
-    table = None if covariates is None else read_table(covariates, len(curves.values), "covariates")
-    lacks_covariate = None if table is None else missing_rows(table, missing, "covariate")
+    table = None
+    lacks_covariate = None
+    if covariates is not None:
+        others, given_curves = split_curves(covariates)
+        table = read_table(others, len(curves.values), "covariates")
+        check_is_no_bare_curve(table, curves)
+        curves, lacks_curve = with_covariates(curves, given_curves, missing, "covariate")
+        lacks_covariate = lacks_curve | missing_rows(table, missing, "covariate")
     known: dict[bytes, Labels] = {}  # channels that keep the same curves share their labels
 
     def read_labels(kept: Mask) -> Labels:
@@ -90,6 +98,7 @@ def read_cohort(
         if table is not None:
             for name, column in table[kept].items():
                 variables.append(read_variable(name, column, "covariate"))
+        variables += curve_variables(curves, "covariate", kept).values()
         by_name = {variable.name: variable for variable in variables}
         labels = Labels(own_design, own_placement, by_name, peers=own_placement, slopes=variables)
         return known.setdefault(kept.tobytes(), labels)
@@ -112,7 +121,7 @@ def fit_groups(
 def _fit_means(curves: Curves, labels: Labels, root_weights: Floats, has_gaps: bool) -> Sample:
     """Choose between the groups' means and the linear model, which is done nowhere else."""
     used = _Data(curves, labels.design, labels.placement)
-    variables = list(labels.variables.values())
+    variables = list((labels.variables | curve_variables(curves, "covariate")).values())
     is_complete = used.placement.lacking is None and not has_gaps
     grouped = _group(used, root_weights) if is_complete else None
     if grouped is not None and not variables:
@@ -182,7 +191,7 @@ def _with_linear_model(data: _Data, variables: list[Variable], root_weights: Flo
         preparation=curves.preparation,
     )
     covariates = None
-    if adjustment is not None and not any(adjustment.within):
+    if adjustment is not None and not any(adjustment.within) and not adjustment.curves:
         covariates = _by_subject(variables, placement)
     return Sample(
         layout,

@@ -16,7 +16,7 @@ TABLE = pd.DataFrame(
 
 
 def variable_of(text, table=TABLE):
-    (variable,) = formula.evaluate(formula.parse(text, list(table)), table).values()
+    (variable,) = formula.evaluate(formula.parse(text, list(table)), table, {}).values()
     return variable
 
 

@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from skfda_glht._arguments.limits import MAX_COLUMNS
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._phrases import count
 from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.sample import Sample
+from skfda_glht._statistics.resampling.statistics.named import Statistic
 
 
 def check_flag(name: str, value: Any) -> None:
@@ -22,6 +25,27 @@ def check_has_windows(grid: Grid) -> None:
         raise ValueError(
             "Windows are for curves, and X holds surfaces. Use significant_intervals_, clusters() "
             "or tfce(), and any statistic but 'windows'."
+        )
+
+
+def check_takes_curve_covariates(statistic: Statistic, sample: Sample) -> None:
+    """If a covariate is a curve, refuse a statistic that mixes points, and too many designs."""
+    adjustment = sample.layout.adjustment
+    if adjustment is None or not adjustment.curves:
+        return
+    if statistic.needs_whole_curves:
+        raise ValueError(
+            f"statistic={statistic.name!r} needs the same model at all grid points, and "
+            f"{adjustment.curves[0].name!r} is a curve. Use statistic='adaptive'."
+        )
+    assert sample.labelled_model is not None
+    model = sample.labelled_model.linear
+    n_columns = model.design.shape[1]
+    if model.designs_a_point * n_columns > MAX_COLUMNS:
+        raise ValueError(
+            f"Each of the {model.designs_a_point} channels has its own covariate, and so its own "
+            f"{n_columns} columns, which is past the limit of {MAX_COLUMNS} for a joint test. Use "
+            "by_channel=True, or fewer channels."
         )
 
 

@@ -1,9 +1,12 @@
 """Cautions about grid points that the bootstrap cannot test in the usual way."""
 
+from skfda_glht._arrays import Mask
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import count
 from skfda_glht._reporting.text.centre import centre_words
+from skfda_glht._reporting.text.covariates import has_curve_covariate
 from skfda_glht._reporting.text.scope import marked_places_text
+from skfda_glht._sample.layout import Layout
 from skfda_glht._statistics.resampling.multiplicity import Joint
 from skfda_glht._statistics.resampling.statistics.maximum import PointwiseTest
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE
@@ -18,9 +21,7 @@ def point_cautions(outcome: Outcome) -> list[Caution]:
     if not points.usable:
         cautions.append(_no_inverse_caution(outcome))
     if points.left_out is not None and points.left_out.any():
-        where = marked_places_text(outcome.layout, points.left_out, counted=True)
-        fact = f"Too few subjects have values at {where}; all values there were left out."
-        cautions.append(Caution(fact))
+        cautions.append(_left_out_caution(outcome.layout, points.left_out))
     is_blank = points.constant & ~points.unexplained
     if is_blank.any():
         where = marked_places_text(outcome.layout, is_blank, counted=True)
@@ -31,6 +32,18 @@ def point_cautions(outcome: Outcome) -> list[Caution]:
     if points.unexplained.any():
         cautions.append(_unexplained_caution(outcome))
     return cautions + _discount_cautions(outcome)
+
+
+def _left_out_caution(layout: Layout, left_out: Mask) -> Caution:
+    where = marked_places_text(layout, left_out, counted=True)
+    if not has_curve_covariate(layout):
+        return Caution(f"Too few subjects have values at {where}; all values there were left out.")
+    reason = (
+        "a covariate's curves do not vary there, but for what one subject or other terms explain"
+    )
+    if layout.usage is not None and layout.usage.n_gapped:
+        reason = f"too few subjects have values there, or {reason}"
+    return Caution(f"The hypothesis cannot be tested at {where}: {reason}.")
 
 
 def _no_inverse_caution(outcome: Outcome) -> Caution:

@@ -34,8 +34,9 @@ def _extrapolation_cautions(outcomes: Sequence[Outcome]) -> list[Caution]:
     caution_of_covariate: dict[str, Caution] = {}
     for covariate, lower, higher in adjustment.apart:
         if any(lower in levels and higher in levels for levels in compared):
+            where = "" if adjustment.curve(covariate) is None else " in most of what is tested"
             fact = (
-                f"The ranges of {covariate!r} do not overlap: all its values in "
+                f"The ranges of {covariate!r} do not overlap{where}: all its values in "
                 f"{label_text(lower)!r} are below those in {label_text(higher)!r}. Their adjusted "
                 "difference is then an extrapolation, which rests wholly on the form of the model."
             )

@@ -1,7 +1,7 @@
 """Covariates and numeric predictors in words: which got a slope, and which how many levels."""
 
 from skfda_glht._phrases import and_list, count, plural, were
-from skfda_glht._sample.design.adjustment import Adjustment
+from skfda_glht._sample.design.adjustment import Adjustment, CurveUse
 from skfda_glht._sample.layout import Layout
 
 from .centre import centre_words
@@ -28,12 +28,55 @@ def covariate_sentence(layout: Layout) -> str:
     if adjustment is None:
         return ""
     if layout.formula is not None:
-        return _predictor_sentences(adjustment)
+        return paragraph(_predictor_sentences(adjustment), _curve_sentences(layout))
     parts = " and ".join(_slopes_and_offsets(adjustment, in_summary=False))
     common = ", the same in all groups" if len(layout.design.table) > 1 else ""
     where = " at each grid point" if layout.grid.size > 1 else ""
     centres = centre_words(layout.robust).several
-    return f"The {centres} were adjusted by a linear model{where}, with {parts}{common}."
+    return paragraph(
+        f"The {centres} were adjusted by a linear model{where}, with {parts}{common}.",
+        _curve_sentences(layout),
+    )
+
+
+def has_curve_covariate(layout: Layout) -> bool:
+    """Tell whether some covariate or predictor is a curve."""
+    return layout.adjustment is not None and bool(layout.adjustment.curves)
+
+
+def covariate_adds_gaps(layout: Layout) -> bool:
+    """Tell whether values of X were set aside because a covariate's curve lacked them."""
+    adjustment = layout.adjustment
+    return adjustment is not None and any(curve.adds_gaps for curve in adjustment.curves)
+
+
+def _curve_sentences(layout: Layout) -> str:
+    """Say which value of each curve entered the model, and what became of its gaps."""
+    assert layout.adjustment is not None
+    is_centred = layout.adjustment.is_centred
+    sentences = []
+    for curve in layout.adjustment.curves:
+        value = f"the value of {curve.name}"
+        if layout.grid.size > 1:
+            value += " at that point"
+        if curve.per_channel:
+            value += " in the same channel"
+        if is_centred:
+            value += ", less its average there"
+        model = "The model at each grid point" if layout.grid.size > 1 else "The model"
+        sentences.append(f"{model} took {value}.")
+        if curve.adds_gaps:
+            sentences.append(
+                f"Where {curve.name} lacked a value, its curve counted as missing too."
+            )
+    return paragraph(*sentences)
+
+
+def _curve_remarks(curve: CurveUse, *, in_summary: bool) -> list[str]:
+    remarks = ["a curve for each channel" if curve.per_channel else "a curve"]
+    if curve.adds_gaps and in_summary:
+        remarks.append("its gaps count as those of X")
+    return remarks
 
 
 def adjusted_sentence(layout: Layout) -> str:
@@ -59,11 +102,12 @@ def _predictor_sentences(adjustment: Adjustment) -> str:
 
 def _slopes_and_offsets(adjustment: Adjustment, *, in_summary: bool) -> list[str]:
     """Return "a slope for age (at 45)" and "offsets for sex (2 levels)", as far as they apply."""
-    described = zip(_described(adjustment, in_summary=in_summary), adjustment.centres, strict=True)
+    described = _described(adjustment, in_summary=in_summary)
     slopes: list[str] = []
     factors: list[str] = []
-    for text, centre in described:
-        (factors if centre is None else slopes).append(text)
+    for name, text, centre in zip(adjustment.names, described, adjustment.centres, strict=True):
+        has_slope = centre is not None or adjustment.curve(name) is not None
+        (slopes if has_slope else factors).append(text)
     parts = []
     if slopes:
         noun = plural("slope", len(slopes))
@@ -81,7 +125,8 @@ def _described(adjustment: Adjustment, *, in_summary: bool) -> list[str]:
     for name, centre, n_levels, is_within in zip(
         adjustment.names, adjustment.centres, all_n_levels, adjustment.within, strict=True
     ):
-        remarks = []
+        curve = adjustment.curve(name)
+        remarks = [] if curve is None else _curve_remarks(curve, in_summary=in_summary)
         if centre is not None and adjustment.is_centred:
             remarks.append(f"at {centre:.4g}")
         if n_levels is not None:

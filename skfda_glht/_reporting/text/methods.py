@@ -13,6 +13,7 @@ from skfda_glht._sample.layout import Layout
 from skfda_glht._statistics.resampling.statistics.named import WINDOWS
 
 from .centre import NO_ROBUST_LIMITS, centre_words
+from .covariates import has_curve_covariate
 from .numbers import format_confidence
 from .paragraphs import paragraph
 from .where import adjusted_over, has_several_places, interval_noun
@@ -161,6 +162,12 @@ def _averaging_sentences(locations: Sequence[Located]) -> str:
         f"The {averaged} were averaged over windows of 1, 2, 4 and so on neighbouring points, "
         "starting every quarter of a width, and over each unbroken stretch as a whole."
     )
+    if has_curve_covariate(locations[0].outcome.layout):
+        return paragraph(
+            windows,
+            "Each curve's residuals under the hypothesis, and its covariates, were averaged over "
+            "the points that it had, and the model was fitted to those averages.",
+        )
     if not any(located.outcome.result.source.curves.has_gaps for located in locations):
         return windows
     return paragraph(

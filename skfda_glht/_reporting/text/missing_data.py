@@ -15,6 +15,7 @@ from skfda_glht._sample.missing.account import EMPTY, NO_CHANNEL, NO_WHOLE_POINT
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.statistics.named import STATISTICS
 
+from .covariates import covariate_adds_gaps, has_curve_covariate
 from .numbers import range_text
 from .paragraphs import paragraph
 from .preparation import is_known_complete
@@ -32,7 +33,7 @@ def missing_data_facts(layout: Layout, outcomes: Sequence[Outcome]) -> dict[str,
     missing = _by_channel(layout, outcomes, _incomplete_fact)
     points = _points_left_out(outcomes)
     if points:
-        missing.append(f"too few subjects have values at {points}")
+        missing.append(f"{_too_little(layout, 'have')} at {points}")
     elif missing and _uses_every_value(layout, outcomes):
         missing.append(f"every observed value{_of_channel(layout)} is used")
     facts = {
@@ -45,8 +46,15 @@ def missing_data_facts(layout: Layout, outcomes: Sequence[Outcome]) -> dict[str,
 
 def missing_data_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
     """Say for a paper what became of incomplete data, and what that assumes."""
+    points = _points_left_out(outcomes)
+    no_test = ""
+    if points:
+        no_test = (
+            f"{_too_little(layout, 'had').capitalize()} at {points}; the test left out such points."
+        )
     if not any(layout.usages):
-        return paragraph(_nothing_missing_sentence(layout, outcomes), _by_design_sentence(layout))
+        nothing_missing = _nothing_missing_sentence(layout, outcomes)
+        return paragraph(nothing_missing, no_test, _by_design_sentence(layout))
     left_out = _by_channel(layout, outcomes, _left_out_clause)
     if len(left_out) > _MOST_IN_A_PARAGRAPH:
         left_out = [_left_out_over_channels(layout)]
@@ -54,9 +62,8 @@ def missing_data_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
     if len(incomplete) > _MOST_IN_A_PARAGRAPH:
         incomplete = [_incomplete_over_channels(layout)]
     sentences = [f"{clause[0].upper()}{clause[1:]}." for clause in left_out + incomplete]
-    points = _points_left_out(outcomes)
-    if points:
-        sentences.append(f"Too few subjects had values at {points}; the test left out such points.")
+    if no_test:
+        sentences.append(no_test)
     elif incomplete and _uses_every_value(layout, outcomes):
         sentences.append(f"Every observed value{_of_channel(layout)} was used.")
     return paragraph(
@@ -65,6 +72,13 @@ def missing_data_sentences(layout: Layout, outcomes: Sequence[Outcome]) -> str:
         "The analysis assumes that data are missing for reasons unrelated to their values.",
         _by_design_sentence(layout),
     )
+
+
+def _too_little(layout: Layout, have: str) -> str:
+    """Say why a point has no test; `have` is that verb in the tense that is wanted."""
+    if has_curve_covariate(layout):
+        return f"the data {have} too little information for the hypothesis"
+    return f"too few subjects {have} values"
 
 
 def _nothing_missing_sentence(layout: Layout, outcomes: Sequence[Outcome]) -> str:
@@ -268,7 +282,7 @@ def _points_left_out(outcomes: Sequence[Outcome]) -> str:
 
 def _uses_every_value(layout: Layout, outcomes: Sequence[Outcome]) -> bool:
     """Tell whether each hypothesis draws on all that was observed, if it leaves out no point."""
-    if layout.places.region is not None:
+    if layout.places.region is not None or covariate_adds_gaps(layout):
         return False
     if layout.preparation is not None and layout.preparation.interpolated:
         return False  # a sample that is next to no grid point is lost

@@ -1,6 +1,6 @@
 """Read curves that must be like `X`, in any container that `X` may have: the one way in for them.
 
-New curves, null values and margins all come through `read_like`, each with its own `Target`.
+New curves, covariates, null values and margins all come through `read_like`, each with a `Target`.
 """
 
 import contextlib
@@ -27,13 +27,13 @@ from .xarrays import CURVE, as_data_array, is_dataset, is_xarray
 
 
 class Matched(NamedTuple):
-    """Finite values, in the type of number that they came in, and the curves' ids if any."""
+    """Values in the type of number that they came in, and the curves' ids if any."""
 
     values: Floats  # (n, M, p), on the ascending grid and with the channels of X
     names: tuple[Hashable, ...] | None
 
 
-def read_like(given: Any, target: Target) -> Matched:
+def read_like(given: Any, target: Target, *, may_have_gaps: bool = False) -> Matched:
     """Read one curve or several, and match them with the grid and the channels of `X`."""
     index = None
     headers = given.columns.tolist() if isinstance(given, pd.DataFrame) else []
@@ -52,7 +52,8 @@ def read_like(given: Any, target: Target) -> Matched:
             raise ValueError(f"{target.name} holds no values. Pass at least one curve.")
         matched = Matched(match(labelled, target), names_in(index) or labelled.names)
     target.check_shape(matched.values)
-    _check_finite(matched, target)
+    if not may_have_gaps:
+        _check_finite(matched, target)
     return matched
 
 

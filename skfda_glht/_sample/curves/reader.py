@@ -1,9 +1,9 @@
 """Read `X`: FData, an array, or an object of pandas, polars or xarray."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,15 @@ from .xarrays import is_xarray, read_xarray
 _BYTES_OF_A_DOUBLE = 8
 
 
+class CurveCovariate(NamedTuple):
+    """A covariate that is a curve for each curve of X."""
+
+    name: str
+    values: Floats  # (n, M, 1 or p), with NaN in gaps
+    per_channel: bool  # whether it was given with a channel for each of several in X
+    adds_gaps: bool  # to the tested part of X
+
+
 @dataclass(frozen=True, eq=False)
 class Curves:
     """Values of shape (n, M, p) in double precision. They may be the caller's own memory.
@@ -48,6 +57,11 @@ class Curves:
     names: tuple[Hashable, ...] | None = None  # the curves' ids, if X has any
     preparation: Preparation | None = None  # if X comes from one of our readers of tables
     places: Places = EVERYWHERE  # at which they are to be tested
+    covariates: tuple[CurveCovariate, ...] = ()  # those that are curves
+
+    def changed_covariates(self, change: Callable[[Floats], Floats]) -> tuple[CurveCovariate, ...]:
+        """Return the covariates with other values, to go with a part of the curves."""
+        return tuple(each._replace(values=change(each.values)) for each in self.covariates)
 
     def in_region(self) -> Floats:
         """Return the values with 0 outside the tested region, where they need not be finite."""

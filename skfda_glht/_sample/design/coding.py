@@ -17,7 +17,7 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._tolerances import CANCELLED_COLUMNS
 
 from .coefficients import describe_coefficients
-from .covariates import Variable, subject_average
+from .covariates import Variable
 from .formula import term_name
 from .matrix import check_width
 from .meaning import Coefficient
@@ -33,6 +33,7 @@ class Coding:
     numeric: np.ndarray  # marks the columns that are zero at the numeric factors' averages
     coefficients: tuple[Coefficient, ...]
     is_centred: bool
+    curves: list[tuple[Variable, ...]]  # that are yet to multiply each column
 
 
 class _Block(NamedTuple):
@@ -61,17 +62,20 @@ def code(
     columns = []
     column_names = []
     column_terms = []
+    column_curves = []
     is_numeric = []
     coefficients: list[Coefficient] = []
     products = [block.factors for block in blocks]
     for block in blocks:
         has_numeric_factor = any(variables[name].levels is None for name in block.factors)
+        curves = tuple(variables[name] for name in block.factors if variables[name].curve)
         choices = [columns_of_factor[name].items() for name in block.factors]
         for one_of_each in itertools.product(*choices):
             multiplied = [column for _, column in one_of_each]
             columns.append(math.prod(multiplied, start=np.ones(len(owners))))
             column_names.append(term_name([name for name, _ in one_of_each]))
             column_terms.append(block.term)
+            column_curves.append(curves)
             is_numeric.append(has_numeric_factor)
         widths = [len(choice) for choice in choices]
         coefficients += describe_coefficients(block.factors, widths, products, variables, owners)
@@ -84,6 +88,7 @@ def code(
         numeric=np.array(is_numeric),
         coefficients=tuple(coefficients),
         is_centred=has_constant,
+        curves=column_curves,
     )
 
 
@@ -132,7 +137,7 @@ def _named_columns(variable: Variable, owners: Indices, *, centre: bool) -> dict
         return dict(zip(names, summing_to_zero.T, strict=True))
 
     if centre:
-        columns = columns - subject_average(columns, owners)
+        columns = variable.centred_columns(owners)
     if columns.shape[1] == 1:
         return {name: columns[:, 0]}
     largest_row_sum = np.abs(columns.sum(axis=1)).max()

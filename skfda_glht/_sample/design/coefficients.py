@@ -52,7 +52,7 @@ def _is_numeric_column(variable: Variable) -> bool:
 
 
 def _is_spline(variable: Variable) -> bool:
-    return variable.levels is None and variable.values.shape[1] > 1
+    return variable.levels is None and variable.width > 1
 
 
 def _sharing_a_source(variable: Variable, variables: Mapping[str, Variable]) -> tuple[str, ...]:

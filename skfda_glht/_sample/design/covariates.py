@@ -1,4 +1,4 @@
-"""Read `covariates`, or the predictors of a regression: numbers and factors, one value a curve."""
+"""Read `covariates`, or the predictors of a regression: numbers, factors and curves."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
@@ -12,6 +12,8 @@ import pandas as pd
 from skfda_glht._arguments.labels import as_vector, clean, encode, label_text
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import quoted_list
+from skfda_glht._sample.curves.reader import CurveCovariate, Curves
+from skfda_glht._statistics.models.linear.curve_columns import main_scores, standardise
 from skfda_glht._tolerances import SUM_ROUNDING, VALUE_ROUNDING
 
 from .factors import Placement
@@ -23,7 +25,7 @@ from .widths import check_level_count
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """Numbers of shape (n, columns), or the codes (n,) of a factor's `levels`."""
+    """Numbers of shape (n, columns), the codes (n,) of a factor's `levels`, or curves (n, M, c)."""
 
     name: str
     values: np.ndarray
@@ -31,10 +33,13 @@ class Variable:
     sources: tuple[str, ...] = ()  # the columns that it is computed from; its own name if it is one
     label: str | None = None  # the column's name, if a call only marks it as a factor: C(dose)
     text: TextColumn | None = None  # its cells, if it is a factor that was not declared as one
+    curve: CurveCovariate | None = None  # if it is one
 
     @property
     def width(self) -> int:
         """The number of its `columns`."""
+        if self.curve is not None:
+            return 1
         return self.values.shape[1] if self.levels is None else len(self.levels) - 1
 
     @property
@@ -42,15 +47,44 @@ class Variable:
         """Whether it is a factor, or one column of numbers with two values, however coded."""
         if self.levels is not None:
             return True
-        return self.values.shape[1] == 1 and len(np.unique(self.values)) == 2
+        return self.curve is None and self.width == 1 and len(np.unique(self.values)) == 2
 
     @property
     def columns(self) -> Floats:
-        """The numbers, or an indicator of each level but the first."""
+        """The numbers, or an indicator of each level but the first; for curves, ones."""
+        if self.curve is not None:
+            return np.ones((len(self.values), 1))  # which the model multiplies by the curves
         if self.levels is None:
             return self.values
         later_levels = np.arange(1, len(self.levels))
         return (self.values[:, np.newaxis] == later_levels).astype(float)
+
+    def centred_columns(self, owners: Indices) -> Floats:
+        """Return the `columns` less their average. The model itself centres curves."""
+        if self.curve is not None:
+            return self.columns
+        return self.columns - subject_average(self.columns, owners)
+
+    def summary_columns(self, owners: Indices) -> Floats:
+        """Return the `columns`, or for curves one number each: their main way to differ."""
+        if self.curve is None:
+            return self.columns
+        scores, _ = standardise(self.values, owners, centre=True)
+        return main_scores(scores)[:, np.newaxis]
+
+
+def curve_variables(curves: Curves, noun: str, kept: Mask | None = None) -> dict[str, Variable]:
+    """Return the variables of the curves' covariates, which must differ between the `kept` ones."""
+    variables = {}
+    for curve in curves.covariates:
+        values = curve.values if kept is None or kept.all() else curve.values[kept]
+        if not (np.fmax.reduce(values) > np.fmin.reduce(values)).any():
+            raise ValueError(
+                f"The {noun} {curve.name!r} is constant: where it is tested, it is the same curve "
+                "for all the curves used. Leave it out."
+            )
+        variables[curve.name] = Variable(curve.name, values, sources=(curve.name,), curve=curve)
+    return variables
 
 
 def read_table(given: Any, n_curves: int, what: str) -> pd.DataFrame:
@@ -185,7 +219,8 @@ def varies_within(variable: Variable, placement: Placement) -> bool:
     last_of_subject = np.empty_like(values)
     last_of_subject[owners] = values
     differences = np.abs(last_of_subject[owners] - values)
-    return bool((differences > SUM_ROUNDING * np.ptp(values, axis=0)).any())
+    ranges = np.fmax.reduce(values) - np.fmin.reduce(values)  # curves may have gaps
+    return bool((differences > SUM_ROUNDING * ranges).any())
 
 
 def _names_and_columns(given: Any, n_curves: int, what: str) -> tuple[list[Any], list[Any]]:

@@ -4,7 +4,7 @@ formulaic parses the formula and evaluates each factor.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -61,13 +61,17 @@ def term_name(factors: Sequence[str]) -> str:
     return ":".join(factors) or INTERCEPT
 
 
-def used_columns(terms: Sequence[Any], columns: Sequence[str]) -> list[str]:
-    """Return the columns of y that the terms use, and refuse any that it lacks."""
+def used_columns(
+    terms: Sequence[Any], columns: Sequence[str], curves: Collection[str]
+) -> list[str]:
+    """Return the columns of y that the terms use; refuse unknown ones, and calls on `curves`."""
     used: list[str] = []
     for term in terms:
         for factor in term.factors:
             if not _is_column_name(factor):
-                used += read_call(factor.expr, columns).columns
+                in_call = read_call(factor.expr, columns).columns
+                _refuse_call_on_curves(factor.expr, [name for name in in_call if name in curves])
+                used += in_call
             elif factor.expr in columns:
                 used.append(factor.expr)
             else:
@@ -75,18 +79,30 @@ def used_columns(terms: Sequence[Any], columns: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(used))
 
 
-def evaluate(terms: Sequence[Any], table: pd.DataFrame) -> dict[str, Variable]:
-    """Return the variable of each factor of the terms: a column of the table, or a call on some."""
+def evaluate(
+    terms: Sequence[Any], table: pd.DataFrame, curves: Mapping[str, Variable]
+) -> dict[str, Variable]:
+    """Return the variable of each factor of the terms: a curve, a column, or a call on columns."""
     factors = {factor.expr: factor for term in terms for factor in term.factors}
     variables = {}
     for name, factor in factors.items():
-        if _is_column_name(factor):
+        if name in curves:
+            variables[name] = curves[name]
+        elif _is_column_name(factor):
             variables[name] = read_variable(name, table[name], "predictor")
         else:
             variables[name] = evaluate_call(name, table)
     for term in terms:
         _check_term_width([variables[name] for name in factors_of(term)])
     return variables
+
+
+def _refuse_call_on_curves(call: str, curves: Sequence[str]) -> None:
+    if curves:
+        raise ValueError(
+            f"{call} in the formula is a call on {curves[0]!r}, which is a curve. Compute the "
+            "curve that you want beforehand, such as numpy.log(curves), and put that in y."
+        )
 
 
 def _check_term_width(variables: Sequence[Variable]) -> None:

@@ -20,7 +20,8 @@ from skfda_glht._tolerances import (
     SUBJECT_RANK,
 )
 
-from .covariates import Variable, subject_average, varies_within
+from .covariates import Variable, varies_within
+from .curve_terms import curve_columns, number_distinct_curves
 from .factors import Placement
 from .stray_labels import warn_of_lone_subjects
 
@@ -37,6 +38,8 @@ class Columns:
 
     matrix: Floats
     terms: Sequence[str]
+    curves: Sequence[tuple[Variable, ...]]  # that are yet to multiply each column
+    is_centred: bool = True  # whether those are to be centred
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,15 +95,17 @@ def cell_columns(variables: Sequence[Variable], placement: Placement) -> Columns
             warn_of_lone_subjects(variable.text, placement.subjects)
 
     is_in_condition = np.eye(n_conditions)[condition_of_cell[placement.cells]]
-    blocks = [np.eye(n_cells)[placement.cells]]
+    blocks: list[Floats] = [np.eye(n_cells)[placement.cells]]
+    curves: list[tuple[Variable, ...]] = [()] * n_cells
     for variable, within in zip(variables, is_within, strict=True):
-        block = variable.columns - subject_average(variable.columns, placement.owners)
+        block = variable.centred_columns(placement.owners)
         if not within:
             by_condition = block[:, :, np.newaxis] * is_in_condition[:, np.newaxis]
             block = by_condition.reshape(len(block), -1)
         blocks.append(block)
+        curves += [(variable,) if variable.curve else ()] * block.shape[1]
     terms = [term for term, width in widths.items() for _ in range(width)]
-    return Columns(np.hstack(blocks), terms)
+    return Columns(np.hstack(blocks), terms, curves)
 
 
 def build_model(
@@ -123,7 +128,7 @@ def build_model(
     owners = place_of_subject[placement.owners]
     largest = np.abs(columns.matrix).max(axis=0)
     units = np.where(largest > 0, largest, 1)
-    matrix = columns.matrix / units
+    matrix: Floats = columns.matrix / units
 
     first_curves: Indices  # of each of the model's rows
     has_one_curve_each = len(owners) == len(subject_order)
@@ -132,11 +137,14 @@ def build_model(
         values = curves.values[first_curves]
         trials = (1, 1)
     else:
-        first_curves, row_of_curve = _shared_rows(matrix, owners)
+        first_curves, row_of_curve = _shared_rows(matrix, owners, columns)
         values = average(curves.values, row_of_curve)
         n_trials = np.bincount(row_of_curve)
         trials = (int(n_trials.min()), int(n_trials.max()))
     matrix = matrix[first_curves]
+    of_curves = curve_columns(matrix, columns.curves, first_curves, owners, columns.is_centred)
+    if of_curves is not None:
+        matrix = of_curves.typical_design()
     owners = owners[first_curves]
 
     _check_size(matrix, owners, columns.terms)
@@ -149,6 +157,7 @@ def build_model(
         needs[first_curves],
         root_weights,
         curves.resolution,
+        curve_columns=of_curves,
     )
     ids = curves.names if placement.subjects is None else placement.ids
     return LabelledModel(
@@ -181,13 +190,14 @@ def average(values: Floats, slots: Indices, skip_gaps: bool = True) -> Floats:
     return averages
 
 
-def _shared_rows(matrix: Floats, owners: Indices) -> tuple[Indices, Indices]:
-    """Number the distinct pairs of a subject and a row of the matrix, in the subjects' order.
+def _shared_rows(matrix: Floats, owners: Indices, columns: Columns) -> tuple[Indices, Indices]:
+    """Number the distinct pairs of a subject and a row of the design, in the subjects' order.
 
     Returns the first curve of each pair, and the pair of each curve.
     """
     # Adding zero turns -0.0 into 0.0.
-    keys = np.column_stack([owners, matrix.round(SAME_ROW_DECIMALS) + 0.0])
+    rounded = matrix.round(SAME_ROW_DECIMALS) + 0.0
+    keys = np.column_stack([owners, rounded, *number_distinct_curves(columns.curves)])
     _, first_curves, pair_of_curve = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     return first_curves, pair_of_curve.ravel()
 

@@ -19,8 +19,10 @@ def levels_apart(
 ) -> list[tuple[Hashable, Hashable]]:
     """Return the pairs of levels whose ranges do not overlap, where chance would hardly do it.
 
-    `values` has a covariate's value for each curve. The level with the lower values comes first.
+    `values` has a covariate's value for each curve, or its values at many places, of which most
+    must then lie apart. The level with the lower values comes first.
     """
+    values = values.reshape(len(values), -1)
     pairs = []
     n_subjects = len(placement.groups)
     level_codes = design.cells[placement.cells].T
@@ -30,11 +32,11 @@ def levels_apart(
             continue
         level_subject_pairs = np.unique(codes * n_subjects + placement.owners)
         subjects_in_level = np.bincount(level_subject_pairs // n_subjects).tolist()
-        minima = np.full(n_levels, np.inf)
-        maxima = np.full(n_levels, -np.inf)
-        np.minimum.at(minima, codes, values)
-        np.maximum.at(maxima, codes, values)
-        for lower, higher in np.argwhere(maxima[:, np.newaxis] < minima).tolist():
+        of_levels = [values[codes == level] for level in range(n_levels)]
+        minima = np.array([np.fmin.reduce(own, initial=np.nan) for own in of_levels])
+        maxima = np.array([np.fmax.reduce(own, initial=np.nan) for own in of_levels])
+        shares_apart = np.array([(highest < minima).mean(axis=1) for highest in maxima])
+        for lower, higher in np.argwhere(shares_apart > 1 / 2).tolist():
             if _is_beyond_chance(subjects_in_level[lower], subjects_in_level[higher], n_levels):
                 pairs.append((factor.levels[lower], factor.levels[higher]))
     return pairs

@@ -112,7 +112,8 @@ def keep_curves(curves: Curves, kept: Mask) -> Curves:
         return curves
     rows: Indices = np.flatnonzero(kept)
     names = tuple(name_of(row, curves.names) for row in rows.tolist())
-    return replace(curves, values=curves.values[rows], names=names)
+    covariates = curves.changed_covariates(lambda values: values[rows])
+    return replace(curves, values=curves.values[rows], names=names, covariates=covariates)
 
 
 def keep_labels(y: Any, subjects: Any, kept: Mask) -> tuple[Any, Any]:
@@ -204,7 +205,7 @@ def _with_dropout(
             labels = cohort.read_labels(compared)
     except (TypeError, ValueError):  # a fault in what was left out must not stop the test
         return usage
-    columns = [variable.columns for variable in labels.slopes]
+    columns = [variable.summary_columns(labels.peers.owners) for variable in labels.slopes]
     found = compare_leavers(values, labels.peers, np.hstack(columns) if columns else None)
     if found is None:
         return usage

@@ -28,7 +28,7 @@ class Flips(ABC):
     curves: Floats
 
     @property
-    def has_gaps(self) -> bool:
+    def differs_by_point(self) -> bool:
         """Whether the maps differ from point to point, so that points must not be mixed."""
         return False
 

@@ -68,6 +68,14 @@ class Places:
             curves = (curves / self.scales).reshape(len(curves), -1, 1)
         return curves if self._tested is None else curves.take(self._tested, axis=1)
 
+    def take_covariate(self, curves: Floats) -> Floats:
+        """Do the same for a covariate's curves (n, M, 1 or p), which keep their units."""
+        return self.take(curves) if self.scales is None else self._unscaled.take(curves)
+
+    @cached_property
+    def _unscaled(self) -> Self:
+        return replace(self, scales=np.ones(self.per_point))
+
     def put(self, curves: Floats, fill: float = np.nan, *, power: int = 1) -> Floats:
         """Undo `take`, with `fill` outside the region. `power` is that of the values' units."""
         curves = np.moveaxis(self.spread(np.moveaxis(curves, 1, 0), fill), 0, 1)

@@ -190,7 +190,7 @@ class Problem(ABC):
 
     @property
     def left_out(self) -> Mask | None:
-        """The points that too few subjects have for a test; None if there are no gaps."""
+        """The points at which the hypothesis cannot be tested; None if all have one fit."""
         return None
 
     @property

@@ -65,7 +65,7 @@ def fit_centres(model: Model) -> HuberFit:
     ones = np.ones((len(data.curves), data.curves.shape[3]))
     fit = _refit(start, ones, ones, sets_scale)
 
-    remainders = _remainders(start.pieces, data.seen.shape)[:, :, np.newaxis]
+    remainders = _remainders(start.pieces, sets_scale.shape)
     has_residual = remainders > WHOLE_LEVERAGE
     lengths = lengths_of(fit.residuals) / fit.limits
     lengths /= np.sqrt(np.where(has_residual, remainders, 1))
@@ -74,37 +74,37 @@ def fit_centres(model: Model) -> HuberFit:
         fit = _refit(start, spreads, ones, sets_scale)
 
     errors = fit.clipped / _unclipped_shares(data, fit, remainders)[:, np.newaxis]
-    for points, basis in start.pieces:  # so that least squares returns Huber's fit exactly
-        coefficients = np.tensordot(basis.T, errors[:, :, points], axes=1)
-        errors[:, :, points] -= np.tensordot(basis, coefficients, axes=1)
+    for points, basis, channels in start.pieces:  # least squares then returns Huber's fit exactly
+        coefficients = np.tensordot(basis.T, errors[:, :, points, channels], axes=1)
+        errors[:, :, points, channels] -= np.tensordot(basis, coefficients, axes=1)
     return HuberFit(data.model_of(data.curves - fit.residuals + errors), spreads)
 
 
 def _refit(start: LeastSquares, spreads: Floats, precisions: Floats, sets_scale: Mask) -> _Refit:
     """Go from least squares to Huber's fit; `spreads` and `precisions` are (rows, p)."""
-    n_rows, copies, _, n_channels = start.residuals.shape
+    n_rows, copies = start.residuals.shape[:2]
     residuals = np.empty(start.residuals.shape)
     limits = np.empty(sets_scale.shape[1:])
-    for points, basis in start.pieces:
-        values = start.residuals[:, :, points]
+    for points, basis, channels in start.pieces:
+        values = start.residuals[:, :, points, channels]
         n_points = values.shape[2]
         refitted, at_places = fit_huber(
             values.reshape(n_rows, copies, -1),
             basis,
-            np.tile(spreads, n_points),
-            np.tile(precisions, n_points),
-            sets_scale[:, points].reshape(n_rows, -1),
+            np.tile(spreads[:, channels], n_points),
+            np.tile(precisions[:, channels], n_points),
+            sets_scale[:, points, channels].reshape(n_rows, -1),
         )
-        residuals[:, :, points] = refitted.reshape(values.shape)
-        limits[points] = at_places.reshape(n_points, n_channels)
+        residuals[:, :, points, channels] = refitted.reshape(values.shape)
+        limits[points, channels] = at_places.reshape(n_points, -1)
     return _Refit(residuals, limits * spreads[:, np.newaxis])
 
 
 def _remainders(pieces: list[Piece], shape: tuple[int, ...]) -> Floats:
-    """Return 1 less each row's leverage, as (rows, M)."""
+    """Return 1 less each row's leverage, as (rows, M, p)."""
     remainders = np.empty(shape)
-    for points, basis in pieces:
-        remainders[:, points] = 1 - (basis**2).sum(axis=1, keepdims=True)
+    for points, basis, channels in pieces:
+        remainders[:, points, channels] = 1 - (basis**2).sum(axis=1).reshape(-1, 1, 1)
     return remainders
 
 
@@ -125,7 +125,7 @@ def _unclipped_shares(data: Rows, fit: _Refit, remainders: Floats) -> Floats:
         seen = data.seen[members, :, np.newaxis]
         counts = (remainders[members] * seen).sum(axis=0)
         totals = np.maximum(counts - ((1 - slopes[members]) * seen).sum(axis=0), 0)
-        average = np.maximum(totals.sum(axis=0), 1) / max(counts.sum(), 1)
+        average = np.maximum(totals.sum(axis=0), 1) / np.maximum(counts.sum(axis=0), 1)
         local = (totals + _WEIGHT_OF_THE_AVERAGE * average) / (counts + _WEIGHT_OF_THE_AVERAGE)
         shares[members] = np.minimum(local, average)
     return shares

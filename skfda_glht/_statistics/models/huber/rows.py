@@ -13,7 +13,7 @@ from scipy.linalg import null_space
 
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._statistics.models.groups.model import GroupedCurves, group_curves
-from skfda_glht._statistics.models.linear.fits import Fits
+from skfda_glht._statistics.models.linear.fits import ALL_CHANNELS, Fits
 from skfda_glht._statistics.models.linear.model import LinearModel
 from skfda_glht._statistics.models.model import Model
 from skfda_glht._statistics.models.pointwise import by_copy
@@ -21,10 +21,11 @@ from skfda_glht._tolerances import RANK_TOLERANCE
 
 
 class Piece(NamedTuple):
-    """Grid points that share a design."""
+    """Grid points and channels that share a design."""
 
     points: Indices | slice
     basis: Floats  # (rows, any): orthonormal columns that span what is fitted
+    channels: slice = ALL_CHANNELS
 
 
 class LeastSquares(NamedTuple):
@@ -161,4 +162,4 @@ def _pieces(fits: Fits, columns: Floats) -> Iterator[Piece]:
     """Yield a piece for each gap pattern, from columns whose singular values are 0 or 1."""
     for pattern, spanning in enumerate(columns):
         points = slice(None) if fits.points is None else fits.points[pattern]
-        yield Piece(points, spanning_axes(spanning))
+        yield Piece(points, spanning_axes(spanning), fits.channels)

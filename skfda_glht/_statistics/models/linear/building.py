@@ -8,6 +8,7 @@ import numpy as np
 from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._tolerances import MATRIX_ROUNDING, NO_DEGREES_OF_FREEDOM, TINY_VARIANCE
 
+from .curve_columns import CurveColumns
 from .model import LinearModel
 
 _LARGEST_RATIO = 1_000_000  # of tau^2 to sigma^2, which keeps the subjects' means in the data
@@ -29,11 +30,13 @@ def make_model(
     root_weights: Floats,
     resolution: float,
     origin: Floats | float = 0.0,
+    curve_columns: CurveColumns | None = None,
 ) -> LinearModel:
     """Build the model of sorted rows, with NaN for gaps, and a design of full rank.
 
     It takes over `values`, whose relative rounding is `resolution`. If they are differences,
-    `origin` is the mean square of the numbers that they came from.
+    `origin` is the mean square of the numbers that they came from. With `curve_columns`, the
+    design is their typical one.
     """
     observed: Mask = np.asarray(~np.isnan(values).any(axis=2))
     values[~observed] = 0
@@ -52,6 +55,7 @@ def make_model(
         ratio=0.0,
         root_weights=root_weights,
         noise=np.maximum(mean_squares, origin) * resolution**2,
+        curve_columns=curve_columns,
     )
     if model.subject_rows.one_each:
         return model

@@ -106,36 +106,30 @@ class ModelContrast:
 
     def batches(self) -> Iterator[ContrastFits]:
         """Yield the contrast at batches of points that together cover them all."""
-        if not self.model.has_gaps:
+        if not self.model.differs_by_point:
             return iter([self.complete])
         return iter(self._kept_batches or map(self._at, self.model.fits()))
 
     def at_points(self, points: slice) -> "ModelContrast":
-        """Return the contrast for curves at these points only; without gaps, any points serve."""
-        model = self.model
-        if model.observed is None:
+        """Return the contrast for curves at these points only; with one fit, any points serve."""
+        if not self.model.differs_by_point:
             return self
-        part = replace(
-            model,
-            values=model.values[:, points],
-            observed=model.observed[:, points],
-            root_weights=model.root_weights[points],
-            noise=model.noise[points],
-        )
-        return replace(self, model=part)
+        return replace(self, model=self.model.at_points(points))
 
     @cached_property
     def abridges_shares(self) -> bool:
         """Whether the shares in full would be large, and have more copies than they need."""
         model = self.model
+        if model.designs_a_point > 1:  # the channels' copies would no longer correspond
+            return False
         n_numbers = len(model.strata) * len(self.matrix) * model.values[0].size
         has_spare_copies = len(self.matrix) > model.subject_rows.counts.max()
         return bool(has_spare_copies) and not workspace.fits(n_numbers, 2 * model.values.size)
 
     @cached_property
     def _kept_batches(self) -> list[ContrastFits] | None:
-        n_points = self.model.values.shape[1]
-        if n_points * self.model.design.size > _NUMBERS_WORTH_KEEPING:
+        n_designs = self.model.values.shape[1] * self.model.designs_a_point
+        if n_designs * self.model.design.size > _NUMBERS_WORTH_KEEPING:
             return None
         return [self._at(fits) for fits in self.model.fits()]
 

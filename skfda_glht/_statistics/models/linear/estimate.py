@@ -22,12 +22,16 @@ if TYPE_CHECKING:
 def estimate_combination(
     model: "LinearModel", cells: Indices, row: Floats, pooled_at: Floats | None
 ) -> Estimate:
-    """Estimate `row` times the coefficients as given; the weights are not all zero."""
+    """Estimate `row` times the coefficients as given; the weights are not all zero.
+
+    The model's channels must share their design.
+    """
     contrast, to_contrast = make_contrast(model, cells, row[np.newaxis])
     if pooled_at is not None:
         contrast = reweighted_contrast(contrast, Weighting(pooled_at))
     loads = find_loads(contrast)
-    units = _units(contrast, to_contrast)
+    (row_units,) = model.units_of(row[np.newaxis])
+    units = _units(contrast, to_contrast) / row_units
     residuals = model.residuals()
     residuals *= units * np.sign(to_contrast)
 

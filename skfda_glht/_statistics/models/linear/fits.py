@@ -1,7 +1,8 @@
 """The least-squares fit of a design, for each pattern of gaps.
 
-A gap pattern says which rows are observed. Grid points with the same pattern share one fit. Q is an
-orthonormal basis of the design's columns and P = QQ' the hat matrix, as in docs/linear-model.md.
+A gap pattern says which rows are observed. Grid points with the same pattern share one fit, unless
+a covariate is a curve: then each point counts as a pattern of its own. Q is an orthonormal basis of
+the design's columns and P = QQ' the hat matrix, as in docs/linear-model.md.
 """
 
 from dataclasses import dataclass
@@ -14,12 +15,15 @@ from skfda_glht._tolerances import RANK_TOLERANCE, WHOLE_LEVERAGE
 
 from .subject_rows import SubjectRows
 
+ALL_CHANNELS = slice(None)
+
 
 class Batch(NamedTuple):
     """Gap patterns that hold equally many points, so that they can be stacked."""
 
     points: Indices  # (gap patterns, points of each)
-    seen: Mask  # (gap patterns, rows)
+    seen: Mask | None  # (gap patterns, rows); None if there are no gaps
+    channels: slice = ALL_CHANNELS  # that have this design
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,7 @@ class Fits:
 
     points: Indices | None  # as in `Batch`; None for all points, without gaps
     seen: Mask | None
+    channels: slice
     basis: Floats  # Q, with orthonormal or zero columns, and zero rows where unseen
     adjusted: Floats  # (I - P_jj)^(-1/2) Q_j for each subject j
     to_coefficients: Floats  # turns Q'Y into coefficients
@@ -41,7 +46,7 @@ class Fits:
         """
         if self.points is None:
             return curves.reshape(1, len(curves), -1)
-        chosen = curves[:, :, self.points].transpose(2, 0, 1, 3, 4)
+        chosen = curves[:, :, self.points, self.channels].transpose(2, 0, 1, 3, 4)
         return chosen.reshape(*chosen.shape[:2], -1)
 
     def put(self, curves: Floats, values: Floats) -> None:
@@ -50,8 +55,8 @@ class Fits:
             curves[...] = values.reshape(curves.shape)
             return
         n_patterns, n_points = self.points.shape
-        by_pattern = values.reshape(n_patterns, *curves.shape[:-2], n_points, curves.shape[-1])
-        curves[..., self.points, :] = np.moveaxis(by_pattern, 0, -3)
+        by_pattern = values.reshape(n_patterns, *curves.shape[:-2], n_points, -1)
+        curves[..., self.points, self.channels] = np.moveaxis(by_pattern, 0, -3)
 
 
 def gap_batches(observed: Mask, most_patterns: int) -> list[Batch]:
@@ -70,6 +75,20 @@ def gap_batches(observed: Mask, most_patterns: int) -> list[Batch]:
     return batches
 
 
+def point_batches(
+    observed: Mask | None, n_points: int, designs_a_point: int, most_patterns: int
+) -> list[Batch]:
+    """Make each point a pattern of its own, for all channels at once or for each in turn."""
+    each_channel = [slice(channel, channel + 1) for channel in range(designs_a_point)]
+    batches = []
+    for channels in each_channel if designs_a_point > 1 else [ALL_CHANNELS]:
+        for first in range(0, n_points, most_patterns):
+            points = np.arange(first, min(first + most_patterns, n_points))
+            seen = None if observed is None else observed.T[points]
+            batches.append(Batch(points[:, np.newaxis], seen, channels))
+    return batches
+
+
 def fit_design(design: Floats, subject_rows: SubjectRows, batch: Batch | None) -> Fits:
     """Decompose a design (gap pattern, row, column), whose unseen rows are zero."""
     squares, axes = np.linalg.eigh(design.swapaxes(1, 2) @ design)
@@ -84,6 +103,7 @@ def fit_design(design: Floats, subject_rows: SubjectRows, batch: Batch | None) -
     return Fits(
         points=None if batch is None else batch.points,
         seen=None if batch is None else batch.seen,
+        channels=ALL_CHANNELS if batch is None else batch.channels,
         basis=basis,
         adjusted=adjusted,
         to_coefficients=to_coefficients,

@@ -43,9 +43,9 @@ class ModelFlips(Flips):
     subjects: Indices  # those on whom anything depends
 
     @property
-    def has_gaps(self) -> bool:
-        """Whether the model has."""
-        return self.contrast.model.has_gaps
+    def differs_by_point(self) -> bool:
+        """Whether the model does."""
+        return self.contrast.model.differs_by_point
 
     def as_shares(self, curves: Floats) -> Floats:
         """Return the subjects' shares, abridged if the contrast says so."""
@@ -74,12 +74,15 @@ class ModelFlips(Flips):
         return Abridgement(len(self.contrast.matrix), in_full, ResampledRows.of)
 
     def pieces(self) -> list[slice]:
-        """Cut the grid if its points' `recipes` are too large; without gaps there are none."""
+        """Cut the grid if the terms of curve columns, or the `recipes` of gaps, are too large."""
         model = self.contrast.model
+        if model.curve_columns is not None:
+            n_terms = len(self.subjects) * 2 * model.design.shape[1]
+            return pieces_for_terms(self.curves, n_terms, self._places_a_point)
         n_points = self.curves.shape[2]
         numbers_a_point = (2 * model.design.shape[1]) ** 2
         n_allowed = _MOST_COPIES_IN_RECIPES * self.curves.size
-        if not self.has_gaps or workspace.fits(n_points * numbers_a_point, n_allowed):
+        if not model.has_gaps or workspace.fits(n_points * numbers_a_point, n_allowed):
             return []
         return workspace.pieces(n_points, numbers_a_point, unit=WIDTH * self._places_a_point)
 
@@ -96,11 +99,13 @@ class ModelFlips(Flips):
 
     @property
     def _places_a_point(self) -> int:
-        """With gaps, the entries on the curves' point axis for each point: a band's channels."""
-        return self.curves.shape[2] // self.contrast.model.values.shape[1] if self.has_gaps else 1
+        """If points differ, the entries on the curves' point axis for each: a band's channels."""
+        if not self.differs_by_point:
+            return 1
+        return self.curves.shape[2] // self.contrast.model.values.shape[1]
 
     def observe(self, curves: Floats) -> tuple[Floats, Floats]:
-        """Return the departure and the shares; there must be no gaps."""
+        """Return the departure and the shares; all points must have one fit."""
         (estimate_weights,) = self.contrast.complete.estimate_weights
         if self.contrast.row_map is not None:
             estimate_weights = estimate_weights @ self.contrast.row_map.T
@@ -122,29 +127,20 @@ class ModelFlips(Flips):
 
     def terms(self, curves: Floats) -> SumTerms:
         """Return the terms of the sums (b + w) / sqrt(2), and then of (b - w) / sqrt(2)."""
+        model = self.contrast.model
         n_subjects = len(self.subjects)
-        n_coefficients = self.contrast.model.design.shape[1]
-        n_sums = 2 * (n_coefficients if self.has_gaps else self.contrast.n_moving)
-        n_terms = n_subjects * n_sums
+        n_moving = model.design.shape[1] if self.differs_by_point else self.contrast.n_moving
+        n_sums = 2 * n_moving
         most_copies = (
             _MOST_COPIES if n_subjects < _MANY_SUBJECTS else _MOST_COPIES_FOR_MANY_SUBJECTS
         )
-        if not workspace.fits(n_terms * curves[0].size, most_copies * curves.size):
+        is_small = workspace.fits(n_subjects * n_sums * curves[0].size, most_copies * curves.size)
+        if not is_small and model.curve_columns is None:  # theirs are cut into `pieces` instead
             return self._unexpanded_terms(curves, n_sums)
 
         terms = self._weigh_each_subject(curves, self._sum_weights())
         terms = terms.reshape(n_subjects, n_sums, *curves.shape[1:])
-        points_first = terms.transpose(3, 1, 0, 2, 4)
-        laid_out = in_spans(points_first, fill=0, span_axis=2)
-        starts = n_subjects * np.arange(n_sums + 1, dtype=np.intp)
-        return SumTerms(
-            curves=laid_out.reshape(n_terms, *laid_out.shape[2:]),
-            starts=starts,
-            mixing=self._mixing(n_sums),
-            n_subtracted=n_sums // 2,
-            columns=np.zeros_like(starts),  # every sum runs over all the subjects
-            scales=np.ones(n_sums),
-        )
+        return terms_of_subjects(terms, departure_mixing(self.contrast, 1, n_moving))
 
     def _unexpanded_terms(self, curves: Floats, n_sums: int) -> SumTerms:
         """Return terms that hold each row once, so that memory does not grow with the design."""
@@ -152,8 +148,9 @@ class ModelFlips(Flips):
         starts = np.zeros(1, np.intp)
         # The row of a subject who is not involved has no weight, so any column serves it.
         columns = self.subjects.searchsorted(model.subjects).clip(max=len(self.subjects) - 1)
-        common = starts, self._mixing(n_sums), n_sums // 2, columns, np.ones(n_sums)
-        if self.has_gaps:
+        mixing = departure_mixing(self.contrast, 1, n_sums // 2)
+        common = starts, mixing, n_sums // 2, columns, np.ones(n_sums)
+        if model.has_gaps:
             laid_out, recipes = self._curves_and_recipes(curves)
             return GappedRowTerms(laid_out, *common, model.design.T.copy(), recipes)
         ((_, weights),) = self._sum_weights()
@@ -195,20 +192,13 @@ class ModelFlips(Flips):
             b, w = self.contrast.moving_weights(batch)
             yield batch.fits, np.concatenate([b + w, b - w], axis=2) / np.sqrt(2)
 
-    def _mixing(self, n_sums: int) -> Floats:
-        """Return the matrix from the sums to the departure, which is the first q of b."""
-        first_rows = np.eye(len(self.contrast.matrix), n_sums // 2)
-        if self.contrast.row_map is not None:
-            first_rows = self.contrast.row_map @ first_rows
-        return np.hstack([first_rows, first_rows]) / np.sqrt(2)
-
     def _weigh_each_subject(self, curves: Floats, batches: Iterable[tuple[Fits, Floats]]) -> Floats:
         """Add up each subject's rows under each column of weights (gap pattern, row, column).
 
         The result has the axes (subject, column, copy, point, channel).
         """
         model = self.contrast.model
-        if model.has_gaps:  # a band lists the channels among the points
+        if model.differs_by_point:  # a band lists the channels among the points
             curves = curves.reshape(*curves.shape[:2], model.values.shape[1], -1)
         weighed = None
         for fits, weights in batches:
@@ -223,6 +213,37 @@ class ModelFlips(Flips):
             fits.put(weighed, products)
         assert weighed is not None
         return weighed
+
+
+def terms_of_subjects(terms: Floats, mixing: Floats) -> SumTerms:
+    """Lay out terms (subject, sum, copy, point, channel), of which the first half is subtracted."""
+    n_subjects, n_sums = terms.shape[:2]
+    laid_out = in_spans(terms.transpose(3, 1, 0, 2, 4), fill=0, span_axis=2)
+    starts = n_subjects * np.arange(n_sums + 1, dtype=np.intp)
+    return SumTerms(
+        curves=laid_out.reshape(n_subjects * n_sums, *laid_out.shape[2:]),
+        starts=starts,
+        mixing=mixing,
+        n_subtracted=n_sums // 2,
+        columns=np.zeros_like(starts),  # every sum runs over all the subjects
+        scales=np.ones(n_sums),
+    )
+
+
+def departure_mixing(contrast: ModelContrast, n_designs: int, n_moving: int) -> Floats:
+    """Return the matrix from the sums to the departure, which is the first q of each design's b."""
+    first_rows = np.eye(len(contrast.matrix), n_moving)
+    if contrast.row_map is not None:
+        first_rows = contrast.row_map @ first_rows
+    return np.tile(first_rows, 2 * n_designs) / np.sqrt(2)
+
+
+def pieces_for_terms(curves: Floats, n_terms: int, places_a_point: int = 1) -> list[slice]:
+    """Cut the grid into runs at which so many terms can be written out; none if all of it can."""
+    if workspace.fits(n_terms * curves[0].size, _MOST_COPIES * curves.size):
+        return []
+    numbers_a_point = n_terms * curves[0, :, 0].size
+    return workspace.pieces(curves.shape[2], numbers_a_point, unit=WIDTH * places_a_point)
 
 
 @dataclass(frozen=True, eq=False)

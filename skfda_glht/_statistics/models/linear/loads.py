@@ -17,7 +17,8 @@ from .contrast import ContrastFits, ModelContrast
 class Loads:
     """A subject's load is the sum of its squared weights in the contrast's estimate.
 
-    Without gaps the loads are the same at all points, and the arrays have one entry for them all.
+    If all points have one fit, the arrays have one entry for them all. If the channels have
+    different designs, a load is the average over them.
     """
 
     subjects: Indices  # those on whom B or E depends, for any signs
@@ -80,12 +81,12 @@ def _summed_squares(
 ) -> Floats:
     """Add up each subject's squared weights, as (subjects, M or 1)."""
     model = contrast.model
-    n_points = model.values.shape[1] if model.has_gaps else 1
-    squares = np.empty((len(model.strata), n_points))
+    n_points = model.values.shape[1] if model.differs_by_point else 1
+    squares = np.zeros((len(model.strata), n_points))
     for batch in contrast.batches():
         by_pattern = model.subject_rows.sums((weights_of(batch) ** 2).sum(axis=2))
         points = np.zeros((1, 1), np.intp) if batch.fits.points is None else batch.fits.points
-        squares[:, points] = by_pattern.T[:, :, np.newaxis]
+        squares[:, points] += by_pattern.T[:, :, np.newaxis] / model.designs_a_point
     return squares
 
 

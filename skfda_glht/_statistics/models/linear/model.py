@@ -14,8 +14,9 @@ from skfda_glht._statistics.models.problem import Estimate
 from skfda_glht._storage.records import record
 from skfda_glht._tolerances import NO_DEGREES_OF_FREEDOM, RANK_TOLERANCE
 
+from .curve_columns import CurveColumns
 from .estimate import estimate_combination
-from .fits import Batch, Fits, fit_design, gap_batches
+from .fits import Batch, Fits, fit_design, gap_batches, point_batches
 from .problem import ModelProblem, pose_model
 from .subject_rows import SubjectRows
 
@@ -31,6 +32,9 @@ class LinearModel:
     A part of each subject's mean has been taken from `values`, and is taken from `design` for each
     gap pattern; see `SubjectRows.less_means`. Without gaps, the design's columns are then
     orthonormal. `make_model` builds one.
+
+    With `curve_columns` each point is fitted to a design of its own. `design` is then a typical
+    one, from which come only the counts and weights that must be the same at all points.
     """
 
     values: Floats  # (rows, M, p), and 0 in gaps
@@ -44,11 +48,22 @@ class LinearModel:
     root_weights: Floats  # square roots of the quadrature weights
     noise: Floats  # (M, p): the variance that rounding alone could give one row
     steady: bool = False  # in some channel, only rounding is left of the errors within subjects
+    curve_columns: CurveColumns | None = None  # as given, like the columns before `coding`
 
     @property
     def has_gaps(self) -> bool:
         """Whether some row lacks some grid point."""
         return self.observed is not None
+
+    @property
+    def differs_by_point(self) -> bool:
+        """Whether the points have different fits, by gaps or by a covariate's curve."""
+        return self.has_gaps or self.curve_columns is not None
+
+    @property
+    def designs_a_point(self) -> int:
+        """1 if all channels have the same design, and otherwise their number."""
+        return 1 if self.curve_columns is None else self.curve_columns.n_channels
 
     @property
     def is_complete_groups(self) -> bool:
@@ -71,7 +86,40 @@ class LinearModel:
 
     def estimate(self, cells: Indices, row: Floats, pooled_at: Floats | None = None) -> Estimate:
         """Estimate one combination of the coefficients, whose weights are not all zero."""
-        return estimate_combination(self, cells, row, pooled_at)
+        estimate = estimate_combination(self._with_one_design_a_point(), cells, row, pooled_at)
+        return replace(estimate, value=estimate.value.reshape(self.noise.shape))
+
+    def _with_one_design_a_point(self) -> Self:
+        """Make the channels points of their own, if each has its own design."""
+        n_designs = self.designs_a_point
+        if self.curve_columns is None or n_designs == 1:
+            return self
+        return replace(
+            self,
+            values=self.values.reshape(len(self.values), -1, 1),
+            observed=None if self.observed is None else self.observed.repeat(n_designs, axis=1),
+            root_weights=self.root_weights.repeat(n_designs),
+            noise=self.noise.reshape(-1, 1),
+            curve_columns=self.curve_columns.channels_as_points(),
+        )
+
+    def units_of(self, rows: Floats) -> Floats:
+        """Return what turns each row's value as given into the fitted one, at each place."""
+        if self.curve_columns is None:
+            return np.ones((len(rows), 1, 1))
+        return self.curve_columns.units_of(rows)
+
+    def at_points(self, points: slice) -> Self:
+        """Return the model of these points alone."""
+        columns = self.curve_columns
+        return replace(
+            self,
+            values=self.values[:, points],
+            observed=None if self.observed is None else self.observed[:, points],
+            root_weights=self.root_weights[points],
+            noise=self.noise[points],
+            curve_columns=None if columns is None else columns.at_points(points),
+        )
 
     def detached(self) -> Self:
         """Return the model itself, whose values are never the caller's array."""
@@ -84,15 +132,19 @@ class LinearModel:
 
     def fits(self) -> Iterator[Fits]:
         """Yield fits that together cover all the points."""
-        if not self.has_gaps:
+        if not self.differs_by_point:
             return iter([self.complete])
         return iter(self._kept_fits or map(self._fit, self._batches))
 
     @cached_property
     def _batches(self) -> list[Batch]:
-        assert self.observed is not None
         numbers_a_pattern = max(self.design.size, self.design.shape[1] ** 2)
-        return gap_batches(self.observed, max(_NUMBERS_IN_A_BATCH // numbers_a_pattern, 1))
+        most_patterns = max(_NUMBERS_IN_A_BATCH // numbers_a_pattern, 1)
+        if self.curve_columns is not None:
+            n_points = self.values.shape[1]
+            return point_batches(self.observed, n_points, self.designs_a_point, most_patterns)
+        assert self.observed is not None
+        return gap_batches(self.observed, most_patterns)
 
     @cached_property
     def _kept_fits(self) -> list[Fits] | None:
@@ -103,8 +155,10 @@ class LinearModel:
 
     def _fit(self, batch: Batch | None) -> Fits:
         seen = None if batch is None else batch.seen
-        design = self.less_means(self.design[np.newaxis], seen)
-        return fit_design(design, self.subject_rows, batch)
+        design = self.design[np.newaxis]
+        if batch is not None and self.curve_columns is not None:
+            design = self.curve_columns.design_at(batch.points[:, 0], batch.channels) @ self.coding
+        return fit_design(self.less_means(design, seen), self.subject_rows, batch)
 
     def residuals(self, curves: Floats | None = None) -> Floats:
         """Return what the design leaves of the model's own `curves`, or of others like them."""
@@ -126,6 +180,7 @@ class LinearModel:
 
     def combine(self, rows: Floats) -> Floats:
         """Return rows times the coefficients as given; NaN where that cannot be estimated."""
+        units = self.units_of(rows)
         rows = rows @ self.coding
         squared_lengths = (rows**2).sum(axis=1)
         combinations = np.empty((len(rows), 1, *self.values.shape[1:]))
@@ -135,7 +190,7 @@ class LinearModel:
             unknown_squares = ((rows @ fits.unknown) ** 2).sum(axis=2)
             estimates[unknown_squares > RANK_TOLERANCE * squared_lengths] = np.nan
             fits.put(combinations, estimates)
-        return combinations[:, 0]
+        return combinations[:, 0] / units
 
     def cell_variances(self, cells: Indices) -> Floats:
         """Return each cell's variance about the fit, with the subjects' own levels put back."""
@@ -153,20 +208,22 @@ class LinearModel:
         """Return the model of each row's mean residual over those points of a window that it has.
 
         The `residuals` stand for `values`, and `windows` has a row of weights on the points for
-        each. There must be gaps.
+        each. The covariates' curves are averaged likewise.
         """
-        assert self.observed is not None
+        seen = np.ones(residuals.shape[:2]) if self.observed is None else self.observed * 1.0
         as_given = self.curves_less_means(residuals, self.ratio, undo=True)
-        as_given = as_given * self.observed[:, :, np.newaxis]
-        totals = average(as_given[:, np.newaxis], windows)[:, 0]
-        coverage = (windows @ self.observed.T.astype(float)).T
+        totals = average((as_given * seen[:, :, np.newaxis])[:, np.newaxis], windows)[:, 0]
+        coverage = (windows @ seen.T).T
         is_seen = coverage > 0
+        coverage = np.where(is_seen, coverage, 1)
+        columns = self.curve_columns
         model = replace(
             self,
-            values=totals / np.where(is_seen, coverage, 1)[:, :, np.newaxis],
-            observed=np.ascontiguousarray(is_seen),
+            values=totals / coverage[:, :, np.newaxis],
+            observed=np.ascontiguousarray(is_seen) if self.has_gaps else None,
             root_weights=np.ones(windows.shape[0]),
             noise=windows @ self.noise,
+            curve_columns=None if columns is None else columns.averaged(seen, coverage, windows),
         )
         return replace(model, values=model.curves_less_means(model.values, self.ratio))
 

@@ -27,6 +27,7 @@ from skfda_glht._statistics.models.strata import slices
 from skfda_glht._statistics.models.weighting import Weighting
 from skfda_glht._tolerances import LEAST_VARIANCE_IN_A_FIT, NO_LOAD
 
+from .channel_flips import null_flips, whole_rows
 from .contrast import ContrastFits, ModelContrast, make_contrast
 from .flips import ModelFlips
 from .loads import Loads, find_loads, loads_and_df, subject_ranks
@@ -76,8 +77,8 @@ class ModelProblem(Problem):
 
     @property
     def left_out(self) -> Mask | None:
-        """The points that too few subjects have for a test; None if there are no gaps."""
-        return ~self.loads.tested if self.contrast.model.has_gaps else None
+        """The points at which the hypothesis cannot be tested; None if all have one fit."""
+        return ~self.loads.tested if self.contrast.model.differs_by_point else None
 
     @property
     def leverages(self) -> Floats:
@@ -129,10 +130,11 @@ class ModelProblem(Problem):
     def averaged(
         self, shares: Shares, flips: Flips, windows: csr_array
     ) -> tuple[Self, Shares, Flips]:
-        """With gaps, fit anew to the averages of the null residuals, which have no mean curve."""
-        if not flips.has_gaps:
+        """If points differ, fit anew to the averages of the null residuals, which have no mean."""
+        if not flips.differs_by_point:
             return super().averaged(shares, flips, windows)
-        model = self.contrast.model.averaged(flips.curves[:, 0], windows)
+        model = self.contrast.model
+        model = model.averaged(whole_rows(flips, len(model.values))[:, 0], windows)
         contrast = replace(self.contrast, model=model)
         departure = _departure(contrast, target=None)[:, 0]
         if contrast.row_map is not None:
@@ -144,7 +146,7 @@ class ModelProblem(Problem):
             departure=departure,
             root_weights=model.root_weights,
         )
-        return problem, problem.shares(), ModelFlips(model.curves, contrast, self.loads.subjects)
+        return problem, problem.shares(), null_flips(model.curves, contrast, self.loads.subjects)
 
     def dominant_subject(self) -> DominantSubject | None:
         """Return a subject whose leverage is far more than the size of its stratum explains."""
@@ -191,7 +193,7 @@ class ModelProblem(Problem):
         share_loads = np.where(share_loads > NO_LOAD, share_loads, np.inf)[shares.subjects]
         error_parts = stratum_variances * [mean_loads[rows].sum() for rows in slices(self.sizes)]
         return NullFit(
-            flips=ModelFlips(residuals, self.contrast, shares.subjects),
+            flips=null_flips(residuals, self.contrast, shares.subjects),
             scales=np.sqrt(share_loads * np.maximum(variances, average)),
             fitted=self.contrast.n_moving > len(self.departure),
             error_fractions=error_parts / error_parts.sum(),
@@ -270,7 +272,9 @@ def pose_model(
     If no point can be tested, E is zero and the first channel counts as redundant.
     """
     contrast, to_contrast = make_contrast(model, cells, rows)
-    target = None if null_value is None else np.tensordot(to_contrast, null_value, axes=1)
+    target = None
+    if null_value is not None:
+        target = np.tensordot(to_contrast, null_value * model.units_of(rows), axes=1)
     departure = _departure(contrast, target)
     loads = find_loads(contrast)
     hypothesis = integrated_squares(departure, model.root_weights)

@@ -53,10 +53,10 @@ def observe_integrals(prepared: Prepared) -> dict[Statistic, Floats]:
 
 
 def _on_principal_axes(prepared: Prepared) -> _OnAxes:
-    """Rotate the grid. With gaps the points cannot be mixed, so they stay, and `ridge` is NaN."""
+    """Rotate the grid. Points with different fits cannot be mixed, so `ridge` is then NaN."""
     problem, shares, fit = prepared
     residuals = problem.integrable(fit.flips.curves)
-    if fit.flips.has_gaps:
+    if fit.flips.differs_by_point:
         axis_weights: Floats = np.ones(residuals.shape[2])
         centred = problem.integrable(shares.curves)
         ridge = np.nan

@@ -32,7 +32,7 @@ class PointwiseTest:
     error_df: int
     usable: bool  # whether E(t) was inverted; if not, the statistic is a ratio of traces
     second_side: Mask | None = None  # the points on side 1; None if there is one side only
-    left_out: Mask | None = None  # too few subjects have this point; None if there are no gaps
+    left_out: Mask | None = None  # the model gives no test there; None if all points have one fit
     # What is tested in place of `statistic`, if the source has other weights or takes traces.
     substitute: Floats | None = None
     discounts: Floats | None = None  # what divides the tested statistic before it is ranked

@@ -35,7 +35,7 @@ def one_product_pays(prepared: Prepared) -> bool:
     _, shares, fit = prepared
     n_points = fit.flips.curves.shape[2]
     sums_are_small = len(shares.sizes) * n_points <= _MOST_VALUES_A_SUBJECT * fit.n_subjects
-    return n_points >= _FEWEST_POINTS and sums_are_small and not fit.flips.has_gaps
+    return n_points >= _FEWEST_POINTS and sums_are_small and not fit.flips.differs_by_point
 
 
 def prepare_one_product(maximum: Maximum, scheme: Scheme) -> list[Evaluator]:
