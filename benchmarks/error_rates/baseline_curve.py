@@ -51,7 +51,7 @@ def size(cell: Cell) -> pd.DataFrame:
             int(rng.integers(2**32)), missing="available", robust=cell["case"] == "robust"
         )
         test.fit(later, _GROUP, covariates={"baseline": before})
-        events = {"adaptive": test.p_value_ <= ALPHA}
+        events = (test.p_values_ <= ALPHA).to_dict()
         if cell["case"] != "robust":
             events["windows"] = len(test.windows()) > 0
             events["band covers"] = covers(test.confidence_band())

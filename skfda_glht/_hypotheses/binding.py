@@ -16,6 +16,7 @@ from skfda_glht._statistics.models import row_spaces
 from skfda_glht._statistics.models.groups.model import GroupedCurves
 from skfda_glht._statistics.models.huber.fit import HuberFit
 from skfda_glht._statistics.models.linear.building import make_model
+from skfda_glht._statistics.models.linear.dominance import find_dominant_subject
 from skfda_glht._statistics.models.linear.model import LinearModel
 from skfda_glht._statistics.models.linear.problem import ModelProblem
 from skfda_glht._statistics.models.model import Model
@@ -123,7 +124,7 @@ class _Binder(ABC):
             lone = lone_levels(self.sample.layout.design, self.sample.labelled_model)
             raise statement.refusal(refusals.untestable(problem, lone))
         named = None
-        dominant = problem.dominant_subject()
+        dominant = find_dominant_subject(problem.loads)
         if dominant is not None:
             named = self.sample.labelled_model.subject_names[dominant.subject], dominant.leverage
         contrast = problem.contrast

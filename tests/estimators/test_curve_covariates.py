@@ -68,7 +68,7 @@ def test_other_ways_to_pass_it(study):
         assert_same(bootstrap().fit(curves(X), group, covariates=covariates), expected)
     table = pd.DataFrame({"group": group, "before": lone, "unused": list(np.ones((22, 3)))})
     regression = glht.RegressionGLHT("group + before", test=bootstrap()).fit(curves(X), table)
-    assert_allclose(regression.statistics_.loc["group"][:2], expected.statistics_[:2], rtol=1e-8)
+    assert_allclose(regression.statistics_.loc["group"][:3], expected.statistics_[:3], rtol=1e-8)
 
 
 def test_no_result_depends_on_units_origins_or_orders(study):
@@ -109,7 +109,7 @@ def test_a_channel_alone_has_its_own_baseline(study):
     assert_same(fit(X, group, before, channel="hip", missing="drop"), alone)
     family = glht.PostHocGLHT(per_variable=True, test=bootstrap(missing="available"))
     family.fit(curves(X), group, covariates={"before": before})
-    assert_allclose(family.statistics_.iloc[1][:2], alone.statistics_[:2], rtol=1e-8)
+    assert_allclose(family.statistics_.iloc[1][:3], alone.statistics_[:3], rtol=1e-8)
     assert_allclose(family.means_.data_matrix[:, :, 1:], alone.means_.data_matrix)
 
 
@@ -156,7 +156,6 @@ def test_what_the_text_says_of_it(study):
     own = fit(X, group, before).summary()
     assert "a slope for before (a curve for each channel)" in str(own)
     assert "the value of before at that point in the same channel, less its" in own.methods()
-    assert "ridge" not in own.methods()
     assert "before at that point, less its" in fit(X, group, before[:, :, 0]).summary().methods()
 
     spreads = before.std(axis=0)
@@ -226,8 +225,6 @@ def test_what_cannot_take_it_says_what_can(study):
     for estimator in (glht.FunctionalGLHT(), glht.FactorialGLHT(), glht.PostHocGLHT()):
         with pytest.raises(ValueError, match=r"'b' is a curve.*Use BootstrapGLHT"):
             estimator.fit(X, group, covariates={"b": before})
-    with pytest.raises(ValueError, match=r"'before' is a curve. Use statistic='adaptive'"):
-        fit(X, group, before, statistic="ridge")
     with pytest.raises(ValueError, match=r"log\(b\) in the formula is a call on 'b'"):
         glht.RegressionGLHT("log(b)").fit(X, {"b": before})
     with pytest.raises(ValueError, match=r"covariates=\{'baseline': values\}"):

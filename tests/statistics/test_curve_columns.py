@@ -146,14 +146,13 @@ def test_a_flat_curve_is_a_number(channels_of_covariate, options):
     age = np.random.default_rng(1).normal(size=22)[subjects]
     flat = age[:, None, None] * np.linspace(1, 3, 18)[:, None] * [1, -7][:channels_of_covariate]
     as_number, as_curve = (
-        FactorialGLHT(test=bootstrap(statistic="integral", **options)).fit(
+        FactorialGLHT(test=bootstrap(**options)).fit(
             X, labels, subjects=subjects, covariates={"age": covariate}
         )
         for covariate in (age, flat)
     )
-    shared = ["integral", "maximum"]
-    assert_allclose(as_curve.statistics_[shared], as_number.statistics_[shared], rtol=1e-5)
-    assert_array_equal(as_curve.p_values_[shared], as_number.p_values_[shared])
+    assert_allclose(as_curve.statistics_, as_number.statistics_, rtol=1e-5)
+    assert_array_equal(as_curve.p_values_, as_number.p_values_)
     assert_allclose(as_curve.means_.data_matrix, as_number.means_.data_matrix, atol=1e-5)
     assert_array_equal(as_curve.clusters()["p_value"], as_number.clusters()["p_value"])
 

@@ -28,10 +28,10 @@ from .for_summary import locate
 from .locations import Locations
 from .plots import PlotMethods, plot_bands
 from .refusals import (
+    check_designs_fit,
     check_flag,
     check_has_direction,
     check_has_windows,
-    check_takes_curve_covariates,
 )
 from .where import WhereMethods
 
@@ -224,7 +224,7 @@ class BootstrapGLHT(WhereMethods, PlotMethods):
                 f"statistic={statistic.name!r} needs curves without gaps. Use "
                 "statistic='adaptive', or missing='drop'."
             )
-        check_takes_curve_covariates(statistic, sample)
+        check_designs_fit(sample)
 
     def _check_takes_formula(self) -> None:
         """Accept: the bootstrap serves any linear model."""

@@ -10,7 +10,6 @@ from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._phrases import count
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.sample import Sample
-from skfda_glht._statistics.resampling.statistics.named import Statistic
 
 
 def check_flag(name: str, value: Any) -> None:
@@ -28,17 +27,10 @@ def check_has_windows(grid: Grid) -> None:
         )
 
 
-def check_takes_curve_covariates(statistic: Statistic, sample: Sample) -> None:
-    """If a covariate is a curve, refuse a statistic that mixes points, and too many designs."""
-    adjustment = sample.layout.adjustment
-    if adjustment is None or not adjustment.curves:
+def check_designs_fit(sample: Sample) -> None:
+    """Refuse a joint test of more channels, each with its own covariate, than a model can hold."""
+    if sample.labelled_model is None:
         return
-    if statistic.needs_whole_curves:
-        raise ValueError(
-            f"statistic={statistic.name!r} needs the same model at all grid points, and "
-            f"{adjustment.curves[0].name!r} is a curve. Use statistic='adaptive'."
-        )
-    assert sample.labelled_model is not None
     model = sample.labelled_model.linear
     n_columns = model.design.shape[1]
     if model.designs_a_point * n_columns > MAX_COLUMNS:

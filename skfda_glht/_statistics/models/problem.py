@@ -198,6 +198,13 @@ class Problem(ABC):
         """For one row: 1 if `departure` has the sign of its left side less its right, else -1."""
         return 1.0
 
+    def with_typical_design(self, flips: Flips) -> tuple[Self, Flips] | None:
+        """Pose the hypothesis on the null residuals, with one design in place of each point's own.
+
+        `ridge` mixes the points, and so needs that. None if it is not needed, or does not serve.
+        """
+        return None
+
     def averaged(
         self, shares: Shares, flips: Flips, windows: csr_array
     ) -> tuple[Self, Shares, Flips]:

@@ -27,6 +27,12 @@ class Loads:
     sizes: Indices  # the number of those subjects in each stratum that has any
     noise: Floats  # (M, p): the variance that rounding alone could put in E(t)
 
+    @property
+    def leverages(self) -> Floats:
+        """Each subject's part of the estimate's variance, for errors of equal spread."""
+        totals = self.squares.sum(axis=1)
+        return totals / totals.sum()
+
     def as_shares(self, curves: Floats, dimension: float) -> Shares:
         """Return the `Shares` that have these curves."""
         return Shares(

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -38,18 +38,6 @@ from .total_variances import scaled_residuals, variances_with_covariates
 if TYPE_CHECKING:
     from .model import LinearModel
 
-# A subject dominates if its part of the leverage passes all three of these.
-_DOMINANT_FRACTION = 0.3
-_TIMES_THE_AVERAGE = 6
-_TIMES_AN_EVEN_PART_OF_ITS_STRATUM = 1.5
-
-
-class DominantSubject(NamedTuple):
-    """A subject on whom an estimate mostly rests."""
-
-    subject: int  # its place in the model
-    leverage: float  # its part of the whole
-
 
 @dataclass(frozen=True, eq=False)
 class ModelProblem(Problem):
@@ -79,12 +67,6 @@ class ModelProblem(Problem):
     def left_out(self) -> Mask | None:
         """The points at which the hypothesis cannot be tested; None if all have one fit."""
         return ~self.loads.tested if self.contrast.model.differs_by_point else None
-
-    @property
-    def leverages(self) -> Floats:
-        """Each involved subject's part of the estimate's variance, for errors of equal spread."""
-        totals = self.loads.squares.sum(axis=1)
-        return totals / totals.sum()
 
     @property
     def noise_level(self) -> Floats:
@@ -135,34 +117,31 @@ class ModelProblem(Problem):
             return super().averaged(shares, flips, windows)
         model = self.contrast.model
         model = model.averaged(whole_rows(flips, len(model.values))[:, 0], windows)
+        problem = replace(self._on_null_residuals(model), root_weights=model.root_weights)
+        flips = null_flips(model.curves, problem.contrast, self.loads.subjects)
+        return problem, problem.shares(), flips
+
+    def with_typical_design(self, flips: Flips) -> tuple[Self, Flips] | None:
+        """Fit the typical design to the null residuals, which are free of the local slopes."""
+        model = self.contrast.model
+        if model.curve_columns is None or model.has_gaps or not self.is_testable_without_gaps:
+            return None
+        residuals = whole_rows(flips, len(model.values))
+        model = replace(model, values=residuals[:, 0], curve_columns=None)
+        problem = self._on_null_residuals(model)
+        shares = _share_curves(problem.contrast, problem.loads)
+        error = integrated_squares(shares, self.root_weights)
+        flips = ModelFlips(residuals, problem.contrast, self.loads.subjects)
+        return problem.with_variation(problem.departure, error), flips
+
+    def _on_null_residuals(self, model: "LinearModel") -> Self:
+        """Return the same contrast of another model, whose values have no mean if it holds."""
         contrast = replace(self.contrast, model=model)
         departure = _departure(contrast, target=None)[:, 0]
         if contrast.row_map is not None:
             departure = np.tensordot(contrast.row_map, departure, axes=1)
-        problem = replace(
-            self,
-            contrast=contrast,
-            loads=find_loads(contrast, self.loads.subjects),
-            departure=departure,
-            root_weights=model.root_weights,
-        )
-        return problem, problem.shares(), null_flips(model.curves, contrast, self.loads.subjects)
-
-    def dominant_subject(self) -> DominantSubject | None:
-        """Return a subject whose leverage is far more than the size of its stratum explains."""
-        if not self.is_testable:
-            return None
-        leverages = self.leverages
-        largest = int(leverages.argmax())
-        stratum_size = self.sizes.repeat(self.sizes)[largest]
-        limit = max(
-            _DOMINANT_FRACTION,
-            _TIMES_THE_AVERAGE / len(leverages),
-            _TIMES_AN_EVEN_PART_OF_ITS_STRATUM / stratum_size,
-        )
-        if leverages[largest] <= limit:
-            return None
-        return DominantSubject(int(self.loads.subjects[largest]), float(leverages[largest]))
+        loads = find_loads(contrast, self.loads.subjects)
+        return replace(self, contrast=contrast, loads=loads, departure=departure)
 
     def shares(self) -> Shares:
         """Return each subject's share, with the loads that its own variance leads one to expect."""

@@ -63,7 +63,7 @@ def variances_with_covariates(
     covariance_terms = sums / np.outer(n - 1, n - 1)
     np.fill_diagonal(covariance_terms, i_plus_t)
 
-    error_parts = np.add.reduceat(problem.leverages, starts)
+    error_parts = np.add.reduceat(problem.loads.leverages, starts)
     error_parts *= np.trace(scatter, axis1=1, axis2=2) / (n - 1)
     hypothesis, error = _forms(problem)
     return TotalVariances(

@@ -41,6 +41,18 @@ class _OnAxes(NamedTuple):
 
 def prepare_integrals(prepared: Prepared, scheme: Scheme) -> Evaluator:
     """Prepare `integral` and `ridge`."""
+    own = _prepare_both(prepared, scheme)
+    typical = _with_typical_design(prepared)
+    if typical is None:
+        return own
+    of_typical = _prepare_both(typical, scheme)
+    return Evaluator(
+        {INTEGRAL: own.observed[INTEGRAL], RIDGE: of_typical.observed[RIDGE]},
+        lambda block: np.array([own.on_block(block)[0], of_typical.on_block(block)[1]]),
+    )
+
+
+def _prepare_both(prepared: Prepared, scheme: Scheme) -> Evaluator:
     residuals, shares, axis_weights, ridge = _on_principal_axes(prepared)
     flips = scheme.choose_curves(residuals, shares)
     observed = observed_integrals(prepared.problem, ridge)
@@ -49,7 +61,17 @@ def prepare_integrals(prepared: Prepared, scheme: Scheme) -> Evaluator:
 
 def observe_integrals(prepared: Prepared) -> dict[Statistic, Floats]:
     """Return their observed values alone."""
-    return observed_integrals(prepared.problem, _on_principal_axes(prepared).ridge)
+    for_ridge = _with_typical_design(prepared) or prepared
+    return observed_integrals(prepared.problem, _on_principal_axes(for_ridge).ridge)
+
+
+def _with_typical_design(prepared: Prepared) -> Prepared | None:
+    """Return what `ridge` is taken from if a covariate is a curve, and otherwise None."""
+    typical = prepared.problem.with_typical_design(prepared.fit.flips)
+    if typical is None:
+        return None
+    problem, flips = typical
+    return Prepared(problem, problem.shares(), replace(prepared.fit, flips=flips))
 
 
 def _on_principal_axes(prepared: Prepared) -> _OnAxes:

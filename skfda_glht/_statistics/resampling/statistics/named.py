@@ -13,7 +13,7 @@ class Statistic:
 
     name: str  # the value of `statistic` that asks for it; it is stored in pickles
     joins_adaptive: bool = False  # wherever it exists and is valid
-    needs_whole_curves: bool = False  # it is NaN with gaps, or a curve as covariate
+    needs_whole_curves: bool = False  # with gaps it is NaN
     needs_symmetry: bool = False  # no scheme makes it valid under skew
     is_pointwise: bool = False  # it inverts E(t) at each point, and each point lies on one side
     is_on_request: bool = False  # it is evaluated only when it is chosen
