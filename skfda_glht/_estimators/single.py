@@ -69,9 +69,11 @@ class HypothesisTest(CurveEstimator):
         subjects : array-like of shape (n,), optional
             One id a curve. The trials of a subject in one cell are averaged, and comparisons
             of cells that share their subjects are paired.
-        covariates : DataFrame, Series or array with one row a curve, optional
+        covariates : DataFrame, dict, Series or array with one row a curve, optional
             Variables to adjust for. Numbers get a slope; labels, booleans and Categoricals get an
             offset a level. The hypothesis is then about the means at the covariates' average.
+            The bootstrap also takes curves on the grid of X, as in ``{"baseline": before}``, with
+            one channel or one for each of X's. Each point is adjusted for their value there.
 
         Returns
         -------

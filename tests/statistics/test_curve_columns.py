@@ -27,7 +27,7 @@ def bootstrap(*contrast, **options):
 def size_route(request, monkeypatch):
     if request.param == "in pieces":
         monkeypatch.setattr(workspace, "_NUMBERS", 0)
-        monkeypatch.setattr(flips, "_MOST_COPIES", 0)
+        monkeypatch.setattr(flips, "_MOST_COPIES_WITH_CURVES", 0)
         monkeypatch.setattr(model, "_NUMBERS_IN_A_BATCH", 500)
         monkeypatch.setattr(model, "_NUMBERS_IN_KEPT_FITS", 0)
 

@@ -94,8 +94,10 @@ class RegressionGLHT(HypothesisFamily):
         ----------
         X : FDataGrid, FDataBasis or array of shape (n, M) or (n, M, p)
             The curves or surfaces. An array lies on an even grid over [0, 1].
-        y : DataFrame
-            One row a curve, with the columns that the formula names. Others are ignored.
+        y : DataFrame or dict
+            One row a curve, with the columns that the formula names. Others are ignored. A column
+            may hold curves on the grid of X, with one channel or one for each of X's; each point
+            is then regressed on their value there.
         subjects : array-like of shape (n,), optional
             One id a curve, where subjects have several. They need not have equally many.
 

@@ -90,7 +90,7 @@ class ChannelFlips(Flips):
         """Cut the grid into runs whose terms can be held."""
         model = self.contrast.model
         n_sums = 2 * model.designs_a_point * model.design.shape[1]
-        return pieces_for_terms(self.curves, len(self.subjects) * n_sums)
+        return pieces_for_terms(self.curves[: len(model.values)], len(self.subjects) * n_sums)
 
     def on_piece(self, points: slice) -> Flips:
         """Return the residuals at some points, with the fits of those points alone."""

@@ -32,7 +32,9 @@ from .row_terms import GappedRowTerms, RowTerms
 _MOST_COPIES = 16
 _MOST_COPIES_FOR_MANY_SUBJECTS = 2  # for whom the other way is as fast
 _MANY_SUBJECTS = 512
-_MOST_COPIES_IN_RECIPES = 8  # past which they are made anew for each block of resamples
+# Past these, they are made anew for each block of resamples.
+_MOST_COPIES_WITH_CURVES = 8  # as covariates
+_MOST_COPIES_IN_RECIPES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -239,8 +241,11 @@ def departure_mixing(contrast: ModelContrast, n_designs: int, n_moving: int) -> 
 
 
 def pieces_for_terms(curves: Floats, n_terms: int, places_a_point: int = 1) -> list[slice]:
-    """Cut the grid into runs at which so many terms can be written out; none if all of it can."""
-    if workspace.fits(n_terms * curves[0].size, _MOST_COPIES * curves.size):
+    """Cut the grid into runs at which so many terms can be written out; none if all of it can.
+
+    `curves` holds each of the model's rows once.
+    """
+    if workspace.fits(n_terms * curves[0].size, _MOST_COPIES_WITH_CURVES * curves.size):
         return []
     numbers_a_point = n_terms * curves[0, :, 0].size
     return workspace.pieces(curves.shape[2], numbers_a_point, unit=WIDTH * places_a_point)
