@@ -18,6 +18,7 @@ templates_path = ["_templates"]
 html_theme = "furo"
 html_title = project
 myst_heading_anchors = 3
+myst_enable_extensions = ["dollarmath"]
 default_role = "literal"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False

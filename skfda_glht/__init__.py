@@ -28,7 +28,7 @@ from ._tables.wide.reader import from_wide
 if TYPE_CHECKING:
     from . import baselines, contrasts, datasets, plotting, simulation
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BootstrapGLHT",

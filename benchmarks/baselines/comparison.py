@@ -19,7 +19,7 @@ CHANNELS_OF_KIND = {"normal": (1, 6), "shapes": (2,), "heavy": (2,), "real": (1,
 def measure(cell: Cell) -> pd.DataFrame:
     """Measure every test in one setting, of the paper or of the stress grid."""
     tests = [
-        glht.BootstrapGLHT(n_resamples=RESAMPLES, calibration="signs"),
+        glht.BootstrapGLHT(n_resamples=RESAMPLES),
         glht.FunctionalGLHT(),
         baselines.GPH(n_resamples=RESAMPLES),
         baselines.PermutationMANOVA(n_resamples=RESAMPLES),

@@ -1,1 +1,1 @@
-"""The tests that Zhu's paper compares with; docs/baselines.md has their definitions."""
+"""The tests that Zhu's paper compares with; docs/comparison.md has their definitions."""

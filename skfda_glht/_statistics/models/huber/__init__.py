@@ -1,1 +1,1 @@
-"""Huber's centre in place of the mean; docs/robust.md has the method."""
+"""Huber's centre in place of the mean; see "The robust test" in docs/methods.md."""

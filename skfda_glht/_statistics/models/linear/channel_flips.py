@@ -1,4 +1,4 @@
-"""Sign flips where each channel has a design of its own ("A curve as covariate" in covariates.md).
+"""Sign flips where each channel has a design of its own ("A curve as covariate", linear-model.md).
 
 The tests whiten the channels before they apply the maps from residuals to B and E, which takes maps
 that are the same for all channels. So each row is split into p rows, each of which holds one
