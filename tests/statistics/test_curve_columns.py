@@ -176,3 +176,23 @@ def test_a_window_fits_the_averages_of_the_null_residuals_and_of_the_scores(own)
     contrast = np.array([[1.0, -1, 0]])
     B, E = plain_variation(residuals, designs, contrast, np.arange(22), 0, np.ones(22))
     assert_allclose(statistic, plain_model.trace(B, E), rtol=1e-8)
+
+
+@pytest.mark.parametrize("noise", [0, 1e-5])
+@pytest.mark.parametrize("axis", [1, 2], ids=["lagged", "other channel"])
+def test_curves_with_the_same_main_scores_are_told_apart(axis, noise):
+    rng = np.random.default_rng(0)
+    first = rng.normal(size=(22, 12, 2)).cumsum(axis=1)
+    second = np.roll(first, 1, axis) + noise * rng.normal(size=first.shape)
+    X = first + rng.normal(size=first.shape)
+    fitted = RegressionGLHT("a + b", test=bootstrap()).fit(X, {"a": first, "b": second})
+    for point, channel in np.ndindex(12, 2):
+        design = sm.add_constant(np.stack([first, second], axis=-1)[:, point, channel])
+        slopes = sm.OLS(X[:, point, channel], design).fit().params[1:]
+        assert_allclose(fitted.coef_.data_matrix[1:, point, channel], slopes, rtol=1e-9)
+
+    turned = RegressionGLHT("a + b", test=bootstrap())
+    turned.fit(X[::-1], {"a": first[::-1], "b": -second[::-1]})
+    assert_allclose(turned.statistics_.iloc[:, :3], fitted.statistics_.iloc[:, :3], rtol=1e-8)
+    with pytest.raises(ValueError, match="'b' cannot be estimated: it is collinear with 'a'"):
+        turned.fit(X, {"a": first, "b": first * rng.normal(size=(12, 2)) + 3})

@@ -12,6 +12,8 @@ from skfda_glht._statistics.models.pointwise import average
 from skfda_glht._storage.records import record
 from skfda_glht._tolerances import SUM_ROUNDING
 
+_TIMES_TOO_ALIKE = 10  # by which main scores may be closer to collinear than their curves are
+
 
 @record("curve columns")
 @dataclass(frozen=True, eq=False)
@@ -37,9 +39,8 @@ class CurveColumns:
         return self._design(scores.swapaxes(1, 2))
 
     def typical_design(self) -> Floats:
-        """Return one design that stands for them all: that of each covariate's `main_scores`."""
-        scores = np.array([main_scores(each) for each in self.scores])
-        return self._design(scores[:, np.newaxis])[0]
+        """Return one design that stands for them all: that of the `_typical_scores`."""
+        return self._design(_typical_scores(self.scores)[:, np.newaxis])[0]
 
     def _design(self, scores: Floats) -> Floats:
         """Multiply the columns by scores with the axes (covariate, point, row)."""
@@ -109,3 +110,29 @@ def main_scores(scores: Floats) -> Floats:
     direction = flat.T @ axis[:, 0] if is_wide else axis[:, 0]
     main = np.einsum("jx,x->j", flat, direction)  # equal curves get exactly equal numbers
     return main / np.sqrt(np.mean(main**2)) if main.any() else main
+
+
+def _typical_scores(scores: Floats) -> Floats:
+    """Return each covariate's `main_scores`, kept about as distinct as the curves are at a point.
+
+    A curve and its lagged copy, or its channels in another order, share their main scores though
+    they differ everywhere. The later one then gets back what tells it from the earlier ones.
+    """
+    typical = np.array([main_scores(each) for each in scores])
+    for later in range(1, len(scores)):
+        own_part = _unexplained(scores[later], scores[:later])
+        own_size = np.sqrt(np.mean(own_part**2))
+        typical_size = np.sqrt(np.mean(_unexplained(typical[later], typical[:later]) ** 2))
+        if own_size > _TIMES_TOO_ALIKE * typical_size:
+            own_scores = main_scores(own_part)
+            # The sign of a principal component is arbitrary, and must not matter.
+            typical[later] += np.copysign(own_size, own_scores @ typical[later]) * own_scores
+    return typical
+
+
+def _unexplained(scores: Floats, others: Floats) -> Floats:
+    """Return the residuals (rows, places) of scores on those of other covariates at each place."""
+    values = scores.reshape(len(scores), -1)
+    predictors = others.reshape(len(others), *values.shape)
+    slopes = np.einsum("xkr,rx->kx", np.linalg.pinv(predictors.T), values)
+    return values - np.einsum("krx,kx->rx", predictors, slopes)
