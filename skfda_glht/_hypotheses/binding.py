@@ -123,6 +123,9 @@ class _Binder(ABC):
         if not problem.is_testable:
             lone = lone_levels(self.sample.layout.design, self.sample.labelled_model)
             raise statement.refusal(refusals.untestable(problem, lone))
+        if not problem.testable_channels.all():
+            channels = self.sample.layout.grid.channels
+            raise statement.refusal(refusals.untestable_channels(problem, channels))
         named = None
         dominant = find_dominant_subject(problem.loads)
         if dominant is not None:

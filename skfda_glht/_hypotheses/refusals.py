@@ -80,10 +80,11 @@ def _lost_to_missing(groups: Sequence[SmallGroup], layout: Layout) -> str:
 
 def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
     """Explain why a model's hypothesis can be tested at no point, naming any `lone_levels`."""
-    if problem.is_testable_without_gaps and not problem.contrast.model.has_gaps:
+    model = problem.contrast.model
+    if problem.is_testable_without_gaps and model.curve_columns is not None:
         return (
-            "At each grid point, the covariates' curves are constant, or are determined by the "
-            "other terms or by one subject. Leave out the covariate, or this hypothesis."
+            f"At each grid point, {why_no_test(model.has_gaps)}. Leave out the covariate, or this "
+            "hypothesis."
         )
     if problem.is_testable_without_gaps:
         return (
@@ -96,6 +97,21 @@ def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
         f"when a level has one subject only{named}. Correct that level or merge it with another, "
         f"drop its curves, or leave this hypothesis out. {_ONE_SUBJECT}."
     )
+
+
+def untestable_channels(problem: ModelProblem, names: Sequence[str]) -> str:
+    """Explain why some channels, each with a covariate of its own, can be tested at no point."""
+    chosen = quoted_list(names[i] for i in np.flatnonzero(~problem.testable_channels))
+    return (
+        f"At each grid point of {chosen}, {why_no_test(problem.contrast.model.has_gaps)}. Check "
+        "the covariate there, or pass by_channel=True to test the other channels."
+    )
+
+
+def why_no_test(has_gaps: bool) -> str:
+    """Say what can leave a point without a test if a covariate is a curve."""
+    reason = "a covariate is constant, or is determined by the other terms or by one subject"
+    return f"too few subjects have values, or {reason}" if has_gaps else reason
 
 
 def singular(problem: Problem, names: list[str], paired: bool) -> str:

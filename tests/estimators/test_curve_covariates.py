@@ -233,3 +233,22 @@ def test_what_cannot_take_it_says_what_can(study):
     many = np.random.default_rng(0).normal(size=(2, 22, 80, 70))
     with pytest.raises(ValueError, match="Use by_channel=True"):
         bootstrap().fit(many[0], group, covariates=many[1])
+
+
+def test_a_constant_channel_of_the_baseline_is_not_laid_to_X(study):
+    X, before, group = study
+    before[:, :, 1] = 0
+    y = {"group": group, "before": before}
+    with pytest.raises(ValueError, match="each grid point of 'hip', a covariate is constant"):
+        glht.RegressionGLHT("group + before", test=bootstrap()).fit(curves(X), y)
+    apart = glht.RegressionGLHT("group + before", test=bootstrap(by_channel=True)).fit(curves(X), y)
+    assert np.isnan(apart.coef_.data_matrix[2]).all(axis=0).tolist() == [False, True]
+    assert any("cannot be tested" in text and "hip" in text for text in apart.cautions_)
+
+
+def test_the_caution_names_gaps_if_channels_are_tested_alone(study):
+    X, before, group = study
+    X[:8, 3, 0] = np.nan
+    family = glht.PostHocGLHT(per_variable=True, test=bootstrap(missing="available"))
+    family.fit(curves(X), group, covariates={"before": before})
+    assert "(6), where too few subjects have values" in " ".join(family.cautions_)

@@ -2,6 +2,7 @@
 
 from skfda_glht._arrays import Mask
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._hypotheses.refusals import why_no_test
 from skfda_glht._phrases import count
 from skfda_glht._reporting.text.centre import centre_words
 from skfda_glht._reporting.text.covariates import has_curve_covariate
@@ -38,12 +39,8 @@ def _left_out_caution(layout: Layout, left_out: Mask) -> Caution:
     where = marked_places_text(layout, left_out, counted=True)
     if not has_curve_covariate(layout):
         return Caution(f"Too few subjects have values at {where}; all values there were left out.")
-    reason = (
-        "a covariate's curves do not vary there, but for what one subject or other terms explain"
-    )
-    if layout.usage is not None and layout.usage.n_gapped:
-        reason = f"too few subjects have values there, or {reason}"
-    return Caution(f"The hypothesis cannot be tested at {where}: {reason}.")
+    reason = why_no_test(has_gaps=any(usage and usage.n_gapped for usage in layout.usages))
+    return Caution(f"The hypothesis cannot be tested at {where}, where {reason}.")
 
 
 def _no_inverse_caution(outcome: Outcome) -> Caution:

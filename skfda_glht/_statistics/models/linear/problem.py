@@ -59,6 +59,16 @@ class ModelProblem(Problem):
         return bool(self.loads.tested.any())
 
     @property
+    def testable_channels(self) -> Mask:
+        """Which channels can be tested at some point; that differs only if their designs do."""
+        is_testable = np.zeros(self.contrast.model.values.shape[2], dtype=bool)
+        if self.contrast.model.designs_a_point == 1:
+            return is_testable | self.is_testable
+        for batch in self.contrast.batches():
+            is_testable[batch.fits.channels] |= batch.axes.any()
+        return is_testable
+
+    @property
     def is_testable_without_gaps(self) -> bool:
         """Whether the hypothesis could be tested if every row were observed."""
         return bool(self.contrast.complete.axes.any())
