@@ -78,7 +78,7 @@ def read_regression(
             "pd.DataFrame({'age': age})."
         )
     given = read_curves(X, scope)
-    others, curves_in_y = split_curves(y)
+    others, curves_in_y = split_curves(y, "y")
     table = read_table(others, len(given.values), "y")
     names = [*table, *curves_in_y]
     terms = formulas.parse(formula, names)

@@ -79,7 +79,7 @@ def read_cohort(
     table = None
     lacks_covariate = None
     if covariates is not None:
-        others, given_curves = split_curves(covariates)
+        others, given_curves = split_curves(covariates, "covariates")
         table = read_table(others, len(curves.values), "covariates")
         check_is_no_bare_curve(table, curves)
         curves, lacks_curve = with_covariates(curves, given_curves, missing, "covariate")

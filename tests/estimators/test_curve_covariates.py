@@ -97,6 +97,7 @@ def test_the_callers_data_are_kept_and_let_go(study):
 def test_a_region_is_the_curves_cut_to_it(study):
     X, before, group = study
     before[0, 0] = np.nan
+    before[1, 1] = -np.inf
     whole = fit(X, group, before, region=(10, 24))
     cut = bootstrap().fit(FDataGrid(X[:, 5:13], GRID[5:13]), group, covariates=before[:, 5:13])
     assert_same(whole, cut)
@@ -204,11 +205,11 @@ def test_ids_in_another_order_draw_a_warning(study):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda b: FDataGrid(b, GRID + 1), "'before' is on another grid than X"),
-        (lambda b: b[:, :17], "has 17 grid points"),
+        (lambda b: FDataGrid(b, GRID + 1), r"covariates\['before'\] is on another grid than X"),
+        (lambda b: b[:, :17], r"has 17 grid points.* covariates\['before'\]\.to_grid"),
         (lambda b: b[:, :, [0, 1, 1]], "one channel, or one for each of X's"),
         (lambda b: curves(b, ("emg", "force")), "has the channels 'emg', 'force'"),
-        (lambda b: b[:11], "X has 22 curves, but the covariate 'before' has 11"),
+        (lambda b: b[:11], r"X has 22 curves, but covariates\['before'\] has 11"),
         (lambda b: b[[0] * 22], "'before' is constant"),
         (lambda b: b[[0] * 9 + [1] * 13], "'before' is collinear with the groups"),
         (lambda b: np.where(b > 999, np.inf, b), "'before' is infinite at position"),
@@ -252,3 +253,11 @@ def test_the_caution_names_gaps_if_channels_are_tested_alone(study):
     family = glht.PostHocGLHT(per_variable=True, test=bootstrap(missing="available"))
     family.fit(curves(X), group, covariates={"before": before})
     assert "(6), where too few subjects have values" in " ".join(family.cautions_)
+
+
+def test_one_value_a_curve_is_a_number_in_any_container(study):
+    X, before, group = study
+    X, number = X[:, :1, :1], before[:, 0, 0]
+    expected = bootstrap().fit(X, group, covariates=number)
+    for column in (number[:, None], number[:, None, None], xr.Dataset({"b": ("curve", number)})):
+        assert_same(bootstrap().fit(X, group, covariates={"b": column}), expected)

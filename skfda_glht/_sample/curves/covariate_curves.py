@@ -25,20 +25,29 @@ _UNNAMED = "covariate"
 _FEWEST_COLUMNS_OF_A_CURVE = 10  # fewer may well be so many covariates, whatever the grid
 
 
+class GivenCurves(NamedTuple):
+    """A covariate's curves before they are read."""
+
+    values: Any
+    expression: str  # as the user would type them, such as "covariates['baseline']"
+
+
 class Split(NamedTuple):
     """A table of covariates or predictors, with its curves set apart."""
 
     rest: Any  # as it was given, but for the curves
-    curves: dict[str, Any]  # as they were given
+    curves: dict[str, GivenCurves]
 
 
 def holds_curves(column: Any) -> bool:
     """Tell whether a column has a whole curve for each curve of X, rather than one value."""
-    if isinstance(column, FData) or is_dataset(column):
+    if isinstance(column, FData):
         return True
+    if is_dataset(column):
+        return any(variable.ndim > 1 for variable in column.values())
     shape = getattr(column, "shape", ())
     if len(shape) > 1:
-        return bool(np.prod(shape[1:]) > 1)
+        return tuple(shape[1:]) != (1,)
     is_collection = isinstance(column, list | tuple) or len(shape) == 1
     if not is_collection or len(column) == 0:
         return False
@@ -46,7 +55,7 @@ def holds_curves(column: Any) -> bool:
     return isinstance(first, FData | list) or bool(getattr(first, "shape", ()))
 
 
-def split_curves(given: Any) -> Split:
+def split_curves(given: Any, argument: str) -> Split:
     """Set apart the columns that hold curves. A bare table of numbers is one of covariates."""
     if isinstance(given, pd.DataFrame | Mapping):
         columns = list(given.items())
@@ -54,18 +63,22 @@ def split_curves(given: Any) -> Split:
         if not is_curve.any():
             return Split(given, {})
         names = [label_text(clean(name)) for name, _ in columns]
+        curves = {}
         for place in np.flatnonzero(is_curve):
-            if names.count(names[place]) > 1:
-                raise ValueError(f"Two columns are named {names[place]!r}. Drop or rename one.")
-        curves = {names[place]: columns[place][1] for place in np.flatnonzero(is_curve)}
+            name = names[place]
+            if names.count(name) > 1:
+                raise ValueError(f"{argument} has two columns named {name!r}. Drop or rename one.")
+            key, column = columns[place]
+            curves[name] = GivenCurves(column, f"{argument}[{clean(key)!r}]")
         if isinstance(given, pd.DataFrame):
             return Split(given.loc[:, ~is_curve], curves)
         return Split(dict(columns[place] for place in np.flatnonzero(~is_curve)), curves)
 
     if isinstance(given, pd.Series) and holds_curves(given):
-        return Split({}, {_UNNAMED if given.name is None else label_text(given.name): given})
+        name = _UNNAMED if given.name is None else label_text(given.name)
+        return Split({}, {name: GivenCurves(given, argument)})
     if isinstance(given, FData) or len(getattr(given, "shape", ())) > 2:
-        return Split({}, {_UNNAMED: given})
+        return Split({}, {_UNNAMED: GivenCurves(given, argument)})
     return Split(given, {})
 
 
@@ -87,7 +100,7 @@ def check_is_no_bare_curve(table: pd.DataFrame, curves: Curves) -> None:
 
 
 def with_covariates(
-    curves: Curves, given: Mapping[str, Any], missing: str, noun: str
+    curves: Curves, given: Mapping[str, GivenCurves], missing: str, noun: str
 ) -> tuple[Curves, Mask]:
     """Return the curves with these covariates, and mark those that lack one altogether.
 
@@ -98,7 +111,9 @@ def with_covariates(
     covariates = []
     for name, column in given.items():
         title = f"the {noun} {name!r}"
-        own = _read(column, curves, title)
+        own = _read(column.values, curves, column.expression)
+        if curves.places.region is not None:  # outside which X need not be finite either
+            own = np.where(np.isinf(own) & ~curves.places.region, np.nan, own)
         _check_no_infinity(own, curves, title)
         is_gap = np.isnan(own)
         new_gaps = is_gap & ~np.isnan(curves.in_region())
@@ -115,16 +130,16 @@ def with_covariates(
     return replace(curves, values=values, covariates=tuple(covariates)), is_absent
 
 
-def _read(given: Any, curves: Curves, title: str) -> Floats:
+def _read(given: Any, curves: Curves, name: str) -> Floats:
     """Return the values (n, M, 1 or p), in double precision."""
     template = curves.template
     one_channel = replace(template, grid=replace(template.grid, channel_names=(None,)))
     if template.n_channels == 1:
-        return _read_all(given, Target(one_channel, title), len(curves.values))
+        return _read_all(given, Target(one_channel, name), len(curves.values))
     with contextlib.suppress(TypeError, ValueError):  # the next reading names the fault
-        return _read_all(given, Target(one_channel, title), len(curves.values))
+        return _read_all(given, Target(one_channel, name), len(curves.values))
     try:
-        return _read_all(given, Target(template, title), len(curves.values))
+        return _read_all(given, Target(template, name), len(curves.values))
     except ValueError as error:
         raise ValueError(f"{error} It may have one channel, or one for each of X's.") from error
 
