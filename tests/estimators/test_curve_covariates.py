@@ -123,6 +123,9 @@ def test_equal_trials_are_averaged_and_others_are_rows_of_their_own():
     before[1, 7, 0] += 1
     varying = bootstrap().fit(X, group, subjects=subjects, covariates=before)
     assert "varies within subjects" in str(varying.summary())
+    before[2, 7] = np.nan  # the subject's other two curves still differ there
+    varying = bootstrap(missing="available").fit(X, group, subjects=subjects, covariates=before)
+    assert "varies within subjects" in " ".join(str(varying.summary()).split())
 
 
 def test_gaps_of_the_baseline(study):

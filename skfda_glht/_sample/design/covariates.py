@@ -215,12 +215,12 @@ def subject_average(values: Floats, owners: Indices) -> Floats:
 def varies_within(variable: Variable, placement: Placement) -> bool:
     """Tell whether a variable differs between the curves of some subject, beyond rounding."""
     values = variable.values  # a factor's codes tell as much as its columns
-    owners = placement.owners
-    last_of_subject = np.empty_like(values)
-    last_of_subject[owners] = values
-    differences = np.abs(last_of_subject[owners] - values)
-    ranges = np.fmax.reduce(values) - np.fmin.reduce(values)  # curves may have gaps
-    return bool((differences > SUM_ROUNDING * ranges).any())
+    order = placement.owners.argsort()
+    _, starts = np.unique(placement.owners[order], return_index=True)
+    highest = np.fmax.reduceat(values[order], starts)  # curves may have gaps
+    lowest = np.fmin.reduceat(values[order], starts)
+    ranges = np.fmax.reduce(highest) - np.fmin.reduce(lowest)
+    return bool((highest - lowest > SUM_ROUNDING * ranges).any())
 
 
 def _names_and_columns(given: Any, n_curves: int, what: str) -> tuple[list[Any], list[Any]]:
