@@ -13,6 +13,7 @@ from skfda_glht._arguments.labels import place_of
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._hypotheses.null_values.reader import on_grid
 from skfda_glht._sample.alignment import align
+from skfda_glht._sample.curves.covariate_curves import split_curves
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.curves.reader import read_curves
 from skfda_glht._sample.design.factors import Design, read_design
@@ -113,7 +114,7 @@ class StatedModel:
         X, y, subjects, covariates = align(*drawn)
         curves = read_curves(X)
         # Read without subjects, each cell is a group of its own.
-        design, placement = read_design(y, None, curves.values.shape)
+        design, placement = read_design(_labels_in(y), None, curves.values.shape)
         shifts = _read_effect(self.effect, design, curves.grid, curves.point_order)
         if set(self.cell_order) == set(design.classes):
             shift_of_cell = [self.cell_order.index(label) for label in design.classes]
@@ -152,7 +153,7 @@ def _order_of_cells(model: Sampler, sizes: tuple[int, ...]) -> list[Hashable]:
     """Return the cells' labels with their groups in the order of the sizes, or [] if unknown."""
     drawn = draw(model, np.random.default_rng(0), sizes)
     X, y, subjects, _ = align(*drawn)
-    design, placement = read_design(y, subjects, read_curves(X).values.shape)
+    design, placement = read_design(_labels_in(y), subjects, read_curves(X).values.shape)
     drawn_sizes = design.sizes[design.table[:, 0]].tolist()
 
     sizes_tell_groups = len(set(sizes)) == len(sizes) and sorted(drawn_sizes) == sorted(sizes)
@@ -167,6 +168,12 @@ def _order_of_cells(model: Sampler, sizes: tuple[int, ...]) -> list[Hashable]:
     cells = np.empty(len(design.classes), dtype=np.intp)
     cells[design.table] = design.table[group_order]
     return [design.classes[cell] for cell in cells]
+
+
+def _labels_in(y: Any) -> Any:
+    """Return y without the curves that a formula may take from it, which make no cells."""
+    others, curves = split_curves(y, "y")
+    return None if curves and not list(others) else others
 
 
 def _read_effect(effect: Any, design: Design, grid: Grid, point_order: Indices | None) -> Floats:

@@ -264,3 +264,16 @@ def test_one_value_a_curve_is_a_number_in_any_container(study):
     expected = bootstrap().fit(X, group, covariates=number)
     for column in (number[:, None], number[:, None, None], xr.Dataset({"b": ("curve", number)})):
         assert_same(bootstrap().fit(X, group, covariates={"b": column}), expected)
+
+
+def test_an_effect_is_added_to_the_groups_of_a_formula_with_a_curve():
+    def model(sizes, rng, shift=0.0):
+        group = np.repeat(["a", "b"], sizes)
+        before, errors = rng.normal(size=(2, len(group), 6))
+        return before + errors + shift * (group == "b")[:, None], {"g": group, "before": before}
+
+    test = glht.RegressionGLHT("g + before", test=bootstrap())
+    options = {"sizes": [8], "test": test, "hypothesis": "g", "n_runs": 12, "random_state": 0}
+    added = glht.simulation.power_curve(model, 0.6, **options)
+    drawn = glht.simulation.power_curve(lambda sizes, rng: model(sizes, rng, 0.6), **options)
+    assert 0 < added["power"].item() == drawn["power"].item() < 1
