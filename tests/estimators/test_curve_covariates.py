@@ -138,7 +138,7 @@ def test_gaps_of_the_baseline(study):
         fit(X, group, before, missing="drop"), fit(X[complete], group[complete], before[complete])
     )
     methods = fit(X, group, before, missing="available").summary().methods()
-    assert "Where before lacked a value, its curve counted as missing too." in methods
+    assert "Where before lacked a value, the response at that point counted as missing." in methods
     assert "a missing covariate" in methods
     assert "Every observed value" not in methods
 
@@ -161,6 +161,10 @@ def test_what_the_text_says_of_it(study):
     assert "a slope for before (a curve for each channel)" in str(own)
     assert "the value of before at that point in the same channel, less its" in own.methods()
     assert "before at that point, less its" in fit(X, group, before[:, :, 0]).summary().methods()
+
+    assert "one principal-component score a curve" in own.methods()
+    for without_ridge in ({"statistic": "maximum"}, {"alternative": "less", "by_channel": True}):
+        assert "principal" not in fit(X, group, before, **without_ridge).summary().methods()
 
     spreads = before.std(axis=0)
     for n_points, is_cautioned in [(9, False), (10, True)]:

@@ -15,6 +15,7 @@ from skfda_glht._reporting.text.bootstrap_words import (
 )
 from skfda_glht._reporting.text.calibration import calibration_facts, calibration_sentences
 from skfda_glht._reporting.text.centre import centre_facts, huber_sentences, joint_clipping_sentence
+from skfda_glht._reporting.text.covariates import has_curve_covariate
 from skfda_glht._reporting.text.methods import ZHU
 from skfda_glht._reporting.text.numbers import format_p, quote_p
 from skfda_glht._reporting.text.paragraphs import paragraph
@@ -111,6 +112,7 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
         f"The test {what}, and does not assume equal covariances.",
         alternative_sentence(outcome),
         _even_channels_sentences(outcome),
+        _typical_design_sentence(outcome),
         huber_sentences(outcome.layout),
         joint_clipping_sentence(outcome),
         f"P-values came from {patterns}{seed}: {SCHEME_WORDS[result.scheme].procedure}.",
@@ -121,13 +123,25 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
 def _even_channels_sentences(outcome: Outcome) -> str:
     if outcome.layout.places.per_point == 1:
         return ""
-    statistic = STATISTICS[outcome.statistic]
-    used = outcome.result.adaptive_parts if statistic == ADAPTIVE else [statistic]
     return paragraph(
         "In any ratio of integrals, and in the effect size, each channel was scaled by the size of "
         "its residuals under the hypothesis.",
-        "The whitening ran across the channels too." if RIDGE in used else "",
+        "The whitening ran across the channels too." if _uses_ridge(outcome) else "",
     )
+
+
+def _typical_design_sentence(outcome: Outcome) -> str:
+    if not (has_curve_covariate(outcome.layout) and _uses_ridge(outcome)):
+        return ""
+    return (
+        "As ridge mixes the points, it was computed from the residuals under the hypothesis, with "
+        "one principal-component score a curve in place of a covariate's values."
+    )
+
+
+def _uses_ridge(outcome: Outcome) -> bool:
+    statistic = STATISTICS[outcome.statistic]
+    return RIDGE in (outcome.result.adaptive_parts if statistic == ADAPTIVE else [statistic])
 
 
 def _defined(statistic: Statistic, words: StatisticWords) -> str:

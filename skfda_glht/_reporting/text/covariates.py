@@ -62,12 +62,12 @@ def _curve_sentences(layout: Layout) -> str:
         if curve.per_channel:
             value += " in the same channel"
         if is_centred:
-            value += ", less its average there"
+            value += ", less its average there" if layout.grid.size > 1 else ", less its average"
         model = "The model at each grid point" if layout.grid.size > 1 else "The model"
         sentences.append(f"{model} took {value}.")
         if curve.adds_gaps:
             sentences.append(
-                f"Where {curve.name} lacked a value, its curve counted as missing too."
+                f"Where {curve.name} lacked a value, the response at that point counted as missing."
             )
     return paragraph(*sentences)
 

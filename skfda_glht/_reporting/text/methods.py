@@ -165,8 +165,9 @@ def _averaging_sentences(locations: Sequence[Located]) -> str:
     if has_curve_covariate(locations[0].outcome.layout):
         return paragraph(
             windows,
-            "Each curve's residuals under the hypothesis, and its covariates, were averaged over "
-            "the points that it had, and the model was fitted to those averages.",
+            "Each curve's residuals under the hypothesis, and its covariates as standardised at "
+            "each point, were averaged over the points that it had, and the model was fitted to "
+            "those averages.",
         )
     if not any(located.outcome.result.source.curves.has_gaps for located in locations):
         return windows
