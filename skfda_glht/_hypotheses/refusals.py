@@ -101,7 +101,7 @@ def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
 
 def untestable_channels(problem: ModelProblem, names: Sequence[str]) -> str:
     """Explain why some channels, each with a covariate of its own, can be tested at no point."""
-    chosen = quoted_list(names[i] for i in np.flatnonzero(~problem.testable_channels))
+    chosen = quoted_list(names[i] for i in np.flatnonzero(~problem.testable_channels).tolist())
     return (
         f"At each grid point of {chosen}, {why_no_test(problem.contrast.model.has_gaps)}. Check "
         "the covariate there, or pass by_channel=True to test the other channels."
