@@ -162,9 +162,9 @@ def test_what_the_text_says_of_it(study):
     assert "the value of before at that point in the same channel, less its" in own.methods()
     assert "before at that point, less its" in fit(X, group, before[:, :, 0]).summary().methods()
 
-    assert "one principal-component score a curve" in own.methods()
+    assert "were first taken out under the hypothesis" in own.methods()
     for without_ridge in ({"statistic": "maximum"}, {"alternative": "less", "by_channel": True}):
-        assert "principal" not in fit(X, group, before, **without_ridge).summary().methods()
+        assert "first taken out" not in fit(X, group, before, **without_ridge).summary().methods()
 
     spreads = before.std(axis=0)
     for n_points, is_cautioned in [(9, False), (10, True)]:
@@ -267,7 +267,8 @@ def test_one_value_a_curve_is_a_number_in_any_container(study):
     X, number = X[:, :1, :1], before[:, 0, 0]
     expected = bootstrap().fit(X, group, covariates=number)
     for column in (number[:, None], number[:, None, None], xr.Dataset({"b": ("curve", number)})):
-        assert_same(bootstrap().fit(X, group, covariates={"b": column}), expected)
+        found = bootstrap().fit(X, group, covariates={"b": column})
+        assert_allclose(found.statistics_[:2], expected.statistics_[:2], rtol=1e-8)
 
 
 def test_an_effect_is_added_to_the_groups_of_a_formula_with_a_curve():

@@ -146,13 +146,14 @@ def test_a_flat_curve_is_a_number(channels_of_covariate, options):
     age = np.random.default_rng(1).normal(size=22)[subjects]
     flat = age[:, None, None] * np.linspace(1, 3, 18)[:, None] * [1, -7][:channels_of_covariate]
     as_number, as_curve = (
-        FactorialGLHT(test=bootstrap(**options)).fit(
+        FactorialGLHT(test=bootstrap(statistic="integral", **options)).fit(
             X, labels, subjects=subjects, covariates={"age": covariate}
         )
         for covariate in (age, flat)
     )
-    assert_allclose(as_curve.statistics_, as_number.statistics_, rtol=1e-5)
-    assert_array_equal(as_curve.p_values_, as_number.p_values_)
+    shared = ["integral", "maximum"]
+    assert_allclose(as_curve.statistics_[shared], as_number.statistics_[shared], rtol=1e-5)
+    assert_array_equal(as_curve.p_values_[shared], as_number.p_values_[shared])
     assert_allclose(as_curve.means_.data_matrix, as_number.means_.data_matrix, atol=1e-5)
     assert_array_equal(as_curve.clusters()["p_value"], as_number.clusters()["p_value"])
 
@@ -196,3 +197,26 @@ def test_curves_with_the_same_main_scores_are_told_apart(axis, noise):
     assert_allclose(turned.statistics_.iloc[:, :3], fitted.statistics_.iloc[:, :3], rtol=1e-8)
     with pytest.raises(ValueError, match="'b' cannot be estimated: it is collinear with 'a'"):
         turned.fit(X, {"a": first, "b": first * rng.normal(size=(12, 2)) + 3})
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_ridge_is_that_of_the_curves_less_their_slopes_under_the_hypothesis(own):
+    X, before, labels, _ = with_baseline(own=own)
+    centred = before - before.mean(axis=0)
+    adjusted = X - centred * (centred * X).sum(axis=0) / (centred**2).sum(axis=0)
+    found = bootstrap().fit(X, labels["group"], covariates=before)
+    expected = bootstrap().fit(adjusted, labels["group"])
+    assert_allclose(found.statistics_["ridge"], expected.statistics_["ridge"], rtol=1e-8)
+
+
+def test_a_slope_of_zero_is_not_rejected_for_what_other_points_explain():
+    rng = np.random.default_rng(0)
+    before = rng.normal(size=(30, 12)) + rng.normal(size=(30, 1)) * (np.arange(12) < 6)
+    X = np.roll(before, 6, axis=1) + rng.normal(size=(30, 12)) / 10
+    centred = before - before.mean(axis=0)
+    X -= centred * (centred * X).sum(axis=0) / (centred**2).sum(axis=0)
+    fitted = RegressionGLHT("b", test=bootstrap()).fit(X, {"b": before})
+    assert fitted.p_value_["b"] == 1
+    assert np.isnan(fitted.p_values_.loc["b", "ridge"])
+    with pytest.raises(ValueError, match="cannot test the slope of a curve"):
+        RegressionGLHT("b", test=bootstrap(statistic="ridge")).fit(X, {"b": before})

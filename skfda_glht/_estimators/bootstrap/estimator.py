@@ -31,6 +31,7 @@ from .refusals import (
     check_designs_fit,
     check_flag,
     check_has_direction,
+    check_has_ridge,
     check_has_windows,
 )
 from .where import WhereMethods
@@ -241,6 +242,8 @@ class BootstrapGLHT(WhereMethods, PlotMethods):
         alternative = _ALTERNATIVES[self.alternative]
         if alternative:
             check_has_direction(hypotheses, self.alternative)
+        if self.statistic == RIDGE.name:
+            check_has_ridge(hypotheses)
         return run_bootstrap(self, hypotheses, layout, self.calibration, alternative, joint=joint)
 
     def _describe(self, outcome: Outcome) -> Findings:

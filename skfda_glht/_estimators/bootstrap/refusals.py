@@ -41,6 +41,18 @@ def check_designs_fit(sample: Sample) -> None:
         )
 
 
+def check_has_ridge(hypotheses: Sequence[Hypothesis]) -> None:
+    """Refuse `ridge` for the slopes of a covariate that is a curve."""
+    for hypothesis in hypotheses:
+        problem = hypothesis.problem
+        differs_by_point = problem.left_out is not None
+        if differs_by_point and problem.less_curve_covariates() is None:
+            raise hypothesis.statement.refusal(
+                "statistic='ridge' mixes the grid points, and so cannot test the slope of a curve, "
+                "which is fitted at each. Use statistic='adaptive', or choose other terms."
+            )
+
+
 def check_has_direction(hypotheses: Sequence[Hypothesis], alternative: str) -> None:
     """Refuse a one-sided test of anything but one number at each place."""
     for hypothesis in hypotheses:

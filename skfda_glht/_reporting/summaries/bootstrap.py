@@ -112,7 +112,7 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
         f"The test {what}, and does not assume equal covariances.",
         alternative_sentence(outcome),
         _even_channels_sentences(outcome),
-        _typical_design_sentence(outcome),
+        _ridge_of_adjusted_sentence(outcome),
         huber_sentences(outcome.layout),
         joint_clipping_sentence(outcome),
         f"P-values came from {patterns}{seed}: {SCHEME_WORDS[result.scheme].procedure}.",
@@ -130,12 +130,12 @@ def _even_channels_sentences(outcome: Outcome) -> str:
     )
 
 
-def _typical_design_sentence(outcome: Outcome) -> str:
+def _ridge_of_adjusted_sentence(outcome: Outcome) -> str:
     if not (has_curve_covariate(outcome.layout) and _uses_ridge(outcome)):
         return ""
     return (
-        "As ridge mixes the points, it was computed from the residuals under the hypothesis, with "
-        "one principal-component score a curve in place of a covariate's values."
+        "As ridge mixes the points, the slopes of covariates that are curves were first taken out "
+        "under the hypothesis; a test of those slopes themselves has no ridge."
     )
 
 

@@ -198,10 +198,11 @@ class Problem(ABC):
         """For one row: 1 if `departure` has the sign of its left side less its right, else -1."""
         return 1.0
 
-    def with_typical_design(self, flips: Flips) -> tuple[Self, Flips] | None:
-        """Pose the hypothesis on the null residuals, with one design in place of each point's own.
+    def less_curve_covariates(self) -> Self | None:
+        """Pose the hypothesis on curves from which the covariates that are curves were taken out.
 
-        `ridge` mixes the points, and so needs that. None if it is not needed, or does not serve.
+        All points then have one design, as `ridge` needs. None if there are no such covariates,
+        or if that does not serve: with gaps, and for a hypothesis about their own slopes.
         """
         return None
 

@@ -98,7 +98,7 @@ class ChannelFlips(Flips):
         return ChannelFlips(curves, self.contrast.at_points(points), self.subjects)
 
     def observe(self, curves: Floats) -> NoReturn:
-        """Refuse: only `ridge` needs this, and it takes the flips of one typical design."""
+        """Refuse: only `ridge` needs this, and it takes the covariates out first."""
         raise TypeError("The points have different designs, and cannot be mixed.")
 
     def principal_axes(self, curves: Floats, scales: Floats) -> NoReturn:

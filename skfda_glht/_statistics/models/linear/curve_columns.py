@@ -42,6 +42,10 @@ class CurveColumns:
         """Return one design that stands for them all: that of the `_typical_scores`."""
         return self._design(_typical_scores(self.scores)[:, np.newaxis])[0]
 
+    def other_columns(self) -> Floats:
+        """Return the design with zeros in the columns that a covariate's curve multiplies."""
+        return self.multipliers * ~self.uses.any(axis=0)
+
     def _design(self, scores: Floats) -> Floats:
         """Multiply the columns by scores with the axes (covariate, point, row)."""
         design = np.tile(self.multipliers, (scores.shape[1], 1, 1))

@@ -131,18 +131,24 @@ class ModelProblem(Problem):
         flips = null_flips(model.curves, problem.contrast, self.loads.subjects)
         return problem, problem.shares(), flips
 
-    def with_typical_design(self, flips: Flips) -> tuple[Self, Flips] | None:
-        """Fit the typical design to the null residuals, which are free of the local slopes."""
+    def less_curve_covariates(self) -> Self | None:
+        """Fit the other columns to the residuals under the hypothesis.
+
+        Those are unweighted, so that they hold no mean even if the groups' slopes differ.
+        """
         model = self.contrast.model
-        if model.curve_columns is None or model.has_gaps or not self.is_testable_without_gaps:
+        if model.curve_columns is None or model.has_gaps:
             return None
-        residuals = whole_rows(flips, len(model.values))
-        model = replace(model, values=residuals[:, 0], curve_columns=None)
+        residuals = self._null_residuals(row_weights=np.ones(len(model.values)))
+        design = model.curve_columns.other_columns() @ model.coding
+        model = replace(model, values=residuals[:, 0], design=design, curve_columns=None)
         problem = self._on_null_residuals(model)
+        if not problem.is_testable:
+            return None
         shares = _share_curves(problem.contrast, problem.loads)
-        error = integrated_squares(shares, self.root_weights)
-        flips = ModelFlips(residuals, problem.contrast, self.loads.subjects)
-        return problem.with_variation(problem.departure, error), flips
+        return problem.with_variation(
+            problem.departure, integrated_squares(shares, self.root_weights)
+        )
 
     def _on_null_residuals(self, model: "LinearModel") -> Self:
         """Return the same contrast of another model, whose values have no mean if it holds."""

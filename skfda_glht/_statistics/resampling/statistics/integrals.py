@@ -16,7 +16,7 @@ from skfda_glht._statistics.models.along_grid import summed_squares
 from skfda_glht._statistics.models.flips import Flips
 from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, lower_triangles
 from skfda_glht._statistics.models.problem import NullFit, Problem, Shares
-from skfda_glht._statistics.resampling.calibration.plan import Prepared
+from skfda_glht._statistics.resampling.calibration.plan import Prepared, prepare
 from skfda_glht._statistics.resampling.calibration.schemes import Scheme
 from skfda_glht._statistics.resampling.calibration.weights import BlockFunction
 from skfda_glht._tolerances import SUM_ROUNDING
@@ -42,13 +42,13 @@ class _OnAxes(NamedTuple):
 def prepare_integrals(prepared: Prepared, scheme: Scheme) -> Evaluator:
     """Prepare `integral` and `ridge`."""
     own = _prepare_both(prepared, scheme)
-    typical = _with_typical_design(prepared)
-    if typical is None:
+    adjusted = _less_curve_covariates(prepared)
+    if adjusted is None:
         return own
-    of_typical = _prepare_both(typical, scheme)
+    of_adjusted = _prepare_both(adjusted, scheme)
     return Evaluator(
-        {INTEGRAL: own.observed[INTEGRAL], RIDGE: of_typical.observed[RIDGE]},
-        lambda block: np.array([own.on_block(block)[0], of_typical.on_block(block)[1]]),
+        {INTEGRAL: own.observed[INTEGRAL], RIDGE: of_adjusted.observed[RIDGE]},
+        lambda block: np.array([own.on_block(block)[0], of_adjusted.on_block(block)[1]]),
     )
 
 
@@ -61,17 +61,14 @@ def _prepare_both(prepared: Prepared, scheme: Scheme) -> Evaluator:
 
 def observe_integrals(prepared: Prepared) -> dict[Statistic, Floats]:
     """Return their observed values alone."""
-    for_ridge = _with_typical_design(prepared) or prepared
+    for_ridge = _less_curve_covariates(prepared) or prepared
     return observed_integrals(prepared.problem, _on_principal_axes(for_ridge).ridge)
 
 
-def _with_typical_design(prepared: Prepared) -> Prepared | None:
+def _less_curve_covariates(prepared: Prepared) -> Prepared | None:
     """Return what `ridge` is taken from if a covariate is a curve, and otherwise None."""
-    typical = prepared.problem.with_typical_design(prepared.fit.flips)
-    if typical is None:
-        return None
-    problem, flips = typical
-    return Prepared(problem, problem.shares(), replace(prepared.fit, flips=flips))
+    problem = prepared.problem.less_curve_covariates()
+    return None if problem is None else prepare(problem)
 
 
 def _on_principal_axes(prepared: Prepared) -> _OnAxes:
