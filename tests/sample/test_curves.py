@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import draw
+from scipy import sparse
 from skfda import FDataBasis, FDataGrid
 from skfda.representation import FDataIrregular
 from skfda.representation.basis import FourierBasis, TensorBasis, VectorValuedBasis
@@ -122,3 +123,9 @@ def with_channel(channel):
 def test_bad_curves(curves, message):
     with pytest.raises((ValueError, TypeError), match=message):
         FunctionalGLHT().fit(curves, y)
+
+
+@pytest.mark.parametrize("kind", [sparse.csr_array, sparse.dok_array, sparse.dok_matrix])
+def test_sparse_curves_are_called_sparse_even_if_they_are_a_dict(kind):
+    with pytest.raises(TypeError, match=r"X is sparse.*X\.toarray"):
+        FunctionalGLHT().fit(kind(np.eye(12)), np.arange(12) % 2)

@@ -156,6 +156,8 @@ def _read_any_container(X: Any, scope: Scope) -> Labelled:
         return _read_array(X, scope)
     if isinstance(X, FData):
         return read_fdata(X)
+    if issparse(X):
+        raise TypeError("X is sparse, and sparse input is not supported. Pass X.toarray().")
 
     X, index = unpack(X)
     if isinstance(X, Labelled):
@@ -178,8 +180,6 @@ def _read_any_container(X: Any, scope: Scope) -> Labelled:
 
 def _read_array(X: Any, scope: Scope) -> Labelled:
     """Read (curves, points) or (curves, points, channels), on an even grid and without names."""
-    if issparse(X):
-        raise TypeError("X is sparse, and sparse input is not supported. Pass X.toarray().")
     values = as_numbers(X, "X")
     if values.ndim not in (2, 3):
         raise ValueError(
