@@ -29,6 +29,12 @@ def olive_oil(shared_data):
 
 
 @pytest.fixture
+def pandas_of_the_pickles():
+    """The pickles in data/ hold tables of pandas 3, which an earlier pandas cannot open."""
+    pytest.importorskip("pandas", minversion="3")
+
+
+@pytest.fixture
 def ctrl_c():
     """Let SIGINT interrupt, which a process started in the background would ignore."""
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -50,9 +50,14 @@ def through_pickle(value):
     return pickle.loads(pickle.dumps(value))
 
 
+def ours(value):
+    """Return an object, or the last step of a pipeline, whose own defaults are scikit-learn's."""
+    return value[-1] if isinstance(value, Pipeline) else value
+
+
 def words(value):
     """Return every printed form of an object."""
-    value = value[-1] if isinstance(value, Pipeline) else value
+    value = ours(value)
     if isinstance(value, glht.Summary):
         return [repr(value), value.report(), value.to_html(), value.to_latex(), value.cautions]
     return [repr(value), *(words(value.summary()) if hasattr(value, "p_values_") else [])]
@@ -68,6 +73,7 @@ def test_the_first_file_keeps_its_results():
             assert_allclose(estimator.confidence_band().upper.data_matrix, upper, rtol=1e-9)
 
 
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_objects_of_the_second_release_give_their_bands_and_clusters():
     stored = pickle.loads(SECOND_RELEASE.read_bytes())
     for name, recorded in released_2.recorded()["results"].items():
@@ -76,6 +82,7 @@ def test_objects_of_the_second_release_give_their_bands_and_clusters():
 
 
 @each_file
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_stored_objects_open_whole(path, made):
     for name, (value, seen) in pickle.loads(path.read_bytes()).items():
         assert not differences(json.loads(seen), observe(value), name)
@@ -88,20 +95,22 @@ def test_stored_objects_open_whole(path, made):
 
 
 @each_file
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_stored_estimators_can_be_cloned_and_refitted(path, made):
     for name, (value, _) in pickle.loads(path.read_bytes()).items():
         if name.startswith("added"):  # these have samples of their own
             continue
         if isinstance(value, BaseEstimator) and not name.startswith("member"):
-            assert repr(clone(value)) == repr(made[name])
+            assert repr(ours(clone(value))) == repr(ours(made[name]))
         if isinstance(value, BaseEstimator):
             refitted, before = fit(name, value), made[name.removeprefix("unfitted ")]
-            refitted, before = (e[-1] if isinstance(e, Pipeline) else e for e in (refitted, before))
+            refitted, before = ours(refitted), ours(before)
             expected = fit(name, before) if name.startswith("member") else before
             assert_allclose(refitted.p_values_, expected.p_values_, rtol=1e-10, err_msg=name)
 
 
 @each_file
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_stored_objects_plot_and_select(path):
     stored = {name: value for name, (value, _) in pickle.loads(path.read_bytes()).items()}
     plots = [
@@ -118,6 +127,7 @@ def test_stored_objects_plot_and_select(path):
     assert int(stored["sample size"]) == stored["sample size"].group_sizes[0]
 
 
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_files_open_in_a_process_that_has_imported_nothing():
     code = (
         "import pickle, sys\n"

@@ -143,6 +143,7 @@ def test_bad_requests():
         bootstrap().fit(*draw()).summary(clusters="yes")
 
 
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_tests_from_the_first_release_get_the_new_results():
     stored = pickle.loads(
         (Path(__file__).parents[1] / "data" / "fitted-1-whole.pickle").read_bytes()

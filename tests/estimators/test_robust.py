@@ -92,12 +92,13 @@ def test_coefficients_are_those_of_statsmodels(has_gaps):
     model = glht.RegressionGLHT("x + z", test=robust(missing="available"))
     model.fit(X, pd.DataFrame({"x": x, "z": z}))
 
-    def scale(_, residuals):
-        return np.median(np.sort(np.abs(residuals))[2:]) / stats.norm.ppf(0.75)
+    class Scale(sm.robust.scale.HuberScale):  # older statsmodels takes no plain function
+        def __call__(self, df_resid, nobs, residuals):
+            return np.median(np.sort(np.abs(residuals))[2:]) / stats.norm.ppf(0.75)
 
     design = np.column_stack([np.ones(30), x - x.mean(), z - z.mean()])
     for point in range(3):
-        peer = sm.RLM(X[:, point], design, missing="drop").fit(scale_est=scale, conv="coefs")
+        peer = sm.RLM(X[:, point], design, missing="drop").fit(scale_est=Scale(), conv="coefs")
         assert_allclose(model.coef_.data_matrix[:, point, 0], peer.params, **CONVERGED)
     assert_allclose(model.confidence_band().estimate.data_matrix, model.coef_.data_matrix)
 

@@ -111,6 +111,7 @@ def test_one_value_a_curve_has_no_grid_to_speak_of():
         assert word not in summary.report() + summary.methods()
 
 
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_format_2_gets_its_facts_back():
     """The file has objects of 9e4613c, each with the words that this release gave for it."""
     stored = pickle.loads((Path(__file__).parents[1] / "data" / "words-2.pickle").read_bytes())

@@ -89,6 +89,7 @@ def test_visits_that_are_absent_by_design_are_not_missing(design):
         assert "lack" not in text
 
 
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_an_older_pickle_claims_no_more_than_it_knows():
     stored = pickle.loads((Path(__file__).parents[1] / "data/fitted-2-whole.pickle").read_bytes())
     text = words(stored["available, gapped"])

@@ -259,6 +259,7 @@ def test_every_panel_of_a_flat_list_of_axes_names_its_hypothesis():
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", ["1-whole", "2"])
+@pytest.mark.usefixtures("pandas_of_the_pickles")
 def test_stored_estimators_have_an_overview(name):
     stored = pickle.loads((Path(__file__).parents[1] / f"data/fitted-{name}.pickle").read_bytes())
     tests = [value for value, _ in stored.values() if hasattr(value, "_plot_overview")]
