@@ -16,6 +16,8 @@
 #else
 #define WIDE static __attribute__((unused, target_clones("avx2", "default")))
 #endif
+#elif defined(__GNUC__)
+#define WIDE static __attribute__((unused))
 #else
 #define WIDE static
 #endif
@@ -32,9 +34,12 @@
 #if defined(_MSC_VER)
 #define INLINE static __forceinline
 #define RESTRICT __restrict
-#else
+#elif defined(__GNUC__)
 #define INLINE static inline __attribute__((always_inline))
 #define RESTRICT __restrict__
+#else
+#define INLINE static inline
+#define RESTRICT restrict
 #endif
 
 #endif

@@ -20,16 +20,23 @@ typedef double part __attribute__((vector_size(32), aligned(8), may_alias));
 typedef long long bits __attribute__((vector_size(32)));
 #define SELECT(test, x, y) ((part)(((bits)(test) & (bits)(x)) | (~(bits)(test) & (bits)(y))))
 #define PARTS 4
+#define PART_NAME "vectors"
 #define EACH_PART(step) { step(0); step(1); step(2); step(3); }
 #else
 typedef double part;
 #define NOTHING 0.0
 #define SELECT(test, x, y) ((test) ? (x) : (y))
 #define PARTS LANES
+#define PART_NAME "doubles"
 #define EACH_PART(step) for (int i = 0; i < PARTS; i++) { step(i); }
 #endif
 
 typedef struct { part at[PARTS]; } lanes;
+
+/* `make check-kernels` looks for this text in a built module, to see which branch was taken. */
+#if defined(GLHT_STAMP)
+const char glht_stamp[] = "lanes made of " PART_NAME;
+#endif
 
 /* Each operation is a one-line body applied to every part. */
 #define OPERATION(signature, step) INLINE lanes signature { lanes out; EACH_PART(step) return out; }
