@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix skfda_glht/_kernels/*.,pyx pxd h))
 
-.PHONY: demo test lint docs speed check-kernels check-install clean
+.PHONY: demo test lint docs speed check-kernels check-versions check-install clean
 
 demo: .venv/built
 	$(BIN)/python docs/demo.py
@@ -24,9 +24,13 @@ docs: .venv/extra-docs
 speed: .venv/extra-benchmarks
 	$(BIN)/python -m benchmarks.speed
 
+# CHECKS="clang plain" runs only those. Each script lists its checks at the top.
 check-kernels: .venv/extra-test
 	$(BIN)/pip install -q Cython "setuptools>=77"
-	bash .ci/check-kernels $(abspath $(BIN))/python
+	PYTHON=$(BIN)/python bash .ci/check-kernels $(CHECKS)
+
+check-versions:
+	bash .ci/check-versions $(CHECKS)
 
 check-install:
 	bash .ci/check-install $(PYTHON)
