@@ -26,7 +26,7 @@ from ._tables.ragged import from_curves
 from ._tables.wide.reader import from_wide
 
 if TYPE_CHECKING:
-    from . import baselines, contrasts, datasets, plotting, simulation
+    from . import baselines, contrasts, datasets, plotting, preprocessing, simulation
 
 __version__ = "0.1.0"
 
@@ -50,6 +50,7 @@ __all__ = [
     "from_long",
     "from_wide",
     "plotting",
+    "preprocessing",
     "simulation",
 ]
 

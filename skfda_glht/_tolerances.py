@@ -25,6 +25,7 @@ POWER_OF_TEN_SLACK = 1e-3  # and for a step that is nearly a power of ten; in po
 # Ties, against values that differ.
 TIED_STATISTICS = 1e-11  # of two resamples
 TIED_DISTANCES_DECIMALS = 8  # to which two curves are equally far from their groups' medians
+GUIDE_DECIMALS = 8  # to which curves that guide a registration agree in any units; absolute
 TIED_SCORES = 1e-10  # of a new curve and a control
 SAME_SUMMARY_CURVE = 1e-9  # a table's own mean or spread, and the one computed from its curves
 

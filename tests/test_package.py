@@ -25,7 +25,7 @@ LAYERS = [
     "_studies",
 ]
 ON_ARRAYS = LAYERS[:3]
-LAZY = ["baselines", "contrasts", "datasets", "plotting", "simulation"]
+LAZY = ["baselines", "contrasts", "datasets", "plotting", "preprocessing", "simulation"]
 CODE = {".py", ".pyi", ".pyx", ".pxd", ".pxi"}
 CYTHON_IMPORT = re.compile(
     r"^[ \t]*((?:from[ \t]+[\w.]+[ \t]+)?c?import\b[ \t]*(?:\([^)]*\)|(?:\\\n|.)+))", re.MULTILINE

@@ -11,3 +11,4 @@ MAX_GROUPS = 1_000
 MAX_HYPOTHESES = 10_000
 MAX_RESAMPLES = 1_000_000
 MAX_FAMILY_RESAMPLES = 100_000_000  # hypotheses times resamples
+MAX_REGISTERED_POINTS = 5_000  # where one curve takes minutes to register

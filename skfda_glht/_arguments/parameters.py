@@ -1,5 +1,6 @@
 """Checks of the scalar parameters of estimators and functions."""
 
+import math
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -24,6 +25,11 @@ def check_probability(name: str, value: Any) -> None:
     """Refuse a value outside the open interval from 0 to 1."""
     if not isinstance(value, float | Real) or not 0 < float(value) < 1:
         raise ValueError(f"{name} must be a number between 0 and 1, both excluded; got {value!r}.")
+
+
+def is_finite_number(value: Any) -> bool:
+    """Tell whether a value is a real number, and not NaN, infinity, True or False."""
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def check_count(name: str, value: Any, least: int = 1) -> None:

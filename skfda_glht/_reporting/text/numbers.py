@@ -91,6 +91,11 @@ def format_position(position: float, step: float) -> str:
     return f"{position:.{max(digits, _LEAST_POSITION_DIGITS)}g}"
 
 
+def format_as_typed(number: float) -> str:
+    """Show a number with all the digits that a person may have given, and none of its rounding."""
+    return f"{number + 0.0:.{_RELIABLE_DIGITS - 1}g}"
+
+
 def format_on_axis(axis: Floats, place: int) -> str:
     """Show a grid point to a tenth of the step beside it, or whole if that takes one digit more."""
     position = float(axis[place])

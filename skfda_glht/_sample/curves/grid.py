@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ from skfda_glht._arrays import Floats, Mask
 from skfda_glht._statistics.locating.domain import Domain
 from skfda_glht._statistics.locating.holes import find_holes
 from skfda_glht._storage.records import record
+
+from .steps import History
 
 QUADRATURES = ("trapezoid", "uniform")
 _FAR_FROM_ZERO = 100  # times an axis's range, where six digits would not tell its points apart
@@ -36,6 +38,7 @@ class Grid:
     points: tuple[Floats, ...]
     axis_names: tuple[str | None, ...]
     channel_names: tuple[str | None, ...]
+    histories: tuple[History, ...] = ()  # of each channel, if a transformer made any of them
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -90,9 +93,14 @@ class Grid:
         """Return the grid of one channel alone, or of all for None."""
         if channel is None:
             return self
-        return Grid(self.points, self.axis_names, (self.channels[channel],))
+        histories = self.histories[channel : channel + 1]
+        return Grid(self.points, self.axis_names, (self.channels[channel],), histories)
 
-    def to_fdata(self, values: Floats, names: Sequence[str] | None = None) -> FDataGrid:
+    def history(self, channel: int) -> History:
+        """Return what transformers are known to have done to a channel."""
+        return self.histories[channel] if self.histories else ()
+
+    def to_fdata(self, values: Floats, names: Sequence[Hashable] | None = None) -> FDataGrid:
         """Wrap a copy of values of shape (n, M, p)."""
         return FDataGrid(
             values.reshape(len(values), *self.shape, -1).copy(),

@@ -27,7 +27,7 @@ from .xarrays import CURVE, as_data_array, is_dataset, is_xarray
 
 
 class Matched(NamedTuple):
-    """Finite values, in the type of number that they came in, and the curves' ids if any."""
+    """Values, in the type of number that they came in, and the curves' ids if any."""
 
     values: Floats  # (n, M, p), on the ascending grid and with the channels of X
     names: tuple[Hashable, ...] | None
@@ -129,9 +129,9 @@ def _check_row_numbers_are_no_positions(given: Any, target: Target) -> None:
 
 
 def _check_finite(matched: Matched, target: Target) -> None:
-    """Name the first value that is NaN or infinite."""
+    """Name the first value that is infinite, or NaN where no gaps are allowed."""
     values = matched.values
-    is_finite = np.isfinite(values)
+    is_finite = ~np.isinf(values) if target.allows_gaps else np.isfinite(values)
     if is_finite.all():
         return
     curve, point, channel = np.unravel_index(is_finite.argmin(), values.shape)

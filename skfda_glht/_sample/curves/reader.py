@@ -25,6 +25,7 @@ from .basis import resolving_points
 from .containers import unpack
 from .frames import read_frame
 from .grid import Grid
+from .history import histories_of
 from .labelled import Labelled, even_points, names_in
 from .scope import WHOLE_CURVES, Scope, read_places
 from .template import Template, template_of
@@ -64,6 +65,9 @@ def read_curves(X: Any, scope: Scope = WHOLE_CURVES) -> Curves:
         check_surface(X)
     curves = sort_points(_read_any_container(X, scope))
     _check_channel_count(curves.values.shape[2], scope)
+    histories = histories_of(X, curves.values, curves.grid)
+    if histories:
+        curves = replace(curves, grid=replace(curves.grid, histories=histories))
     preparation = preparation_of(X)
     places = read_places(scope, curves.template)
     if preparation is None and places is EVERYWHERE:

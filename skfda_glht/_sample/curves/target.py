@@ -28,6 +28,7 @@ class Target:
     template: Template
     name: str  # of the argument, for messages
     row_names: Sequence[str] = ()  # that the curves are expected to have
+    allows_gaps: bool = False  # that is, NaN
 
     @property
     def grid(self) -> Grid:

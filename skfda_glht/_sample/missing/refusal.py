@@ -25,7 +25,7 @@ def describe_gaps(
     infinite = np.isinf(values)
     if infinite.any():
         return (
-            f"X contains infinity in {_locate_first(infinite, grid, point_order, names)}; {tally}. "
+            f"X contains infinity in {locate_first(infinite, grid, point_order, names)}; {tally}. "
             "Infinity often comes from a division by zero or the logarithm of zero: correct that "
             "step, or mark such values as missing with NaN."
         )
@@ -34,15 +34,15 @@ def describe_gaps(
     advice = advise_on_gaps(
         missing,
         grid.points,
-        lambda curves: _name_curves(curves, names),
+        lambda curves: name_curves(curves, names),
         IN_A_FIT,
         given_ascending=point_order is None,
     )
-    where = _locate_first(missing, grid, point_order, names)
+    where = locate_first(missing, grid, point_order, names)
     return f"X contains NaN in {where}; {tally}. {advice}"
 
 
-def _locate_first(
+def locate_first(
     marked: np.ndarray, grid: Grid, point_order: Indices | None, names: Sequence[Hashable] | None
 ) -> str:
     """Word the curve, point and channel of the first marked value, as they stand in `X`."""
@@ -52,12 +52,12 @@ def _locate_first(
     if grid.channel_names[channel] is not None:
         channel_text += f" ({grid.channel_names[channel]!r})"
     return (
-        f"{_name_curves([curve], names)}, at grid point {point_as_given} (position "
+        f"{name_curves([curve], names)}, at grid point {point_as_given} (position "
         f"{grid.position(point)}), {channel_text}, counting from 0"
     )
 
 
-def _name_curves(curves: Sequence[int] | Indices, names: Sequence[Hashable] | None) -> str:
+def name_curves(curves: Sequence[int] | Indices, names: Sequence[Hashable] | None) -> str:
     """Return "curves 2 ('m2'), 3 ('m3')": each one's number, and its id if it has one."""
     texts = []
     for curve in curves:
