@@ -127,7 +127,9 @@ def _default_test_sees_skew(X: Any, y: Any, subjects: Any) -> bool:
 
 
 def _describe_curves(curves: Curves) -> str:
-    channels = count(len(curves.grid.channels), "channel")
+    channels = count(len(curves.grid.channels), curves.grid.channel_noun)
+    if curves.grid.size == 1:
+        return f"{len(curves.values):,}, with {channels}"
     points = count(curves.grid.size, "point")
     return f"{len(curves.values):,}, with {channels} at {points}"
 

@@ -158,7 +158,8 @@ class _Binder(ABC):
         channels = self.sample.layout.grid.for_channel(statement.channel).channels
         if self.sample.layout.places.by_channel:
             channels = [and_list(channels)]  # which the problem has as one
-        return statement.refusal(refusals.singular(problem, channels, paired))
+        are_features = self.sample.layout.grid.size == 1
+        return statement.refusal(refusals.singular(problem, channels, paired, are_features))
 
 
 class _GroupBinder(_Binder):

@@ -15,6 +15,9 @@ from skfda_glht._tolerances import CLEAR_OF_NOISE, PART_OF_A_COMBINATION, TINY_V
 
 _MOST_NAMED = 8
 _MANY_SMALL_GROUPS = 5  # more than these suggest that y is a continuous variable
+_TEST_FEATURES_APART = (
+    "test them apart, with PostHocGLHT(per_variable=True) or BootstrapGLHT(by_channel=True)"
+)
 _ONE_SUBJECT = "To compare one subject with a group of controls, use NormativeBand"
 
 
@@ -93,15 +96,21 @@ def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
     )
 
 
-def singular(problem: Problem, names: list[str], paired: bool) -> str:
+def singular(problem: Problem, names: list[str], paired: bool, are_features: bool) -> str:
     """Explain why the error variation has no inverse; a `paired` one is within subjects."""
     variances = problem.error_variation.diagonal()
     is_constant = variances <= 2 * (problem.noise_level + TINY_VARIANCE)
     if is_constant.any():
-        return _constant_channels(problem, names, is_constant, paired)
+        noun = "feature" if are_features else "channel"
+        return f"Constant {noun}: {_constant_channels(problem, names, is_constant, paired)}"
 
     n_points = len(problem.root_weights)
     most_channels = problem.error_df * n_points // problem.copies
+    if len(names) > most_channels and are_features:
+        return (
+            f"Too many features: {problem.n_subjects} subjects can support {most_channels} at most "
+            f"in a joint test, and X has {len(names)}. Use fewer, or {_TEST_FEATURES_APART}."
+        )
     if len(names) > most_channels:
         return (
             f"Too many channels: {problem.n_subjects} curves on {n_points} grid points can support "
@@ -112,6 +121,13 @@ def singular(problem: Problem, names: list[str], paired: bool) -> str:
     # The failed row of the whitener is the combination of channels that does not vary.
     loadings = np.abs(problem.whitener[problem.redundant_channel]) * np.sqrt(variances)
     involved = np.flatnonzero(loadings > PART_OF_A_COMBINATION * loadings.max())
+    if are_features:
+        return (
+            f"Collinear features: {quoted_list(names[i] for i in involved)} are linearly "
+            "dependent, up to rounding, as the area and the mean of one window always are, so a "
+            f"joint test cannot take them all. Drop {names[problem.redundant_channel]!r}, or "
+            f"{_TEST_FEATURES_APART}."
+        )
     return (
         f"Collinear channels: {quoted_list(names[i] for i in involved)} are linearly dependent, up "
         "to rounding, within the groups of the hypothesis. Drop "
@@ -130,13 +146,13 @@ def _constant_channels(problem: Problem, names: list[str], is_constant: Mask, pa
         if differs[is_constant].any():
             advice = f"Its means do differ from the hypothesis, but no p-value exists. {advice}"
         return (
-            f"Constant channel: {chosen} does not vary between the curves of any group in the "
+            f"{chosen} does not vary between the curves of any group in the "
             "hypothesis, beyond rounding and any covariates, so there is no error variation to "
             f"test against. {advice}"
         )
     how = "differ by the same curve" if differs[is_constant].any() else "are the same"
     return (
-        f"Constant channel: in {chosen}, the conditions that are compared {how} in every "
+        f"in {chosen}, the conditions that are compared {how} in every "
         "subject, up to rounding, so there is no error variation to test against. Check that "
         "one condition is not a copy or a conversion of another."
     )

@@ -19,10 +19,12 @@ METHODS = Rules(CALIBRATION, REMARKS, MISSING)
 def check_grid(reader, text):
     study = reader.study
     n_channels = len(study.channels)
-    channels = f"{n_channels} channel{'s' * (n_channels > 1)} ({', '.join(study.channels)})"
+    channels = (
+        f"{n_channels} {reader.channel_noun}{'s' * (n_channels > 1)} ({', '.join(study.channels)})"
+    )
     first, last = study.positions[[0, -1]]
     if len(study.positions) == 1:
-        assert text == f"one value in {'each of ' * (n_channels > 1)}{channels}"
+        assert text == channels
         return
     expected = f"{channels} at {len(study.positions)} points, Axis from {first:g} to {last:g}"
     if reader.whole.hole is not None:
@@ -98,7 +100,7 @@ def _centres(reader, text):
 
 def _check_extent(reader, extent, level, method):
     assert ("all grid points" in extent) == (len(reader.study.positions) > 1)
-    assert ("all channels" in extent) == (len(reader.truth.channels) > 1)
+    assert (f"all {reader.channel_noun}s" in extent) == (len(reader.truth.channels) > 1)
     assert np.isclose(float(level), 100 * reader.alpha)
     check_method(reader, method)
 
@@ -146,6 +148,19 @@ def _uses(reader, what):
     assert reader.options["statistic"] == ("maximum" if what == "largest ratio" else "integral")
 
 
+@METHODS(r"The test uses the ratio of the variation due to the hypothesis [^.]+\.")
+def _uses_the_only_ratio(reader):
+    assert len(reader.study.positions) == 1
+    assert reader.options["statistic"] in ("maximum", "integral")
+
+
+@METHODS(r"The test compares the (integrated )?variation due to the hypothesis with [^.]+\.")
+@METHODS(r"P-values came from an F approximation [^.]+ from the (?:(curves)|data), with no \w+\.")
+def _f_test(reader, of_curves):
+    assert not reader.study.is_bootstrap
+    assert bool(of_curves) == (len(reader.study.positions) > 1)
+
+
 @METHODS(r"Integrals over the grid used (the trapezoid rule[^.]*|equal weights for all points)\.")
 def _quadrature(reader, rule):
     assert ("hole" in rule) == ("trapezoid" in rule and reader.whole.hole is not None)
@@ -171,7 +186,7 @@ def _intervals(reader, joint):
 def _limits(reader, level, covered):
     assert not is_withheld(reader)
     assert np.isclose(float(level), 100 * (1 - reader.alpha))
-    assert ("channels" in covered) == (len(reader.truth.channels) > 1)
+    assert (f"{reader.channel_noun}s" in covered) == (len(reader.truth.channels) > 1)
     assert ("comparisons" in covered) == (_is_joint(reader) and len(reader.tests) > 1)
 
 
@@ -193,10 +208,6 @@ def _has_trials(reader):
     return reader.study.table.duplicated(["subject", "Diet"]).any()
 
 
-def _is_f_test(reader):
-    return not reader.study.is_bootstrap
-
-
 for sentence, condition in {
     "A subject's repeated trials under the same conditions were averaged.": _has_trials,
     "The factor Diet was measured within subjects, and sphericity was not assumed.": _is("paired"),
@@ -208,10 +219,6 @@ for sentence, condition in {
     "The model had no constant, and took its numeric predictors as they were given.": (
         lambda reader: reader.study.family["formula"].startswith("0")
     ),
-    "The test compares the integrated variation due to the hypothesis with that due to error, and "
-    "does not assume equal covariances.": _is_f_test,
-    "P-values came from an F approximation whose degrees of freedom were estimated from the "
-    "curves, with no resampling.": _is_f_test,
     "The terms' p-values were not adjusted for one another.": (
         lambda reader: reader.study.kind != "post hoc" and len(reader.tests) > 1
     ),

@@ -51,6 +51,9 @@ def _check_main_table(reader, rows):
 
 
 def _check_regions(reader, heading, rows):
+    if len(reader.study.positions) == 1:
+        _check_features(reader, heading, rows)
+        return
     kind, name = re.fullmatch(r"Significant (\w+)s of Axis(?: for (.+))?", heading).groups()
     reader.turn_to(name)
     header, *body = rows
@@ -66,6 +69,19 @@ def _check_regions(reader, heading, rows):
             assert peak in reader.places
             assert (curve[peak] > 0) == rises
             assert shows(cells["size"], curve[peak])
+
+
+def _check_features(reader, heading, rows):
+    reader.turn_to(re.fullmatch(r"Significant differences(?: for (.+))?", heading)[1])
+    header, *body = rows
+    (p_value,) = reader.regions("interval")["p_value"]
+    assert header[1:4] == ["p-value", "direction", "size"]
+    assert shows(body[0][1], p_value)
+    for _, _, direction, size, _ in body:
+        if size:
+            (difference,), rises = short_claim(reader, direction)
+            assert (difference > 0) == rises
+            assert shows(size, difference)
 
 
 def _groups(reader, text):
@@ -156,6 +172,7 @@ _LINES = {
     "Cells": _groups,
     "Design": _design,
     "Curves": methods.check_grid,
+    "Data": methods.check_grid,
     "Adjusted for": methods.check_covariates,
     "Slopes": _slopes,
     "Missing": missing.check_missing_line,

@@ -61,6 +61,7 @@ class Reader:
         self.tests = fitted.tests_ if self.is_family else {None: fitted}
         self.p_values = fitted.p_value_.to_dict() if self.is_family else {None: fitted.p_value_}
         self.whole = Truth(study)
+        self.channel_noun = "channel" if len(study.positions) > 1 else "feature"
         self.in_summary = False  # whose table shows more statistics than a paragraph quotes
         self._known = {}
         self.turn_to(next(iter(self.tests)))

@@ -33,6 +33,7 @@ def _opening(reader, opening):
 
 
 @_for(r"[Tt]here is a significant interval but no rejection\. [^.]+\. Each holds its own [^.]+\.")
+@_for(r"[Aa] size is given though there is no rejection\. Sizes are given by the maximum [^.]+\.")
 def _interval_alone(reader, names):
     for is_rejected in _concerned(reader, names):
         assert not is_rejected
@@ -40,6 +41,7 @@ def _interval_alone(reader, names):
 
 
 @_for(r"[Tt]here is a rejection but no significant interval\. [^.]+\.")
+@_for(r"[Tt]here is a rejection but no size is given\. Sizes are given by the maximum [^.]+\.")
 def _rejection_alone(reader, names):
     for is_rejected in _concerned(reader, names):
         assert is_rejected
@@ -55,6 +57,7 @@ def _cluster_alone(reader, names):
 
 
 @_for(r"[Ii]n at least one significant interval, the [^.]+ (?:zero|value)\. [^.]+\.")
+@_for(r"[Tt]hough the difference is significant, the limits [^.]+ (?:zero|value)\. [^.]+\.")
 @_for(r"[Tt]he resamples could not give finite limits at the [\d.]+% level\.")
 def _unconfirmed(reader, names):
     effects = reader.once("effects", reader.fitted.effects)

@@ -86,7 +86,7 @@ def _decision(reader, hypothesis, verdict, level, method, evidence, p_value, siz
     assert int(n_subjects) == reader.truth.n_subjects
 
 
-@RESULTS(r"This was driven by its (\w+) statistic, which responds to <T> \(<P>\)\.")
+@RESULTS(r"This was driven by its (\w+) statistic(?:, which responds to <T>)? \(<P>\)\.")
 @RESULTS(r"Its <T> statistics drove this result (equally) \(each <P>\)\.")
 def _driven(reader, names, _, p_value):
     assert shows_p(p_value, check_drivers(reader, names))

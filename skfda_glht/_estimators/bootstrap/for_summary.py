@@ -28,6 +28,10 @@ def locate(
     outcomes = locations.outcomes
     by_windows = _wants_windows(windows, outcomes[0])
     request = _read_cluster_request(clusters, outcomes[0], by_windows)
+    if outcomes[0].grid.size == 1:  # which has no windows, and clusters only of its channels
+        by_windows = False
+        if outcomes[0].layout.places.per_point == 1:
+            request = request._replace(always=False, is_auto=False)
     stretches = locations.significant_windows if by_windows else locations.regions
     wanted = []
     for outcome, is_rejected, found in zip(outcomes, rejected, stretches, strict=True):

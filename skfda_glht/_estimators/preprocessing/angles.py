@@ -90,8 +90,7 @@ class UnwrapAngles(CurveTransformer):
             angles = values[:, :, channel] / learnt.period
             _check_on_branch(angles, mean, curves, channel)
             values[:, :, channel] -= learnt.period * branches.turns_from(angles, mean)
-            name = None if len(grid.channels) == 1 else grid.channels[channel]
-            histories[channel] += (Unwrapping(name, learnt.period),)
+            histories[channel] += (Unwrapping(learnt.period),)
         return Transformed(values, replace(grid, histories=tuple(histories)))
 
     @property

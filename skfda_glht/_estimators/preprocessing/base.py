@@ -33,7 +33,7 @@ class Transformed(NamedTuple):
     grid: Grid
 
 
-class CurveTransformer(Stored, TransformerMixin, BaseEstimator, ABC, auto_wrap_output_keys=None):
+class CurveTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
     """A transformer of curves that keeps the layout of `X` and one record of what it learnt."""
 
     def __sklearn_is_fitted__(self) -> bool:

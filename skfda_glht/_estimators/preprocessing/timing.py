@@ -24,7 +24,7 @@ from . import warps
 from .base import CurveTransformer, Transformed, read_channels
 
 TIMING = "timing"
-_FEWEST_POINTS = 5
+_FEWEST_POINTS = 3  # that can bend
 _PERCENT_OF_A_CYCLE = re.compile(r"(?=.*(%|percent))(?=.*\bcycle\b)", re.IGNORECASE)
 
 
@@ -110,15 +110,16 @@ class AmplitudeAndTiming(CurveTransformer):
         guides = _with_features(curves, read_channels(self.align_on, grid, "align_on"))
         weights = np.zeros(len(grid.channels))
         weights[guides] = warps.guide_weights(curves.values[:, :, guides])
-        width = warps.smoothing_width(warps.add_up(curves.values, weights))
-        guide_curves = warps.guide_curves(curves.values, weights, width)
-
         points = _unit_points(grid)
+        sums = warps.add_up(curves.values, points, weights)
+        width = warps.smoothing_width(sums)
+        guide_curves = _guide_curves(sums, width, curves)
+
         penalty = float(self.penalty)
         n_steps = (warps.TEMPLATE_ROUNDS + 1) * warps.count_batches(*guide_curves.shape)
         with Progress(n_steps, "Finding the template", self.progress) as progress:
-            template = warps.mean_shape(guide_curves, points, penalty, progress)
-            found = warps.find_warps(guide_curves, template, points, penalty, progress)
+            template = warps.mean_shape(guide_curves, penalty, progress)
+            found = warps.find_warps(guide_curves, template, penalty, progress)
         mean_warp = found.mean(axis=0)
         aligned = warps.warp(curves.values, points, warps.centred(found, mean_warp, points))
 
@@ -131,10 +132,11 @@ class AmplitudeAndTiming(CurveTransformer):
         grid = curves.grid
         _check_complete(curves)
         _with_features(curves, np.flatnonzero(learnt.weights).tolist())
-        guides = warps.guide_curves(curves.values, learnt.weights, learnt.width)
         points = _unit_points(grid)
+        sums = warps.add_up(curves.values, points, learnt.weights)
+        guides = _guide_curves(sums, learnt.width, curves)
         with Progress(warps.count_batches(*guides.shape), "Aligning", self.progress) as progress:
-            found = warps.find_warps(guides, learnt.template, points, learnt.step.penalty, progress)
+            found = warps.find_warps(guides, learnt.template, learnt.step.penalty, progress)
         found = warps.centred(found, learnt.mean_warp, points)
         aligned = warps.warp(curves.values, points, found)
         timing = (found - points) * np.ptp(grid.points[0])
@@ -179,8 +181,8 @@ def _unit_points(grid: Grid) -> Floats:
 def _check_grid(grid: Grid) -> None:
     if grid.size < _FEWEST_POINTS:
         raise ValueError(
-            f"X has {count(grid.size, 'grid point')}, too few to show features that could be "
-            f"aligned. That takes at least {_FEWEST_POINTS}; test these values as they are."
+            f"X has {count(grid.size, 'grid point')} (n_features = {grid.size}), too few to show "
+            "anything that could be aligned. Test these values as they are."
         )
     if grid.size > MAX_REGISTERED_POINTS:
         raise ValueError(
@@ -208,11 +210,21 @@ def _with_features(curves: Curves, channels: list[int]) -> list[int]:
     """Return the channels in which some curve bends, and refuse a curve that bends in none."""
     values = curves.values[:, :, channels]
     is_straight = warps.is_straight(values, _unit_points(curves.grid), curves.resolution)
-    featureless = np.flatnonzero(is_straight.all(axis=1))
+    _refuse_featureless(is_straight.all(axis=1), curves)
+    return np.array(channels)[~is_straight.all(axis=0)].tolist()
+
+
+def _guide_curves(sums: Floats, width: float, curves: Curves) -> Floats:
+    guides = warps.guide_curves(sums, width)
+    _refuse_featureless(np.ptp(guides, axis=1) == 0, curves)  # as where channels cancel
+    return guides
+
+
+def _refuse_featureless(is_featureless: Any, curves: Curves) -> None:
+    featureless = np.flatnonzero(is_featureless)
     if len(featureless):
         raise ValueError(
             f"X has no features to align in {name_curves(featureless, curves.names)}, counting "
             "from 0: a flat or straight line has no timing. Drop such curves, choose other "
             "channels with align_on, or test the curves as they are."
         )
-    return np.array(channels)[~is_straight.all(axis=0)].tolist()

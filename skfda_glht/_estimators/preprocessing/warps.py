@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 from skfda import FDataGrid
 from skfda.preprocessing.registration import FisherRaoElasticRegistration
 
+from skfda_glht._arguments.limits import MAX_REGISTERED_POINTS
 from skfda_glht._arrays import Floats, Mask
 from skfda_glht._reporting.progress import Progress
 from skfda_glht._tolerances import GUIDE_DECIMALS
@@ -17,6 +18,7 @@ from skfda_glht._tolerances import GUIDE_DECIMALS
 TEMPLATE_ROUNDS = 2
 _CELLS_A_BATCH = 100_000  # of the dynamic programmes between two steps of a progress bar
 _ROUNDINGS_OFF_A_LINE = 4
+_MOST_REFINEMENT = 3  # of an uneven grid, as a factor of its number of points
 
 # Widths of the smoothing are standard deviations of a Gaussian kernel, in steps of the grid.
 _LEAST_WIDTH = 1.0
@@ -76,25 +78,38 @@ def _smooth(curves: Floats, width: float) -> Floats:
     return np.asarray(gaussian_filter1d(padded, width, axis=1)[:, reach:-reach])
 
 
-def add_up(values: Floats, weights: Floats) -> Floats:
-    """Return the weighted sums (n, M) of the channels, from a start of 0."""
-    return (values - values[:, :1]) @ weights
+def even_points(points: Floats) -> Floats:
+    """Return the even grid on which warps are sought, with about the usual step of the given one.
+
+    The search pairs grid points with grid points, so an uneven grid would rule out many warps.
+    """
+    n_points = round(1 / float(np.median(np.diff(points)))) + 1
+    most = min(_MOST_REFINEMENT * len(points), MAX_REGISTERED_POINTS)
+    return np.linspace(0, 1, np.clip(n_points, len(points), most))
 
 
-def guide_curves(values: Floats, weights: Floats, width: float) -> Floats:
-    """Return the guides (n, M).
+def add_up(values: Floats, points: Floats, weights: Floats) -> Floats:
+    """Return the weighted sums of the channels on the even grid, from a start of 0."""
+    sums = (values - values[:, :1]) @ weights
+    even = even_points(points)
+    return warp(sums, points, np.broadcast_to(even, (len(sums), len(even))))
+
+
+def guide_curves(sums: Floats, width: float) -> Floats:
+    """Return the guides, one a row.
 
     Where curves are flat many warps are equally good, and rounding would choose among them. So the
     digits that depend on the channels' units are dropped.
     """
-    return np.round(_smooth(add_up(values, weights), width), GUIDE_DECIMALS)
+    return np.round(_smooth(sums, width), GUIDE_DECIMALS)
 
 
-def mean_shape(guides: Floats, points: Floats, penalty: float, progress: Progress) -> Floats:
+def mean_shape(guides: Floats, penalty: float, progress: Progress) -> Floats:
     """Return a template: the mean of the guides, sharpened by aligning them to it in rounds."""
+    points = np.linspace(0, 1, guides.shape[1])
     template = guides.mean(axis=0)
     for _ in range(TEMPLATE_ROUNDS):
-        warps = find_warps(guides, template, points, penalty, progress)
+        warps = find_warps(guides, template, penalty, progress)
         template = warp(guides, points, centred(warps, warps.mean(axis=0), points)).mean(axis=0)
     return template
 
@@ -104,11 +119,15 @@ def count_batches(n_curves: int, n_points: int) -> int:
     return min(n_curves, 1 + n_curves * n_points**2 // _CELLS_A_BATCH)
 
 
-def find_warps(
-    guides: Floats, template: Floats, points: Floats, penalty: float, progress: Progress
-) -> Floats:
+def find_warps(guides: Floats, template: Floats, penalty: float, progress: Progress) -> Floats:
     """Return the warps (n, M) that bring the guides closest to the template."""
+    points = np.linspace(0, 1, len(template))
     target = FDataGrid(np.round(template, GUIDE_DECIMALS)[np.newaxis], points)
+    if not np.ptp(target.data_matrix):
+        raise ValueError(
+            "The curves have no common features to align: their mean is flat, as that of "
+            "residuals is. Register the curves before they are centred."
+        )
     registration = FisherRaoElasticRegistration(template=target, penalty=penalty).fit(target)
     warps = []
     for batch in progress.track(np.array_split(guides, count_batches(*guides.shape))):
@@ -118,9 +137,10 @@ def find_warps(
 
 
 def centred(warps: Floats, mean_warp: Floats, points: Floats) -> Floats:
-    """Refer warps to the positions that `mean_warp` gives, at which features occur on average."""
-    in_template = np.interp(points, mean_warp, points)
-    centred_warps = np.array([np.interp(in_template, points, each) for each in warps])
+    """Return warps of the even grid at any points, with each feature where it occurs on average."""
+    even = np.linspace(0, 1, len(mean_warp))
+    in_template = np.interp(points, mean_warp, even)
+    centred_warps = np.array([np.interp(in_template, even, each) for each in warps])
     centred_warps[:, [0, -1]] = 0, 1
     return centred_warps
 

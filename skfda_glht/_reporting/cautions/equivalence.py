@@ -15,7 +15,8 @@ from .sample import sample_cautions
 
 def equivalence_notes(outcome: Outcome) -> list[str]:
     """Say what equivalence does not claim."""
-    notes = ["This concerns the mean curves; single subjects can differ by more."]
+    means = "mean curves" if outcome.grid.size > 1 else "means"
+    notes = [f"This concerns the {means}; single subjects can differ by more."]
     if len(outcome.row_names) > 1:
         notes.append("The margin bounds the listed contrasts; other differences can be larger.")
     return notes
@@ -38,6 +39,9 @@ def _unestimated_point_cautions(tests: PointwiseEquivalence) -> list[Caution]:
     is_unknown = np.asarray((np.isnan(tests.difference) & tests.is_tested).any(axis=(0, 2)))
     if not is_unknown.any():
         return []
+    if tests.outcome.grid.size == 1:
+        fact = "Too few subjects have values in some feature, so equivalence cannot be shown."
+        return [Caution(fact, "Leave that feature out.")]
     fact = (
         f"Too few subjects have values at {list_points(tests.outcome.grid, is_unknown)}, so "
         "equivalence cannot be shown there."

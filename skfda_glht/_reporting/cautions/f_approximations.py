@@ -3,6 +3,7 @@
 import math
 
 from skfda_glht._hypotheses.outcome import Outcome
+from skfda_glht._sample.curves.steps import is_registered
 from skfda_glht._statistics.f_tests.modified_tests import ModifiedTests
 
 from .caution import Caution
@@ -24,12 +25,16 @@ def f_approximation_cautions(outcome: Outcome) -> list[Caution]:
     """Say where the approximations behind the three p-values fall short."""
     result: ModifiedTests = outcome.result
     cautions = []
+    advice = f"Use {outcome.statement.bootstrap_line}."
     if result.is_fragile:
         fact = (
-            "A group is small, or the error rests on few subjects for the number of channels. The "
-            "F approximations then reject too often, at worst many times over."
+            "A group is small, or the error rests on few subjects for the number of "
+            f"{outcome.grid.channel_noun}s. The F approximations then reject too often, at worst "
+            "many times over."
         )
-        advice = f"Use {outcome.statement.bootstrap_line}."
+        cautions.append(Caution(fact, advice, doubts_rejection=True))
+    elif outcome.grid.size > 1 and any(map(is_registered, outcome.grid.histories)):
+        fact = "On registered curves the F approximations reject somewhat too often."
         cautions.append(Caution(fact, advice, doubts_rejection=True))
     if result.df.bounded:
         cautions.append(_BOUNDED_MOMENTS)

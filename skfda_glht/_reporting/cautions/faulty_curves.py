@@ -35,7 +35,7 @@ def screening_cautions(
     """
     if screening is None:
         return []
-    faults = find_faults(screening)
+    faults = find_faults(screening, on_axis=grid.channels_on_axis)
     if channel is not None:
         faults = [fault for fault in faults if fault.channel in (None, channel)]
     if used is not None:
@@ -133,13 +133,13 @@ def _wrapping_caution(
     is_in_degrees = faults[0].amounts[0] == FULL_TURN_IN_DEGREES
     centres = centre_words(robust).several
     period = "360" if is_in_degrees else "2 pi"
-    arguments = "values, period=360" if is_in_degrees else "values"
+    arguments = "period=360" if is_in_degrees else "period=2 * numpy.pi"
     return Caution(
         f"{curves.opening} {curves.agree('passes', 'pass')} to the other end of a scale that spans "
         f"{period}, as angles do when they wrap. Angles that are neighbours on the circle then "
         f"count as a full turn apart, so the {centres} and p-values are wrong.",
-        "If these are angles, move the cut to where no curve passes, or unwrap each curve with "
-        f"numpy.unwrap({arguments}, axis=1) and start all of them in the same turn.",
+        "If these are angles, put them on one branch first, with "
+        f"skfda_glht.preprocessing.UnwrapAngles({arguments}).",
     )
 
 

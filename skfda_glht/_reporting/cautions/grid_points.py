@@ -1,9 +1,13 @@
 """Cautions about grid points that the bootstrap cannot test in the usual way."""
 
+import numpy as np
+
+from skfda_glht._arrays import Mask
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import count
 from skfda_glht._reporting.text.centre import centre_words
 from skfda_glht._reporting.text.scope import marked_places_text
+from skfda_glht._sample.curves.steps import timing_step
 from skfda_glht._statistics.resampling.multiplicity import Joint
 from skfda_glht._statistics.resampling.statistics.maximum import PointwiseTest
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE
@@ -18,27 +22,40 @@ def point_cautions(outcome: Outcome) -> list[Caution]:
     if not points.usable:
         cautions.append(_no_inverse_caution(outcome))
     if points.left_out is not None and points.left_out.any():
-        where = marked_places_text(outcome.layout, points.left_out, counted=True)
-        fact = f"Too few subjects have values at {where}; all values there were left out."
+        where = marked_places_text(outcome, points.left_out, counted=True)
+        fact = f"Too few subjects have values {where}; all values there were left out."
         cautions.append(Caution(fact))
-    is_blank = points.constant & ~points.unexplained
+    is_blank = points.constant & ~points.unexplained & ~_ends_of_timing(outcome)
     if is_blank.any():
-        where = marked_places_text(outcome.layout, is_blank, counted=True)
-        fact = (
-            f"Nothing varies at {where} {_beyond_the_model(outcome)}, so nothing is tested there."
-        )
+        where = marked_places_text(outcome, is_blank, counted=True)
+        fact = f"Nothing varies {where} {_beyond_the_model(outcome)}, so nothing is tested there."
         cautions.append(Caution(fact))
     if points.unexplained.any():
         cautions.append(_unexplained_caution(outcome))
     return cautions + _discount_cautions(outcome)
 
 
+def _ends_of_timing(outcome: Outcome) -> Mask:
+    """Mark the tested places that hold only an end of a timing channel, which is 0 by design."""
+    grid = outcome.grid
+    places = outcome.layout.places
+    is_end = np.zeros((grid.size, len(grid.channels)), dtype=bool)
+    for channel, history in enumerate(grid.histories):
+        is_end[[0, -1], channel] = timing_step(history) is not None
+    if not places.by_channel:
+        is_end = np.asarray(is_end.all(axis=1, keepdims=True))
+    return is_end.ravel() if places.region is None else is_end[places.region]
+
+
 def _no_inverse_caution(outcome: Outcome) -> Caution:
     degrees = count(outcome.result.pointwise.error_df, "degree")
-    channels = count(len(outcome.grid.channels), "channel")
+    channels = count(len(outcome.grid.channels), outcome.grid.channel_noun)
+    error, statistic = "error at each grid point", "pointwise statistic"
+    if outcome.grid.size == 1:
+        error, statistic = "error", "statistic"
     fact = (
-        f"The error at each grid point has {degrees} of freedom, too few for {channels}, so the "
-        "pointwise statistic is a ratio of traces, which needs no inverse"
+        f"The {error} has {degrees} of freedom, too few for {channels}, so the {statistic} is a "
+        "ratio of traces, which needs no inverse"
     )
     if outcome.statistic == ADAPTIVE.name:
         fact += ", and its maximum is left out of adaptive"
@@ -46,13 +63,14 @@ def _no_inverse_caution(outcome: Outcome) -> Caution:
 
 
 def _unexplained_caution(outcome: Outcome) -> Caution:
-    where = marked_places_text(outcome.layout, outcome.result.pointwise.unexplained, counted=False)
+    where = marked_places_text(outcome, outcome.result.pointwise.unexplained, counted=False)
     what = "the curves do"
     if len(outcome.grid.channels) > 1 and not outcome.layout.places.by_channel:
-        what = "a channel, or a combination of channels, does"
+        noun = outcome.grid.channel_noun
+        what = f"a {noun}, or a combination of {noun}s, does"
     centres = centre_words(outcome.layout.robust).several
     return Caution(
-        f"The {centres} differ from the hypothesis at {where}, where {what} not vary "
+        f"The {centres} differ from the hypothesis {where}, where {what} not vary "
         f"{_beyond_the_model(outcome)}. The pointwise test cannot weigh this difference.",
         "Check the preprocessing.",
     )
@@ -68,10 +86,11 @@ def _discount_cautions(outcome: Outcome) -> list[Caution]:
     is_hidden = (points.tested > thresholds / points.discounts) & (points.tested <= thresholds)
     if not is_hidden.any():
         return []
-    where = marked_places_text(outcome.layout, is_hidden, counted=True)
+    where = marked_places_text(outcome, is_hidden, counted=True)
+    others = "points" if outcome.grid.size > 1 else "features"
     fact = (
-        f"A difference may be missed at {where}. The statistic there passes the threshold of the "
-        "other points, but the curves vary so little that resampling gives it a higher one."
+        f"A difference may be missed {where}. The statistic there passes the threshold of the "
+        f"other {others}, but the curves vary so little that resampling gives it a higher one."
     )
     return [Caution(fact, "calibration='signs' can weigh it, but can take skew for an effect.")]
 

@@ -19,7 +19,7 @@ from .canvas import LegendEntry, area_entry, line_entry, set_title
 from .drawing import draw_line, finish_plot, finite_range
 from .images import outline_entry
 from .sheets import SIZE_COLOURS, Sheet, cluster_notes
-from .statistic import at_points, make_panels, with_direction
+from .statistic import at_points, make_panels, statistic_name, with_direction
 from .stretches import (
     hatch_untested,
     joins_channels,
@@ -125,7 +125,8 @@ def _statistic_to_show(outcome: Outcome, clusters: Clusters) -> _ShownStatistic:
         statistic = np.where(left_out, np.nan, statistic)
     statistic = at_points(outcome, statistic)
     if len(outcome.row_names) > 1 or joins_channels(outcome):
-        return _ShownStatistic(statistic, [clusters.threshold], "pointwise statistic", False)
+        name = statistic_name(outcome.grid)
+        return _ShownStatistic(statistic, [clusters.threshold], name, False)
 
     source = outcome.result.source
     estimate, _ = estimates(source)

@@ -64,7 +64,8 @@ def estimate_name(layout: Layout) -> str:
 def band_label(values: BandValues, level: float, alternative: int) -> str:
     """Name a band, and explain any limit that is infinite."""
     remarks = []
-    label = f"{format_confidence(level)} simultaneous band"
+    has_grid = values.estimate.shape[1] > 1
+    label = f"{format_confidence(level)} simultaneous {'band' if has_grid else 'limits'}"
     if alternative:
         label = f"one-sided {label}"
         remarks.append(f"no {'upper' if alternative > 0 else 'lower'} limit")
@@ -99,7 +100,7 @@ def plot_differences(
     band_name = band_label(values, band.level, outcome.result.source.alternative)
     rows_share_a_test = len({row.stretches for row in band_rows}) < len(band_rows)
     stretch_name = stretch_label(
-        band_rows[0].stretches.where, is_joint=rows_share_a_test or joins_channels(outcome)
+        grid, band_rows[0].stretches.where, is_joint=rows_share_a_test or joins_channels(outcome)
     )
 
     if sheets := choose_sheets(layout, grid, chosen_channels, len(chosen_rows)):

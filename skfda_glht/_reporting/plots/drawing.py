@@ -4,6 +4,7 @@ Nothing that shows data is drawn across a hole in the grid.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,9 +36,24 @@ def finish_plot(
     """Fit the horizontal axes to the grid, name them, add the legend, and return the Axes."""
     for panel in canvas.panels:
         panel.margins(x=0)
-    canvas.label_x(grid.axis_names[0] or "t")
+        if grid.size == 1:  # features have no axis
+            panel.set_xticks([])
+    canvas.label_x((grid.axis_names[0] or "t") if grid.size > 1 else "")
     canvas.add_legend(legend, notes)
     return canvas.axes
+
+
+def side_by_side(grid: Grid, n_curves: int) -> list[Grid]:
+    """Return the grid of each curve in a panel. Curves of one point stand at 0, 1, 2 and so on."""
+    if grid.size > 1:
+        return [grid] * n_curves
+    return [replace(grid, points=(np.array([float(place)]),)) for place in range(n_curves)]
+
+
+def fit_side_by_side(panel: Axes, grids: Sequence[Grid]) -> None:
+    """Give each curve of one point the same room."""
+    if grids[0].size == 1:
+        panel.set_xlim(-0.5, len(grids) - 0.5)
 
 
 def broken_at_holes(grid: Grid, values: Floats) -> tuple[Floats, Floats]:
@@ -50,6 +66,10 @@ def draw_line(panel: Axes, grid: Grid, values: Floats, style: Style, *, dots: bo
 
     With `dots`, each point of a short grid gets one, and so does a point that stands alone.
     """
+    if grid.size == 1 and not dots:  # a line through one point would have no length
+        if np.isfinite(values[0]):
+            panel.axhline(values[0], **style)
+        return
     positions, heights = broken_at_holes(grid, values)
     lone_points = _lone_points(grid, values)
     if dots and grid.size < _FEWEST_POINTS_WITHOUT_MARKERS:

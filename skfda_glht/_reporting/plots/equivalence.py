@@ -67,9 +67,10 @@ def plot_equivalence(tests: PointwiseEquivalence, rows: Any, channels: Any, ax: 
         set_title(panel, names[row])
         panel.set_ylabel(grid.channels[channel], **AS_TYPED)
 
+    limits = "pointwise limits" if grid.size > 1 else "limits"
     legend = [
         line_entry("difference", line_style(0)),
-        area_entry(f"{format_confidence(tests.confidence_level)} pointwise limits", BAND),
+        area_entry(f"{format_confidence(tests.confidence_level)} {limits}", BAND),
         line_entry("margin", _MARGIN),
     ]
     if tests.is_unshown.any():
@@ -80,9 +81,8 @@ def plot_equivalence(tests: PointwiseEquivalence, rows: Any, channels: Any, ax: 
 def _draw_between_margins(panel: Axes, grid: Grid, values: _PanelValues) -> None:
     """Draw the margins, the difference with dots where it is unproven, and its limits."""
     positions = grid.points[0]
-    margin_marker = "_" if grid.size == 1 else ""  # a line through one point has no length
     for margin in (values.margin, -values.margin):
-        draw_line(panel, grid, margin, {**_MARGIN, "marker": margin_marker}, dots=False)
+        draw_line(panel, grid, margin, _MARGIN, dots=False)
     draw_line(panel, grid, values.difference, line_style(0))
     dot_heights = np.nan_to_num(values.difference)  # a point without an estimate gets its dot at 0
     panel.plot(positions[values.is_unproven], dot_heights[values.is_unproven], **_UNPROVEN_ON_CURVE)

@@ -17,7 +17,7 @@ from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.layout import Layout
 
 from .canvas import LegendEntry, area_entry, line_entry, make_canvas, set_title
-from .drawing import draw_line, fill_area, finish_plot, finite_range
+from .drawing import draw_line, fill_area, finish_plot, finite_range, fit_side_by_side, side_by_side
 from .selection import choose_places
 from .sheets import Sheet, choose_sheets, make_image_canvas
 from .stretches import hatch_untested, tested_places, untested_entries
@@ -56,8 +56,10 @@ def plot_means(
 
     variances = variances_to_shade(layout, outcomes[0], spread)
     canvas = make_canvas(ax, len(chosen_channels))
+    grids = side_by_side(grid, len(labels))
     for panel, channel in zip(canvas.panels, chosen_channels, strict=True):
-        draw_means(panel, layout, variances, channel, [grid] * len(labels))
+        draw_means(panel, layout, variances, channel, grids)
+        fit_side_by_side(panel, grids)
         if title := centres_text(layout):
             set_title(panel, title)
 

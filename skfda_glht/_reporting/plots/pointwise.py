@@ -15,8 +15,15 @@ from .canvas import area_entry, line_entry, set_title
 from .drawing import broken_at_holes, draw_line, finish_plot, finite_range
 from .images import outline_entry
 from .sheets import SIZE_COLOURS, Sheet
-from .statistic import at_points, make_panels
-from .stretches import SIGNIFICANT, hatch_untested, region_labels, shade_regions, untested_entries
+from .statistic import at_points, make_panels, statistic_name
+from .stretches import (
+    SIGNIFICANT,
+    hatch_untested,
+    region_labels,
+    shade_regions,
+    stretch_label,
+    untested_entries,
+)
 from .styles import REFERENCE_LINE, Style, line_style
 
 # A threshold is cut off at this many times the statistic's peak, or its own lowest value.
@@ -42,7 +49,7 @@ def plot_pointwise(
     for panel, (row, sheet) in zip(panels.canvas.panels, panels.images, strict=False):
         statistic = _statistic(outcomes[row])
         colours = _colours(sheet, statistic, is_one_sided)
-        sheet.draw(panel, statistic, panels.image_title(row, sheet), colours, "pointwise statistic")
+        sheet.draw(panel, statistic, panels.image_title(row, sheet), colours, statistic_name(grid))
         sheet.outline(panel, region_labels(grid, intervals[row]) > 0)
         sheet.hatch(panel, ~panels.tested)
     for panel, (row, channel) in zip(panels.canvas.panels, panels.curves, strict=False):
@@ -54,7 +61,7 @@ def plot_pointwise(
         _draw_threshold(panel, grid, threshold)
         set_title(panel, panels.title(row, channel))
         bottom = None if is_one_sided else 0
-        panel.set(ylabel="pointwise statistic", ylim=(bottom, _top_of_panel(statistic, threshold)))
+        panel.set(ylabel=statistic_name(grid), ylim=(bottom, _top_of_panel(statistic, threshold)))
 
     label = f"threshold at alpha = {outcomes[0].alpha:g}"
     if is_one_sided:
@@ -67,7 +74,7 @@ def plot_pointwise(
     else:
         legend = [
             line_entry(label, REFERENCE_LINE),
-            area_entry("significant interval", SIGNIFICANT),
+            area_entry(stretch_label(grid, "intervals", is_joint=False), SIGNIFICANT),
         ]
     legend += untested_entries(panels.tested[:, panels.channels])
     return finish_plot(panels.canvas, grid, legend, [_ONE_SIDED_NOTE] if is_one_sided else [])

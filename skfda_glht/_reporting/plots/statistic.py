@@ -81,6 +81,11 @@ def hypothesis_name(outcome: Outcome) -> str:
     return outcome.statement.name or hypothesis_text(outcome.statement, outcome.layout)
 
 
+def statistic_name(grid: Grid) -> str:
+    """Name the statistic that each place has."""
+    return "pointwise statistic" if grid.size > 1 else "statistic"
+
+
 def at_points(outcome: Outcome, values: Floats) -> Floats:
     """Lay the values of the tested places out as (point, channel), with NaN outside the region."""
     return outcome.layout.on_grid(values, np.nan).reshape(outcome.grid.size, -1)

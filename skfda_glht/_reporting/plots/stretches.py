@@ -40,8 +40,11 @@ def joins_channels(outcome: Outcome) -> bool:
     return len(outcome.grid.channel_names) > 1 and not outcome.layout.places.by_channel
 
 
-def stretch_label(where: str, *, is_joint: bool) -> str:
+def stretch_label(grid: Grid, where: str, *, is_joint: bool) -> str:
     """Name a kind of stretch; one that `is_joint` comes from more than the curve that it marks."""
+    if grid.size == 1:
+        label = "in a significant cluster" if where == "clusters" else "significant"
+        return f"{label} (joint test)" if is_joint else label
     label = f"significant {where.removesuffix('s')}"
     if is_joint:
         label += " of the joint test"
@@ -81,6 +84,9 @@ def shade_regions(
 
 def _shade_run(panel: Axes, grid: Grid, run: Indices, style: Style) -> None:
     """Shade from one point to another and no further. A border keeps a narrow run visible."""
+    if grid.size == 1:  # a feature has the panel to itself
+        panel.axvspan(*_panel_ends(grid), **style)
+        return
     if len(run) > 1:
         width = _WIDTH_OF_BORDER_OF_SHADING
     elif grid.size < _MANY_POINTS:
@@ -89,6 +95,12 @@ def _shade_run(panel: Axes, grid: Grid, run: Indices, style: Style) -> None:
         width = _WIDTH_OF_SHADING_AT_ONE_OF_MANY
     start, end = grid.points[0][run[[0, -1]]]
     panel.axvspan(start, end, **{**style, "edgecolor": style["facecolor"], "linewidth": width})
+
+
+def _panel_ends(grid: Grid) -> tuple[float, float]:
+    """Return the ends of a panel that shows one point."""
+    (position,) = grid.points[0]
+    return position - 0.5, position + 0.5
 
 
 def region_labels(grid: Grid, regions: Sequence[Region]) -> np.ndarray:

@@ -9,7 +9,6 @@ from skfda_glht._reporting.cautions.grid_points import point_cautions
 from skfda_glht._reporting.cautions.noisy_group import diluted_group_cautions
 from skfda_glht._reporting.text.bootstrap_words import (
     SCHEME_WORDS,
-    STATISTIC_WORDS,
     StatisticWords,
     statistic_words,
 )
@@ -91,7 +90,9 @@ def _driven_sentence(outcome: Outcome, drivers: list[Statistic]) -> str:
     quoted = quote_p(outcome.result.p_value(drivers[0]), outcome.alpha)
     if len(drivers) > 1:
         return f"Its {names} statistics drove this result equally (each {quoted})."
-    differences = STATISTIC_WORDS[drivers[0]].responds_to
+    differences = statistic_words(outcome)[drivers[0]].responds_to
+    if not differences:
+        return f"This was driven by its {names} statistic ({quoted})."
     return f"This was driven by its {names} statistic, which responds to {differences} ({quoted})."
 
 
@@ -99,7 +100,7 @@ def _procedure(outcome: Outcome, patterns: str) -> list[str]:
     """Say for the methods paragraph how the p-value comes about."""
     result: Bootstrap = outcome.result
     statistic = STATISTICS[outcome.statistic]
-    words = statistic_words(one_sided=result.source.alternative != 0)
+    words = statistic_words(outcome)
     if statistic == ADAPTIVE:
         parts = [_defined(part, words[part]) for part in result.adaptive_parts]
         noun = plural("statistic", len(parts))
@@ -123,6 +124,11 @@ def _even_channels_sentences(outcome: Outcome) -> str:
         return ""
     statistic = STATISTICS[outcome.statistic]
     used = outcome.result.adaptive_parts if statistic == ADAPTIVE else [statistic]
+    if outcome.grid.size == 1:
+        return (
+            "Where features were taken together, and in the effect size, each was scaled by the "
+            "size of its residuals under the hypothesis."
+        )
     return paragraph(
         "In any ratio of integrals, and in the effect size, each channel was scaled by the size of "
         "its residuals under the hypothesis.",

@@ -1,5 +1,7 @@
 """The summary of a test of equivalence."""
 
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
@@ -38,26 +40,26 @@ def summarize_equivalence(
     cautions = equivalence_cautions(tests, is_shown=p_value <= alpha)
 
     in_region = "" if outcome.layout.places.region is None else " in the region"
+    has_grid = outcome.grid.size > 1
+    everywhere = f"everywhere{in_region}" if has_grid else f"in every feature{in_region}"
+    at_each = f"at each grid point{in_region}" if has_grid else f"of each feature{in_region}"
     facts = {
-        "Equivalence": f"{hypothesis}, to within {margin}, everywhere{in_region}",
+        "Equivalence": f"{hypothesis}, to within {margin}, {everywhere}",
         **sample_facts(outcome.layout, [outcome]),
         "Method": method,
         "Decision": f"equivalence {verdict} at alpha = {alpha:g}, {evidence}",
     }
     claim = f"Equivalence ({hypothesis}) to within {margin}"
     sentences = [
-        f"{claim} was {verdict} at the {100 * alpha:g}% level by two one-sided tests at each grid "
-        f"point{in_region} ({evidence}, N = {outcome.n_subjects})."
+        f"{claim} was {verdict} at the {100 * alpha:g}% level by two one-sided tests {at_each} "
+        f"({evidence}, N = {outcome.n_subjects})."
     ]
     sentences += scope_sentences(outcome.layout)
     sentences.append(adjusted_sentence(outcome.layout))
-    failed = np.asarray(tests.is_unshown.any(axis=(0, 2)))
-    if failed.any():
-        share = (
-            f"{failed.sum():,} of {count(int(outcome.layout.tested_points.sum()), 'grid point')}"
-        )
-        facts["Not shown"] = f"at {share}: {list_points(outcome.grid, failed)}"
-        sentences.append(f"It failed at {share}, which by itself is no evidence of a difference.")
+    if tests.is_unshown.any():
+        share, places = _failures(tests)
+        facts["Not shown"] = f"{share}: {places}"
+        sentences.append(f"It failed {share}, which by itself is no evidence of a difference.")
     sentences.append(_weakest_sentence(tests))
 
     methods = paragraph(
@@ -67,7 +69,7 @@ def summarize_equivalence(
         software_sentence(settings),
     )
     return Summary(
-        title="Equivalence of mean curves",
+        title="Equivalence of mean curves" if has_grid else "Equivalence of means",
         facts=facts,
         table=_weakest_points_table(tests),
         sentence=paragraph(*sentences, *notes),
@@ -77,6 +79,18 @@ def summarize_equivalence(
         notes=notes,
         methods=methods,
     )
+
+
+def _failures(tests: PointwiseEquivalence) -> tuple[str, str]:
+    """Count the grid points, or the features, at which equivalence is not shown, and list them."""
+    outcome = tests.outcome
+    if outcome.grid.size > 1:
+        failed = np.asarray(tests.is_unshown.any(axis=(0, 2)))
+        tested = count(int(outcome.layout.tested_points.sum()), "grid point")
+        return f"at {failed.sum():,} of {tested}", list_points(outcome.grid, failed)
+    names = list(compress(outcome.grid.channels, np.asarray(tests.is_unshown.any(axis=(0, 1)))))
+    tested = count(int(tests.is_tested.any(axis=(0, 1)).sum()), "feature")
+    return f"for {len(names):,} of {tested}", and_list(names)
 
 
 def _hypothesis_text(outcome: Outcome) -> str:
@@ -94,7 +108,7 @@ def _largest_sentence(outcome: Outcome) -> str:
     counts = {
         "grid points": outcome.grid.size,
         "contrasts": len(outcome.row_names),
-        "channels": len(outcome.grid.channels),
+        f"{outcome.grid.channel_noun}s": len(outcome.grid.channels),
     }
     several = [name for name, number in counts.items() if number > 1]
     if not several:
@@ -118,15 +132,20 @@ def _margin_text(tests: PointwiseEquivalence) -> str:
 
 
 def _method_text(outcome: Outcome) -> str:
-    t_tests = "two one-sided t tests at each point, with Welch's degrees of freedom"
+    has_grid = outcome.grid.size > 1
+    at_each = "at each point" if has_grid else "of each feature"
+    t_tests = f"two one-sided t tests {at_each}, with Welch's degrees of freedom"
     if not needs_resamples(outcome.result.source):
         return t_tests
     weights = outcome.result.weights
-    return (
+    checked = (
         f"{t_tests}, each checked against a studentised bootstrap ({weights.n_resamples:,} "
-        f"resamples, seed {weights.seed}) whose critical values were raised to their upper "
-        "quartile over the grid"
+        f"resamples, seed {weights.seed})"
     )
+    if not has_grid and outcome.layout.places.per_point == 1:
+        return checked
+    extent = "the grid" if has_grid else "the features"
+    return f"{checked} whose critical values were raised to their upper quartile over {extent}"
 
 
 def _weakest_points_table(tests: PointwiseEquivalence) -> pd.DataFrame:
@@ -150,7 +169,8 @@ def _weakest_points_table(tests: PointwiseEquivalence) -> pd.DataFrame:
                 "p_value": tests.p_values[entry],
             }
         )
-    return pd.DataFrame(lines, index=labels)
+    table = pd.DataFrame(lines, index=labels)
+    return table if grid.size > 1 else table.drop(columns="weakest_at")
 
 
 def _weakest_sentence(tests: PointwiseEquivalence) -> str:
@@ -159,16 +179,19 @@ def _weakest_sentence(tests: PointwiseEquivalence) -> str:
     entry = tests.weakest_entry()
     point = named_point_text(outcome.grid, entry.point)
     difference = tests.difference[entry]
-    if np.isnan(difference):
-        return f"The difference could not be estimated at {point}."
-    size, lower, upper = format_estimate(difference, tests.lower[entry], tests.upper[entry])
     name = _difference_names(outcome)[entry.row][entry.channel]
+    has_grid = outcome.grid.size > 1
+    if np.isnan(difference):
+        where = f"at {point}" if has_grid else f"for {name}"
+        return f"The difference could not be estimated {where}."
+    size, lower, upper = format_estimate(difference, tests.lower[entry], tests.upper[entry])
     if outcome.statement.null_value is not None:
         name += " less the null value"
     level = format_confidence(tests.confidence_level)
+    weakest = f"at {point}, where {name}" if has_grid else f"for {name}, which"
     return (
-        f"The evidence was weakest at {point}, where {name} was {size} ({level} confidence "
-        f"interval {lower} to {upper})."
+        f"The evidence was weakest {weakest} was {size} ({level} confidence interval {lower} to "
+        f"{upper})."
     )
 
 

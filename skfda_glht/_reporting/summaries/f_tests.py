@@ -24,6 +24,8 @@ def describe_modified_tests(outcome: Outcome) -> Findings:
         }
     chosen = rows[outcome.statistic]
     estimated_df = f"hypothesis {result.df.hypothesis:.2f}, error {result.df.error:.2f}"
+    variation = "integrated variation" if outcome.grid.size > 1 else "variation"
+    data = "curves" if outcome.grid.size > 1 else "data"
     return Findings(
         title="Modified MANOVA tests for functional data",
         method=f"the modified functional {_TEST_NAMES[outcome.statistic]} test",
@@ -31,10 +33,10 @@ def describe_modified_tests(outcome: Outcome) -> Findings:
         rows=rows,
         cautions=f_approximation_cautions(outcome),
         procedure=[
-            "The test compares the integrated variation due to the hypothesis with that due to "
+            f"The test compares the {variation} due to the hypothesis with that due to "
             "error, and does not assume equal covariances.",
             "P-values came from an F approximation whose degrees of freedom were estimated from "
-            "the curves, with no resampling.",
+            f"the {data}, with no resampling.",
         ],
         credit=f", which implements the tests of {ZHU}",
         facts={"Estimated df": estimated_df},

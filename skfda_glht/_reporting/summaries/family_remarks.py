@@ -7,7 +7,7 @@ from typing import TypeVar
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, list_with_last
 from skfda_glht._reporting.cautions.caution import Caution, Claims
-from skfda_glht._reporting.cautions.conflicts import CLUSTER_CLAIM, WINDOW_CLAIM, conflict_notes
+from skfda_glht._reporting.cautions.conflicts import GENERAL_CLAIMS, conflict_notes
 from skfda_glht._reporting.cautions.hypothesis import hypothesis_cautions
 from skfda_glht._reporting.cautions.sample import sample_cautions
 from skfda_glht._reporting.facts.located import Located
@@ -48,7 +48,7 @@ def family_notes(locations: Sequence[Located], rejected: Sequence[bool]) -> list
     ]
     notes = []
     for note, names in _merged([located.outcome for located in locations], by_hypothesis):
-        if names and note not in (CLUSTER_CLAIM, WINDOW_CLAIM):
+        if names and note not in GENERAL_CLAIMS:
             notes.append(f"For {and_list(names, _MOST_ADDRESSED)}, {note[0].lower()}{note[1:]}")
         else:
             notes.append(note)

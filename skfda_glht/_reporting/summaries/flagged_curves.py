@@ -101,7 +101,7 @@ def _fault_paragraph(
         case "stuck":
             return _stuck_paragraph(curves, faults)
         case "outlying":
-            return _outlying_paragraph(curves)
+            return _outlying_paragraph(curves, grid)
         case "group units":
             return _group_units_paragraph(faults, screening, grid, cell_names)
         case "gaps":
@@ -126,10 +126,13 @@ def _stuck_paragraph(curves: NamedCurves, faults: Sequence[Fault]) -> str:
     )
 
 
-def _outlying_paragraph(curves: NamedCurves) -> str:
+def _outlying_paragraph(curves: NamedCurves, grid: Grid) -> str:
+    effect = "; the flags say where. They inflate the error at those points"
+    if grid.size == 1:
+        effect = ". They inflate the error"
     return (
         f"{curves.opening} {curves.agree('has', 'have')} values far outside the spread of the "
-        "group; the flags say where. They inflate the error at those points, and can hide a "
+        f"group{effect}, and can hide a "
         "difference. Check whether such values are possible, and report the test with and without "
         "these curves."
     )
@@ -172,11 +175,12 @@ def _gaps_paragraph(
         ]
         gaps += f" ({and_list(shares, _MOST_GROUPS)})"
     most_missing = all_amounts(faults).max()
+    if grid.size > 1:
+        gaps += f", of up to {most_missing:,} of the {count(grid.size, 'point')}"
     return (
-        f"{curves.opening} {curves.agree('has', 'have')} {gaps}, of up to {most_missing:,} of the "
-        f"{count(grid.size, 'point')}. If values are missing because they were high or low, those "
-        "that remain give biased means. Find out why they are missing before dropping curves or "
-        "filling the gaps."
+        f"{curves.opening} {curves.agree('has', 'have')} {gaps}. If values are missing because "
+        "they were high or low, those that remain give biased means. Find out why they are missing "
+        "before dropping curves or filling the gaps."
     )
 
 
@@ -242,6 +246,8 @@ def _flag(fault: Fault, curve: int, amount: float, ids: CurveIds, grid: Grid) ->
             return f"group in other units ({format_ratio(amount)} the size of the rest)"
         case "far":
             return f"holds {amount:.0%} of its group's error"
+        case "outlying" | "gaps" | "infinite" if grid.size == 1:
+            return fault.kind
         case "outlying":
             return f"outlying at {grid.position(int(amount))}"
         case "skew":

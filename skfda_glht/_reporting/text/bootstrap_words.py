@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._statistics.resampling.calibration.schemes import (
     RESAMPLING,
     ROTATIONS,
@@ -34,7 +35,7 @@ class StatisticWords:
     """The words for one statistic."""
 
     definition: str
-    responds_to: str
+    responds_to: str  # empty for features, whose differences have no width or shape
     short_definition: str | None = None  # in a list that has `integral` before it
 
 
@@ -102,6 +103,27 @@ _ONE_SIDED_WORDS: dict[Statistic, StatisticWords] = {
 }
 
 
-def statistic_words(*, one_sided: bool) -> dict[Statistic, StatisticWords]:
+def _feature_words(*, one_sided: bool, apart: bool) -> dict[Statistic, StatisticWords]:
+    """Return the words for data of one point, whose features may be tested `apart`."""
+    ratio = "ratio of the variation due to the hypothesis to that due to error"
+    if one_sided:
+        ratio = "squared t statistic, counted as zero if it goes against the alternative"
+    whole = f"the {ratio}"
+    largest = StatisticWords(whole, "")
+    if apart:
+        whole = f"the {ratio}, over all features together"
+        largest = StatisticWords(f"the {ratio}, for the feature in which it is largest", "")
+    return {
+        INTEGRAL: StatisticWords(whole, ""),
+        MAXIMUM: largest,
+        RIDGE: StatisticWords(f"the {ratio}, after a regularised whitening", ""),
+        WINDOWS: largest,
+    }
+
+
+def statistic_words(outcome: Outcome) -> dict[Statistic, StatisticWords]:
     """Return the words for the statistics of a test."""
+    one_sided = outcome.result.source.alternative != 0
+    if outcome.grid.size == 1:
+        return _feature_words(one_sided=one_sided, apart=outcome.layout.places.per_point > 1)
     return _ONE_SIDED_WORDS if one_sided else STATISTIC_WORDS

@@ -26,9 +26,9 @@ def calibration_facts(outcome: Outcome) -> dict[str, str]:
 def calibration_sentences(outcome: Outcome) -> list[str]:
     """Say the same for a paper. Each sentence has its place, and is empty if it does not apply."""
     return [
-        _reason_sentence(outcome.result),
+        _reason_sentence(outcome),
         _dilution_sentence(outcome),
-        _quiet_points_sentence(outcome.result),
+        _quiet_points_sentence(outcome),
         _traces_sentence(outcome),
     ]
 
@@ -58,16 +58,18 @@ def _calibration_fact(outcome: Outcome) -> str:
     return f"{reason}; if their upper tail is the long one, {transformation} may give more power"
 
 
-def _reason_sentence(result: Bootstrap) -> str:
+def _reason_sentence(outcome: Outcome) -> str:
     """Say why the calibration was chosen, or what it assumes."""
+    result: Bootstrap = outcome.result
     if SCHEME_WORDS[result.scheme].assumption is not None:  # which its procedure states
         return ""
     if not result.scheme.assumes_symmetry:
         reason = "This calibration was used because the errors were found to be skewed."
         return reason if result.skew_matters and not result.scheme_was_asked else ""
     if result.source.pooled_at is not None:
+        variance = "variance at each point" if outcome.grid.size > 1 else "variance"
         return (
-            "As the residuals showed skew or outliers, the variance at each point was pooled over "
+            f"As the residuals showed skew or outliers, the {variance} was pooled over "
             "the groups for the p-values; the signs allow for their covariances all the same."
         )
     needs_no_pooling = result.skew_is_shared and not result.pooling_matters
@@ -120,9 +122,12 @@ def _group_of(stratum: int, outcome: Outcome) -> int:
     return int((outcome.layout.design.table == cell).any(axis=1).argmax())
 
 
-def _quiet_points_sentence(result: Bootstrap) -> str:
+def _quiet_points_sentence(outcome: Outcome) -> str:
+    result: Bootstrap = outcome.result
     if result.pointwise.discounts is None or result.pointwise.discounts.max() == 1:
         return ""
+    if outcome.grid.size == 1:
+        return "Features that varied little had a higher threshold of their own."
     return "Grid points at which the curves varied little had a higher threshold of their own."
 
 
@@ -130,7 +135,9 @@ def _traces_sentence(outcome: Outcome) -> str:
     """Mention the ratio of traces, unless a caution does."""
     if not outcome.result.source.takes_traces:
         return ""
+    channels = count(len(outcome.grid.channels), outcome.grid.channel_noun)
+    ratio = "ratio at each grid point" if outcome.grid.size > 1 else "ratio"
     return (
-        f"With {count(len(outcome.grid.channels), 'channel')} for so few subjects, the ratio at "
-        "each grid point was one of traces, which needs no inverse."
+        f"With {channels} for so few subjects, the {ratio} was one of traces, which needs no "
+        "inverse."
     )

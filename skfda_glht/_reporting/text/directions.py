@@ -106,8 +106,13 @@ def _named_clause(direction: Direction, rises: bool, channel: str | None) -> str
 
 
 def _comparison(pair: LevelPair, rises: bool) -> str:
+    return f"{'higher' if rises else 'lower'} {levels_compared(pair)}"
+
+
+def levels_compared(pair: LevelPair) -> str:
+    """Return "for a than for b", or "before treatment than at week 12"."""
     first, second = map(with_preposition, _levels_in_prose(pair))
-    return f"{'higher' if rises else 'lower'} {first} than {second}"
+    return f"{first} than {second}"
 
 
 def _levels_in_prose(pair: LevelPair) -> list[str]:

@@ -27,7 +27,9 @@ _QUADRATURES = {"trapezoid": "the trapezoid rule", "uniform": "equal weights for
 
 def effect_size_sentence(outcome: Outcome) -> str:
     """Say what the effect size measures."""
-    corrected = ", corrected for the number of channels" * outcome.effect_size_is_corrected
+    corrected = ""
+    if outcome.effect_size_is_corrected:
+        corrected = f", corrected for the number of {outcome.grid.channel_noun}s"
     definition = (
         f"The effect size is partial omega squared{corrected}: the effect's variation as a share "
         "of that plus the error's, leaving all other effects aside."
@@ -92,7 +94,10 @@ def extent_text(outcome: Outcome) -> str:
     if len(outcome.grid.channels) > 1:
         region = outcome.layout.places.region
         has_all = region is None or region[outcome.layout.tested_points].all()
-        extents.append("in all channels" if has_all else "in their channels")
+        if outcome.grid.size == 1:
+            extents.append("in all features" if has_all else "in the chosen features")
+        else:
+            extents.append("in all channels" if has_all else "in their channels")
     together = "at once" if outcome.layout.places.per_point > 1 else "jointly"
     return f" {and_list(extents)} {together}," if extents else ""
 
@@ -142,7 +147,7 @@ def location_sentences(locations: Sequence[Located]) -> str:
         )
     elif has_several_places(first):
         sentences.append(
-            "A channel was significant if its statistic passed the resampled maximum's critical "
+            "A feature was significant if its statistic passed the resampled maximum's critical "
             f"value, which holds the family-wise error rate over {adjusted_over(first)}."
         )
     if any(located.has_regions and located.has_limits for located in locations):
@@ -184,7 +189,7 @@ def _limits_sentence(locations: Sequence[Located]) -> str:
     points = "grid points" if first.outcome.layout.places.region is None else "tested points"
     covered = [points] if first.outcome.grid.size > 1 else []
     if len(first.outcome.grid.channels) > 1:
-        covered.append("channels")
+        covered.append(f"{first.outcome.grid.channel_noun}s")
     if first.joint and len(locations) > 1:
         covered.append("comparisons")
     elif any(len(located.outcome.row_names) > 1 for located in locations):
@@ -202,7 +207,7 @@ def _clusters_sentence(located: Located) -> str:
         opening = "Clusters"
     else:
         opening = f"Where a rejection had no {interval_noun(located)}, clusters"
-    neighbours = "points" if located.outcome.grid.size > 1 else "channels"
+    neighbours = "points" if located.outcome.grid.size > 1 else "features"
     if located.outcome.grid.size > 1 and located.outcome.layout.places.adjacency is not None:
         neighbours = "points and channels"
     p = "one-sided p" if located.outcome.result.source.alternative else "p"

@@ -106,7 +106,7 @@ def _by_channel(
         if not channels:
             clauses.append(text)
         elif len(channels) == len(names):
-            clauses.append(f"in each channel, {text}")
+            clauses.append(f"in each {layout.grid.channel_noun}, {text}")
         else:
             each = "each of " if len(channels) > 1 else ""
             clauses.append(f"in {each}{and_list(channels)}, {text}")
@@ -169,10 +169,11 @@ def _incomplete_over_channels(layout: Layout) -> str:
 
 def _in_each_of(usages: Sequence[Usage], layout: Layout) -> str:
     n_channels = len(layout.grid.channels)
+    noun = layout.grid.channel_noun
     if len(usages) == n_channels:
-        return "in each channel"
+        return f"in each {noun}"
     each = "each of " if len(usages) > 1 else ""
-    return f"in {each}{len(usages):,} of the {n_channels:,} channels"
+    return f"in {each}{len(usages):,} of the {n_channels:,} {noun}s"
 
 
 def _range_of(numbers: Sequence[int]) -> str:
@@ -256,6 +257,8 @@ def _points_left_out(outcomes: Sequence[Outcome]) -> str:
     size = count(n_places, "grid point" if layout.places.region is None else "tested point")
     if layout.places.per_point > 1:
         size = f"{n_places:,} pairs of a point and a channel"
+    if layout.grid.size == 1:
+        size = count(n_places, "feature" if layout.places.per_point > 1 else "set of features")
     if len(set(counts)) == 1:
         return f"{counts[0]:,} of {size}" + (" for each hypothesis" if len(counts) > 1 else "")
     each = [
@@ -272,6 +275,8 @@ def _uses_every_value(layout: Layout, outcomes: Sequence[Outcome]) -> bool:
         return False
     if layout.preparation is not None and layout.preparation.interpolated:
         return False  # a sample that is next to no grid point is lost
+    if layout.grid.size == 1 and layout.grid.histories:
+        return False  # features can pass over parts of their curves
     for outcome in outcomes:
         if outcome.n_subjects < outcome.layout.design.n_subjects:
             return False

@@ -26,23 +26,19 @@ def axis_names(grid: Grid) -> list[str]:
 
 
 def of_axes(grid: Grid) -> str:
-    """Return " of time", or nothing if the axes have no names."""
-    if not any(grid.axis_names):
+    """Return " of time", or nothing if the axes have no names or only one point."""
+    if grid.size == 1 or not any(grid.axis_names):
         return ""
     return f" of {' and '.join(axis_names(grid))}"
 
 
 def grid_text(grid: Grid) -> str:
     """Describe channels and points: "2 channels (hip, knee) at 20 points, t from 0 to 1"."""
-    channels = count(len(grid.channel_names), "channel")
+    channels = count(len(grid.channel_names), grid.channel_noun)
     if any(name is not None for name in grid.channel_names):
         channels += f" ({list_with_last(grid.channels, most=_MOST_CHANNELS)})"
     if grid.size == 1:
-        return (
-            f"one value in {channels}"
-            if len(grid.channels) == 1
-            else f"one value in each of {channels}"
-        )
+        return channels
     ranges = []
     for name, axis in zip(axis_names(grid), grid.points, strict=True):
         step = finest_step(axis)

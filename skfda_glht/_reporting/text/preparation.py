@@ -7,6 +7,7 @@ from skfda_glht._phrases import count
 from skfda_glht._sample.layout import Layout
 from skfda_glht._tables.preparation import Preparation
 
+from .histories import history_clauses, history_sentences
 from .paragraphs import paragraph
 
 
@@ -17,8 +18,9 @@ def is_known_complete(layout: Layout) -> bool:
 
 
 def preparation_facts(layout: Layout) -> dict[str, str]:
-    """Return a summary's line on what was rescaled, interpolated or filled in."""
+    """Return a summary's line on what was rescaled, interpolated or filled in, and transformed."""
     clauses = [*_gridding_clauses(layout.preparation), *_gap_clauses(layout)]
+    clauses += history_clauses(layout.grid)
     return {"Prepared": "; ".join(clauses)} if clauses else {}
 
 
@@ -26,7 +28,7 @@ def preparation_sentences(layout: Layout) -> str:
     """Say the same for a paper."""
     sentences = [f"The curves were {clause}." for clause in _gridding_clauses(layout.preparation)]
     sentences += [f"{clause[0].upper()}{clause[1:]}." for clause in _gap_clauses(layout)]
-    return paragraph(*sentences)
+    return paragraph(*sentences, history_sentences(layout.grid))
 
 
 def _gridding_clauses(preparation: Preparation | None) -> list[str]:

@@ -32,7 +32,7 @@ def sample_facts(layout: Layout, outcomes: Sequence[Outcome]) -> dict[str, str]:
         facts[heading] = list_with_last(sizes)
     if len(design.factors) > 1 or design.n_subjects != design.n_curves or layout.formula:
         facts["Design"] = _design_text(design)
-    facts["Curves"] = grid_text(layout.grid)
+    facts["Curves" if layout.grid.size > 1 else "Data"] = grid_text(layout.grid)
     facts |= scope_facts(layout) | preparation_facts(layout) | covariate_facts(layout)
     return facts | missing_data_facts(layout, outcomes)
 

@@ -18,8 +18,8 @@ def tested_extent(layout: Layout, *, comparisons: bool = False) -> str:
     """Return what pointwise p-values are adjusted over, such as "the grid and all channels"."""
     is_whole = layout.places.region is None
     parts = ["the grid" if is_whole else "the tested region"]
-    if layout.places.per_point > 1 and layout.grid.size == 1:
-        parts = ["all channels" if is_whole else "the tested channels"]
+    if layout.grid.size == 1:
+        parts = ["all features" if is_whole else "the tested features"]
     elif layout.places.per_point > 1:
         parts.append("all channels" if is_whole else "its channels")
     if comparisons:
@@ -36,7 +36,8 @@ def scope_facts(layout: Layout) -> dict[str, str]:
     if places.periodic:
         facts["Periodic"] = "the last point is a neighbour of the first"
     if places.by_channel:
-        facts["By channel"] = f"each channel is tested {_apart(layout)}, {_neighbours(layout)}"
+        noun = layout.grid.channel_noun
+        facts[f"By {noun}"] = f"each {noun} is tested {_apart(layout)}, {_neighbours(layout)}"
     return facts
 
 
@@ -51,7 +52,8 @@ def scope_sentences(layout: Layout) -> list[str]:
             "The grid was taken as periodic, with its last point a neighbour of its first."
         )
     if places.by_channel:
-        sentences.append(f"Each channel was tested {_apart(layout)}, {_neighbours(layout)}.")
+        noun = layout.grid.channel_noun
+        sentences.append(f"Each {noun} was tested {_apart(layout)}, {_neighbours(layout)}.")
     return sentences
 
 
@@ -61,9 +63,10 @@ def _apart(layout: Layout) -> str:
 
 def _neighbours(layout: Layout) -> str:
     adjacency = layout.places.adjacency
+    noun = layout.grid.channel_noun
     if adjacency is None or not adjacency.size:
-        return "and no channels count as neighbours"
-    return f"with an adjacency of {count(adjacency.shape[1], 'pair')} of neighbouring channels"
+        return f"and no {noun}s count as neighbours"
+    return f"with an adjacency of {count(adjacency.shape[1], 'pair')} of neighbouring {noun}s"
 
 
 def _region_text(layout: Layout) -> str:
@@ -71,6 +74,9 @@ def _region_text(layout: Layout) -> str:
     grid = layout.grid
     region = layout.places.region
     assert region is not None
+    if grid.size == 1:
+        names = _channel_list(layout, region[0])
+        return f"{np.count_nonzero(region):,} of the {count(region.size, 'feature')} ({names})"
     points = layout.tested_points
     text = f"{np.count_nonzero(points):,} of the {count(grid.size, 'grid point')}"
     if len(grid.shape) == 1:
@@ -88,21 +94,25 @@ def _channel_list(layout: Layout, marked: np.ndarray) -> str:
     return and_list([names[channel] for channel in np.flatnonzero(marked)], _MOST_CHANNELS)
 
 
-def marked_places_text(layout: Layout, marked: np.ndarray, *, counted: bool) -> str:
-    """Name the tested places that are marked: "0 to 0.1, 1", or "3 grid points (0 to 0.1, 1)".
+def marked_places_text(outcome: Outcome, marked: np.ndarray, *, counted: bool) -> str:
+    """Say where tested places are marked: "at 0 to 0.1, 1", or "at 3 grid points (0 to 0.1, 1)".
 
-    By channel, it names the channels that have any too.
+    By channel, it names the channels that have any too. Of features it says "in area and peak".
     """
+    layout = outcome.layout
     on_grid = layout.places.spread(marked, fill=False).reshape(layout.grid.size, -1)
+    if layout.grid.size == 1:
+        names = np.array(outcome.grid.channels)
+        return f"in {and_list(names[np.broadcast_to(on_grid[0], names.shape)].tolist())}"
     points = on_grid.any(axis=1)
     text = list_points(layout.grid, points)
     if counted:
         text = f"{count(int(np.count_nonzero(points)), 'grid point')} ({text})"
     channels = on_grid.any(axis=0)
     if on_grid[points].all():
-        return text
+        return f"at {text}"
     some_of = "" if on_grid[points][:, channels].all() else "one or more of "
-    return f"{text} in {some_of}{_channel_list(layout, channels)}"
+    return f"at {text} in {some_of}{_channel_list(layout, channels)}"
 
 
 def alternative_facts(outcome: Outcome) -> dict[str, str]:
@@ -128,7 +138,9 @@ def _alternative_text(outcome: Outcome) -> str:
     sign = outcome.result.source.alternative
     if not sign:
         return ""
-    somewhere = " somewhere" if outcome.layout.domain_in_channels.n_places > 1 else ""
+    somewhere = ""
+    if outcome.layout.domain_in_channels.n_places > 1:
+        somewhere = " somewhere" if outcome.grid.size > 1 else " in some feature"
     if outcome.statement.place is not None:  # one wording for all the comparisons of a family
         right_side = "0" if outcome.statement.null_value is None else "its null value"
         side = "above" if sign > 0 else "below"

@@ -8,9 +8,11 @@ from skfda_glht._reporting.facts.directions import Direction, channel_names
 from skfda_glht._reporting.facts.effects import Carrier, Departure, Effect, strongest_effects
 from skfda_glht._reporting.facts.located import Located
 from skfda_glht._reporting.facts.widest import Gap
+from skfda_glht._sample.curves.steps import timing_step
 from skfda_glht._statistics.locating.bands import is_withheld
 
 from .centre import centre_words
+from .delays import describe_delay, is_delay
 from .directions import (
     carrier_direction,
     direction_clause,
@@ -36,8 +38,8 @@ def has_several_places(located: Located) -> bool:
 
 def interval_noun(located: Located) -> str:
     """Return what a connected set of significant points is called: on a surface, a "region"."""
-    if located.outcome.grid.size == 1 and has_several_places(located):
-        return "channel"
+    if located.outcome.grid.size == 1:
+        return "feature" if has_several_places(located) else "difference"
     if located.by_windows:
         return "window"
     return "interval" if len(located.outcome.grid.shape) == 1 else "region"
@@ -95,6 +97,8 @@ def sizes_sentence(locations: Sequence[Located]) -> str:
     parts = ["Sizes are in the data's units"]
     if not first.outcome.layout.weighs_cells and first.outcome.layout.adjustment is not None:
         parts[0] += " (slopes per unit of their predictor)"
+    if any(map(timing_step, first.outcome.layout.grid.histories)):
+        parts[0] += " unless others are given"
     if first.outcome.grid.size > 1:
         parts.append("at the point of the strongest evidence")
     if any(located.has_regions and located.has_limits for located in locations):
@@ -110,18 +114,26 @@ def gap_text(outcome: Outcome, gap: Gap, *, stands_alone: bool = True) -> str:
 
     Unless it `stands_alone`, its sentence has already given the axis and the other variables.
     """
+    place = named_point_text if stands_alone else point_text
+    if is_delay(outcome, gap.direction, gap.channel):
+        clause, _ = describe_delay(outcome, gap.direction, gap.channel, gap.difference)
+        clause = _with_setting(clause, gap.direction) if stands_alone else clause
+        return f"{clause} (at {place(outcome.grid, gap.point)})"
     channel = channel_names(outcome)[gap.channel]
     clause = _clause(gap.direction, gap.difference > 0, channel, with_setting=stands_alone)
     (size,) = format_estimate(gap.difference)
     if outcome.grid.size > 1:
-        place = named_point_text if stands_alone else point_text
         size += f" at {place(outcome.grid, gap.point)}"
     return f"{clause} ({size_name(gap.direction)} {size})"
 
 
 def _clause(direction: Direction, rises: bool, channel: str | None, *, with_setting: bool) -> str:
     clause = direction_clause(direction, rises, channel)
-    setting = setting_text(direction) if with_setting else ""
+    return _with_setting(clause, direction) if with_setting else clause
+
+
+def _with_setting(clause: str, direction: Direction) -> str:
+    setting = setting_text(direction)
     return f"{clause}, {setting}" if setting else clause
 
 
@@ -163,7 +175,7 @@ def _interval_count_sentence(located: Located) -> str:
     adjusted = f"After adjustment over {tested_extent(located.outcome.layout)}"
     opening = _hypothesis_opening(located, located.intervals) or adjusted
     intervals = count(len(located.intervals), interval_noun(located))
-    axes = of_axes(located.outcome.grid) if located.outcome.grid.size > 1 else ""
+    axes = of_axes(located.outcome.grid)
     return f"{opening}, {intervals}{axes} {were(located.intervals)} significant."
 
 
@@ -205,7 +217,7 @@ def _over_channels(effect: Effect) -> str:
     if len(names) < 2:
         return ""
     if len(names) > _MOST_CHANNELS:
-        return f" over {count(len(names), 'channel')}"
+        return f" over {count(len(names), effect.departure.outcome.grid.channel_noun)}"
     return f" over {and_list(names)}"
 
 
@@ -274,6 +286,8 @@ def _sized_clause(effect: Effect, carrier: Carrier) -> str:
     """Return "knee was higher for a than for b (difference 2.1 at 0.4, CI 1.0 to 3.2)"."""
     departure = effect.departure
     direction = departure.directions[carrier.row]
+    if is_delay(departure.outcome, direction, carrier.channel):
+        return _delay_clause(departure, carrier)
     channel = departure.channels[carrier.channel]
     clause = _clause(direction, carrier.rises, channel, with_setting=not _shared_setting(departure))
     if not carrier.is_throughout:
@@ -288,9 +302,31 @@ def _sized_clause(effect: Effect, carrier: Carrier) -> str:
     return f"{clause} ({size_name(direction)} {size}, CI {limits})"
 
 
-def limits_text(outcome: Outcome, lower: str, upper: str) -> str:
-    """Return "1.0 to 3.2" or, for a one-sided test, "at least 1.0"."""
-    alternative = outcome.result.source.alternative
+def _delay_clause(departure: Departure, carrier: Carrier) -> str:
+    """Return "the curves were later by 4.1% of the cycle for a than for b (at 40, CI ...)"."""
+    outcome = departure.outcome
+    direction = departure.directions[carrier.row]
+    clause, (lower, upper) = describe_delay(
+        outcome, direction, carrier.channel, carrier.difference, carrier.lower, carrier.upper
+    )
+    if not _shared_setting(departure):
+        clause = _with_setting(clause, direction)
+    if not carrier.is_throughout:
+        clause = f"in part of it {clause}"
+    place = f"at {point_text(outcome.grid, carrier.point)}"
+    if is_withheld(outcome.result.source):
+        return f"{clause} ({place})"
+    is_unbounded = lower == "-inf" and upper == "inf"
+    limits = limits_text(outcome, lower, upper, is_turned=not carrier.rises)
+    return f"{clause} ({place}, CI {'unbounded' if is_unbounded else limits})"
+
+
+def limits_text(outcome: Outcome, lower: str, upper: str, *, is_turned: bool = False) -> str:
+    """Return "1.0 to 3.2" or, for a one-sided test, "at least 1.0".
+
+    Limits that are turned are those of the difference with the opposite sign.
+    """
+    alternative = outcome.result.source.alternative * (-1 if is_turned else 1)
     if alternative:
         return f"at least {lower}" if alternative > 0 else f"at most {upper}"
     return f"{lower} to {upper}"

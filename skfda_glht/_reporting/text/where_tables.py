@@ -12,7 +12,7 @@ from skfda_glht._reporting.facts.widest import Gap
 from .directions import carrier_direction, short_direction
 from .numbers import format_confidence, format_estimate, format_on_axis, format_p
 from .positions import of_axes
-from .where import MOST_SIZED_CARRIERS, limits_text
+from .where import MOST_SIZED_CARRIERS, interval_noun, limits_text
 
 _MOST_REGIONS = 12  # in one table
 
@@ -23,6 +23,8 @@ def where_tables(locations: Sequence[Located]) -> dict[str, pd.DataFrame]:
     for located in locations:
         name = located.outcome.statement.name
         stretches = "windows" if located.by_windows else "intervals"
+        if located.outcome.grid.size == 1:
+            stretches = f"{interval_noun(located)}s"
         for kind, effects in ((stretches, located.intervals), ("clusters", located.clusters)):
             if not effects:
                 continue
@@ -70,7 +72,7 @@ def _carrier_line(
     line = _position_cells(effect, carrier.point, located, with_ends=is_first)
     if is_first:
         if located.outcome.layout.places.adjacency is not None and _is_cluster(effect, located):
-            line["channels"] = f"{len(effect.region.channels):,}"
+            line[f"{located.outcome.grid.channel_noun}s"] = f"{len(effect.region.channels):,}"
         line["p_value"] = format_p(effect.region.p_value, located.outcome.alpha)
     size, lower, upper = format_estimate(carrier.difference, carrier.lower, carrier.upper)
     line["direction"] = carrier_direction(effect.departure, carrier)
@@ -98,6 +100,8 @@ def _position_cells(
     effect: Effect, peak: int, located: Located, *, with_ends: bool
 ) -> dict[str, str]:
     grid = located.outcome.grid
+    if grid.size == 1:
+        return {}
     box = bounding_box(grid, effect.region.points, peak, wraps=effect.region.wraps)
     cells = {}
     for suffix, axis, span in zip(axis_suffixes(grid), grid.points, box, strict=True):

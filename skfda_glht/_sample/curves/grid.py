@@ -15,7 +15,7 @@ from skfda_glht._statistics.locating.domain import Domain
 from skfda_glht._statistics.locating.holes import find_holes
 from skfda_glht._storage.records import record
 
-from .steps import History
+from .steps import History, holds_positions
 
 QUADRATURES = ("trapezoid", "uniform")
 _FAR_FROM_ZERO = 100  # times an axis's range, where six digits would not tell its points apart
@@ -79,6 +79,16 @@ class Grid:
             f"{name} ({number})" if names.count(name) > 1 else name
             for number, name in enumerate(names)
         ]
+
+    @property
+    def channel_noun(self) -> str:
+        """What a channel is called: data with one value a channel are features, and not curves."""
+        return "feature" if self.size == 1 else "channel"
+
+    @property
+    def channels_on_axis(self) -> list[int]:
+        """The channels that hold places on the curves' axis, or shifts along it."""
+        return [number for number, each in enumerate(self.histories) if holds_positions(each)]
 
     def position(self, point: int) -> str:
         """Describe a point, given by its flat index, in the grid's own units."""

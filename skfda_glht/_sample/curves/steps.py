@@ -10,7 +10,6 @@ from skfda_glht._storage.records import record
 class Unwrapping:
     """The channel holds angles, which were put on one branch."""
 
-    channel: str | None  # its name then; None for a lone channel without one
     period: float
 
 
@@ -44,6 +43,11 @@ class Feature:
 
 Step = Unwrapping | Registration | Feature
 History = tuple[Step, ...]
+
+
+def is_registered(history: History) -> bool:
+    """Tell whether a channel came of a registration."""
+    return any(isinstance(step, Registration) for step in history)
 
 
 def timing_step(history: History) -> Registration | None:

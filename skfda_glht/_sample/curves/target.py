@@ -1,7 +1,7 @@
 """An argument that holds curves like those of `X`, and what it may get away with."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from skfda import FDataBasis
@@ -28,7 +28,7 @@ class Target:
     template: Template
     name: str  # of the argument, for messages
     row_names: Sequence[str] = ()  # that the curves are expected to have
-    allows_gaps: bool = False  # that is, NaN
+    allows_gaps: bool = field(default=False, kw_only=True)  # that is, NaN
 
     @property
     def grid(self) -> Grid:

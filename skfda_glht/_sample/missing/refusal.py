@@ -31,6 +31,9 @@ def describe_gaps(
         )
 
     missing = np.isnan(values)
+    where = locate_first(missing, grid, point_order, names)
+    if grid.size == 1:
+        return f"X contains NaN in {where}; {tally}. {IN_A_FIT.way_out}"
     advice = advise_on_gaps(
         missing,
         grid.points,
@@ -38,7 +41,6 @@ def describe_gaps(
         IN_A_FIT,
         given_ascending=point_order is None,
     )
-    where = locate_first(missing, grid, point_order, names)
     return f"X contains NaN in {where}; {tally}. {advice}"
 
 
@@ -48,9 +50,11 @@ def locate_first(
     """Word the curve, point and channel of the first marked value, as they stand in `X`."""
     curve, point, channel = map(int, np.unravel_index(marked.argmax(), marked.shape))
     point_as_given = point if point_order is None else point_order[point]
-    channel_text = f"channel {channel}"
+    channel_text = f"{grid.channel_noun} {channel}"
     if grid.channel_names[channel] is not None:
         channel_text += f" ({grid.channel_names[channel]!r})"
+    if grid.size == 1:
+        return f"{name_curves([curve], names)}, {channel_text}, counting from 0"
     return (
         f"{name_curves([curve], names)}, at grid point {point_as_given} (position "
         f"{grid.position(point)}), {channel_text}, counting from 0"

@@ -1,5 +1,6 @@
 """The faults that a screening shows, each curve under its most telling one."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,10 +53,14 @@ def fault_of_marked(kind: str, channel: int, is_marked: Mask, amounts: np.ndarra
     return [Fault(kind, channel, np.flatnonzero(is_marked), amounts[is_marked])]
 
 
-def find_faults(screening: Screening, known: tuple[Fault, ...] = ()) -> list[Fault]:
+def find_faults(
+    screening: Screening, known: tuple[Fault, ...] = (), *, on_axis: Collection[int] = ()
+) -> list[Fault]:
     """Return the faults, with `known` ones, whose curves are set aside from the start.
 
     Curves with one fault are left out of the later checks of that channel, but copies stay in.
+    The channels `on_axis` hold positions that a transformer found. These can be far from the rest,
+    but tie by nature, and come from no sensor that could fail or have other units.
     """
     faults = [Fault("flat", channel, curves, levels) for channel, curves, levels in screening.flat]
     if screening.copies:
@@ -64,15 +69,22 @@ def find_faults(screening: Screening, known: tuple[Fault, ...] = ()) -> list[Fau
             Fault("copy", None, np.concatenate(screening.copies), np.concatenate(originals))
         )
     faults += known
+    faults = [fault for fault in faults if fault.channel not in on_axis]
+    if len(on_axis) == screening.probe.shape[2]:
+        faults = []  # not even copies of whole curves count
     cells = cell_rows(screening.labels)
     for channel in range(screening.probe.shape[2]):
         earlier = [fault for fault in faults if fault.channel == channel and fault.kind != "copy"]
-        faults += _channel_faults(screening, channel, cells, earlier)
+        faults += _channel_faults(screening, channel, cells, earlier, channel not in on_axis)
     return faults
 
 
 def _channel_faults(
-    screening: Screening, channel: int, cells: list[Indices], earlier: list[Fault]
+    screening: Screening,
+    channel: int,
+    cells: list[Indices],
+    earlier: list[Fault],
+    is_measured: bool,
 ) -> list[Fault]:
     """Look for wraps, then other units, then far curves, among those without an earlier fault."""
     if any(fault.kind == "wraps" for fault in earlier):
@@ -84,11 +96,11 @@ def _channel_faults(
         values[fault.curves] = np.nan
 
     wraps = across_the_cut(values, TURN_IN_DEGREES)
-    if wraps.any():
+    if is_measured and wraps.any():
         return fault_of_marked("wraps", channel, wraps, np.full(n_curves, float(TURN_IN_DEGREES)))
 
     factors = curve_unit_factors(values, cells, n_channels)
-    has_other_units = np.isfinite(factors)
+    has_other_units = np.isfinite(factors) & is_measured
     values[has_other_units] = np.nan
     faults = fault_of_marked("units", channel, has_other_units, factors)
 

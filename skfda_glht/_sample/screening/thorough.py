@@ -72,7 +72,8 @@ def inspect_curves(curves: Curves, labels: Indices, subjects: Indices | None) ->
     _check_squarable(values)
     screening, channel_copies = _find_repeats(curves, values, labels)
     stuck_or_wrapping = _stuck_or_wrapping(screening, curves.grid.shape)
-    faults = find_faults(screening, known=(*channel_copies, *stuck_or_wrapping))
+    on_axis = curves.grid.channels_on_axis
+    faults = find_faults(screening, known=(*channel_copies, *stuck_or_wrapping), on_axis=on_axis)
 
     cells = cell_rows(labels)
     skews = []
@@ -81,6 +82,8 @@ def inspect_curves(curves: Curves, labels: Indices, subjects: Indices | None) ->
         if any(fault.kind == "wraps" for fault in earlier):
             continue  # sizes and distances mean nothing until the angles are unwrapped
         finer_faults, skew = _look_closer(screening, channel, cells, subjects, earlier)
+        if channel in on_axis:
+            finer_faults = [fault for fault in finer_faults if fault.kind != "group units"]
         # The far curves come back among the finer faults, with their shares of the error.
         superseded = [fault for fault in earlier if fault.kind == "far"]
         faults = [fault for fault in faults if fault not in superseded]

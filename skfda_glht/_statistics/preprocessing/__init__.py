@@ -1,1 +1,1 @@
-"""What is measured on a curve before any test, and on which branch do its angles lie?"""
+"""What is measured on a curve before any test, and the branch on which its angles lie."""

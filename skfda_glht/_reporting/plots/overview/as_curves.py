@@ -24,7 +24,9 @@ from skfda_glht._reporting.plots.drawing import (
     fill_area,
     finish_plot,
     finite_range,
+    fit_side_by_side,
     limits_within_panel,
+    side_by_side,
 )
 from skfda_glht._reporting.plots.means import (
     draw_means,
@@ -91,9 +93,9 @@ def plot_as_curves(content: Content, effects: Sequence[Effect], spread: Any, ax:
     headings: list[tuple[str, list[LegendEntry]] | None] = []
     for place, channel in enumerate(content.channels):
         panel = canvas.panels[place]
-        grids = _side_by_side(content.layout.grid, len(content.layout.means))
+        grids = side_by_side(content.layout.grid, len(content.layout.means))
         draw_means(panel, content.layout, variances, channel, grids)
-        _finish_one_point(panel, grids)
+        fit_side_by_side(panel, grids)
         headings.append((words.means_title(content.layout), key) if place == 0 else None)
 
     for panel, (effect, channel) in zip(canvas.panels[n_channels:], pairs, strict=True):
@@ -107,10 +109,7 @@ def plot_as_curves(content: Content, effects: Sequence[Effect], spread: Any, ax:
     _set_headings(canvas, headings)
     notes = words.notes(content, effects)
     canvas.grow(_HEIGHT_OF_NOTES)
-    axes = finish_plot(canvas, content.layout.grid, _legend(content, effects), notes)
-    if content.layout.grid.size == 1:
-        canvas.label_x("")
-    return axes
+    return finish_plot(canvas, content.layout.grid, _legend(content, effects), notes)
 
 
 def means_key(content: Content, channels: list[int], spread: str | None) -> list[LegendEntry]:
@@ -169,7 +168,7 @@ def _draw_effect(panel: Axes, effect: Effect, channel: int) -> None:
     """Draw the rows of one hypothesis in one channel, with any band and stretches."""
     grid = effect.outcome.grid
     n_rows = len(effect.estimate)
-    grids = _side_by_side(grid, n_rows)
+    grids = side_by_side(grid, n_rows)
     styles = _row_styles(n_rows)
     _shade(panel, effect, channel)
     hatch_untested(panel, grid, tested_places(effect.outcome.layout, grid)[:, channel])
@@ -183,7 +182,7 @@ def _draw_effect(panel: Axes, effect: Effect, channel: int) -> None:
             fill = {**_BAND, "facecolor": styles[row]["color"], "alpha": opacity}
             fill_area(panel, grids[row], lower[row], upper[row], fill)
     panel.set_ylabel(grid.channels[channel], **AS_TYPED)
-    _finish_one_point(panel, grids)
+    fit_side_by_side(panel, grids)
 
 
 def _shade(panel: Axes, effect: Effect, channel: int) -> None:
@@ -232,19 +231,6 @@ def _rows_key(effect: Effect) -> list[LegendEntry]:
     if len(names) == 1 and (is_comparison or names == [hypothesis_name(effect.outcome)]):
         return []
     return list(map(line_entry, names, _row_styles(len(names))))
-
-
-def _side_by_side(grid: Grid, n_curves: int) -> list[Grid]:
-    """Return the grid of each curve in a panel. Curves of one point stand at 0, 1, 2 and so on."""
-    if grid.size > 1:
-        return [grid] * n_curves
-    return [replace(grid, points=(np.array([float(place)]),)) for place in range(n_curves)]
-
-
-def _finish_one_point(panel: Axes, grids: Sequence[Grid]) -> None:
-    """Hide the horizontal axis where curves stand side by side, as it then measures nothing."""
-    if grids[0].size == 1:
-        panel.set(xlim=(-0.5, len(grids) - 0.5), xticks=[])
 
 
 def _legend(content: Content, effects: Sequence[Effect]) -> list[LegendEntry]:

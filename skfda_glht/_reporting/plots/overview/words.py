@@ -51,7 +51,11 @@ def stretch_labels(content: Content, effects: Sequence[Effect]) -> dict[str, str
         len(each.estimate) > 1 for each in effects
     )
     kinds = [each.stretches.where for each in effects if each.stretches is not None]
-    return {where: stretch_label(where, is_joint=is_joint) for where in sorted(kinds, reverse=True)}
+    grid = content.layout.grid
+    return {
+        where: stretch_label(grid, where, is_joint=is_joint)
+        for where in sorted(kinds, reverse=True)
+    }
 
 
 def notes(content: Content, effects: Sequence[Effect]) -> list[str]:
@@ -59,6 +63,7 @@ def notes(content: Content, effects: Sequence[Effect]) -> list[str]:
     first = effects[0]
     n_hypotheses = len(content.outcomes)
     unit = "term" if first.outcome.statement.place is None else "comparison"
+    has_grid = content.layout.grid.size > 1
     sentences = []
     if content.is_cut:
         sentences.append(
@@ -69,31 +74,33 @@ def notes(content: Content, effects: Sequence[Effect]) -> list[str]:
         sentences.append(f"Nothing is adjusted for the number of {unit}s.")
     elif n_hypotheses > 1:
         adjusted = f"The p-values ({content.correction})"
-        if first.stretches is not None:
+        if first.stretches is not None and not has_grid:
+            adjusted += " and shading" if first.band is None else ", limits and shading"
+        elif first.stretches is not None:
             adjusted += " and stretches" if first.band is None else ", bands and stretches"
         sentences.append(f"{adjusted} are adjusted over all {count(n_hypotheses, unit)}.")
     channel_counts = {_count_tested_channels(effect.outcome) for effect in effects}
     if max(channel_counts) > 1:
-        channels = _channels_text(channel_counts)
+        channels = _channels_text(channel_counts, content.layout.grid.channel_noun)
         has_joint_stretches = first.stretches is not None and joins_channels(content.outcomes[0])
-        subject = "Each p-value and stretch" if has_joint_stretches else "Each p-value"
+        subject = "Each p-value and stretch" if has_joint_stretches and has_grid else "Each p-value"
         sentences.append(f"{subject} is of {channels} together, not of any one.")
     if alternative := alternative_of(first):
         direction = f"estimate {'>' if alternative > 0 else '<'} null value"
         if n_hypotheses == 1:
             direction = short_direction(read_directions(first.outcome)[0], rises=alternative > 0)
         sentences.append(f"The alternative is {direction}.")
-    if first.stretches is None and content.layout.grid.size > 1:
+    if first.stretches is None and has_grid:
         sentences.append("This test gives no band, and does not say where an effect lies.")
     return sentences
 
 
-def _channels_text(channel_counts: set[int]) -> str:
+def _channels_text(channel_counts: set[int], noun: str) -> str:
     """Name the channels that the hypotheses cover, with their number if all have the same."""
     if len(channel_counts) > 1:
-        return "all its tested channels"
+        return f"all its tested {noun}s"
     (n_channels,) = channel_counts
-    return "both channels" if n_channels == 2 else f"all {n_channels:,} tested channels"
+    return f"both {noun}s" if n_channels == 2 else f"all {n_channels:,} tested {noun}s"
 
 
 def _count_tested_channels(outcome: Outcome) -> int:

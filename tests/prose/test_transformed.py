@@ -1,0 +1,211 @@
+"""What is said of transformed curves and of features, recomputed from the curves and the bands."""
+
+import re
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from bumps import GROUPS, PERCENT, bootstrap, each_channel, two_groups
+from matplotlib.text import Text
+from skfda import FDataGrid
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+
+import skfda_glht as glht
+from prose.reading import shows
+from skfda_glht.preprocessing import AmplitudeAndTiming, CurveFeatures, UnwrapAngles
+
+DELAY = re.compile(
+    r"the curves were (?P<word>later|earlier) by (?P<size>[\d.]+)"
+    r"(?:% of (?P<whole>the cycle|their length)| units of (?P<axis>.+?), or (?P<share>[\d.]+)% of "
+    r"its range,) for (?P<first>\w) than for (?P<second>\w) \(at (?:.+? = )?(?P<at>[\d.]+)"
+    r"(?:, CI (?:at least (?P<least>[\d.]+)%?|(?P<lower>[-\d.]+)%? to (?P<upper>[\d.]+)%?))?\)"
+)
+SPLIT = AmplitudeAndTiming().fit_transform(two_groups())
+
+
+def check_delay(report, X, band=None, scale=1):
+    """Check the one delay in a report, whose numbers are `scale` times those on the grid."""
+    (said,) = DELAY.finditer(report)
+    point = np.abs(X.grid_points[0] - float(said["at"])).argmin()
+    timing = X.data_matrix[:, point, -1]
+    difference = timing[said["first"] == GROUPS].mean() - timing[said["second"] == GROUPS].mean()
+    assert (said["word"] == "later") == (difference > 0)
+    assert shows(said["size"], scale * abs(difference))
+    if said["share"]:
+        assert shows(said["share"], 100 * abs(difference) / np.ptp(X.grid_points[0]))
+    if band is not None:
+        limits = [limit.data_matrix[-1, point, -1] for limit in (band.lower, band.upper)]
+        lower, upper = np.sort(scale * np.sign(difference) * np.array(limits))
+        assert shows(said["lower"] or said["least"], lower)
+        assert shows(said["upper"] or "inf", upper)
+    return said
+
+
+@pytest.mark.parametrize("delay", [6, -6])
+@pytest.mark.parametrize(
+    ("axis", "end", "cycle", "scale", "whole"),
+    [
+        ("gait cycle (%)", 100, None, 1, "the cycle"),
+        ("gait cycle (%)", 60, None, 1, "the cycle"),
+        ("time", 2, 4, 25, "the cycle"),
+        ("time", 2, None, 1, None),
+        ("PCR cycle", 100, None, 1, None),
+        (None, 100, None, 1, None),
+    ],
+)
+def test_a_delay_has_its_direction_units_and_limits(delay, axis, end, cycle, scale, whole):
+    curves = two_groups(delay, PERCENT * end / 100, axis)
+    X = AmplitudeAndTiming(cycle=cycle).fit_transform(curves)
+    family = each_channel(X, region=(0.2 * end, 0.4 * end))
+    said = check_delay(family.summary().report(), X, family.confidence_band(), scale)
+    assert said["word"] == ("later" if delay > 0 else "earlier")
+    assert said["whole"] == whole
+    assert whole or said["axis"] == (axis or "t")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"channel": "timing"},
+        {"by_channel": True},
+        {"channel": "timing", "contrast": "a - b", "alternative": "greater"},
+        {"channel": "timing", "contrast": "b - a", "alternative": "less"},
+    ],
+)
+def test_single_tests_give_delays_too(options):
+    test = bootstrap(region=(20, 40), **options).fit(SPLIT, GROUPS)
+    said = check_delay(test.summary().report(), SPLIT, test.confidence_band())
+    assert bool(said["least"]) == ("alternative" in options)
+
+
+def test_the_f_tests_give_the_largest_delay_without_limits():
+    family = glht.PostHocGLHT(per_variable=True).fit(SPLIT, GROUPS)
+    report = family.summary().report()
+    assert "On registered curves the F approximations reject somewhat too often" in report
+    assert "registered" not in " ".join(clone(family).fit(SPLIT * 2, GROUPS).cautions_)
+    timing = SPLIT.data_matrix[:, :, 1]
+    largest = np.abs(timing[:8].mean(axis=0) - timing[8:].mean(axis=0)).max()
+    assert shows(check_delay(report, SPLIT)["size"], largest)
+
+
+def texts(X, y=GROUPS):
+    summary = each_channel(X, y, region=None).summary()
+    return f"{summary.report()} {summary.methods()}"
+
+
+def test_selections_keep_what_is_known():
+    assert "later by" in texts(SPLIT[2:], GROUPS[2:])
+    assert "later by" in texts(SPLIT.coordinates[[1, 0]])
+    assert "later by" in texts(SPLIT.coordinates[1])
+    amplitude = texts(SPLIT.coordinates[0])
+    assert "The curves were registered to a template of 16 curves" in amplitude
+    assert "later" not in amplitude
+
+
+def _changed_in_place():
+    X = SPLIT.copy(data_matrix=SPLIT.data_matrix.copy())
+    X.data_matrix[0] *= -1
+    return X
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda: -SPLIT,
+        lambda: SPLIT * 2,
+        lambda: SPLIT.derivative(),
+        lambda: SPLIT.copy(grid_points=PERCENT / 2, domain_range=(0, 50)),
+        lambda: SPLIT.copy(data_matrix=SPLIT.data_matrix[:, :, ::-1]),
+        lambda: FDataGrid(SPLIT.data_matrix, PERCENT, coordinate_names=SPLIT.coordinate_names),
+        _changed_in_place,
+    ],
+)
+def test_nothing_is_claimed_of_changed_curves(change):
+    assert not re.search("later|earlier|registered", texts(change()))
+
+
+def test_a_channel_that_is_added_is_not_said_to_be_registered():
+    other = two_groups(seed=1).copy(coordinate_names=["hip"])
+    text = texts(SPLIT.concatenate(other, as_coordinates=True))
+    assert "The curves of knee and timing were registered" in text
+
+
+def test_the_methods_give_each_step_in_order_after_the_reader():
+    values = two_groups().data_matrix[:, :, 0]
+    recordings = [
+        np.c_[50 * curve[: 41 - row % 2] % 360, curve[: 41 - row % 2]]
+        for row, curve in enumerate(values)
+    ]
+    X = glht.from_curves(recordings, rescale=True, grid=41).copy(coordinate_names=["hip", "emg"])
+    X.data_matrix[:, :, 0] = (50 * values - 20) % 360
+    steps = make_pipeline(UnwrapAngles(channels="hip"), AmplitudeAndTiming(align_on="emg"))
+    split = steps.fit_transform(X)
+    report = each_channel(split, region=(20, 40)).summary().report()
+    assert check_delay(report, split)["whole"] == "their length"
+    features = CurveFeatures(["area", 30], (10, 60.5)).fit(split).transform(split)
+    expected = [
+        "The curves were rescaled to 0 to 100% of their own length",
+        "The curves of hip area and hip value at 30 were unwrapped as angles of period 360:",
+        "The curves were registered to a template of 16 curves",
+        "a penalty of 0.01 and one warp a curve, fitted to emg.",
+        "reduced to the area from 10 to 60.5 in %, and the value at 30 in %.",
+    ]
+    assert re.search(".*".join(map(re.escape, expected)), texts(features))
+    assert "later by" not in texts(features)
+
+
+FEATURES = CurveFeatures(window=(0, 50)).fit_transform(two_groups())
+OF_A_GRID = re.compile(
+    r"\bgrid|\bpoints?\b|\bt from|\bt = |\balong\b|(?<!confidence )interval|window|integrated"
+    r"|somewhere|everywhere|stretch|\bstart\b|channel|\bband\b|shape|^t$",
+    re.IGNORECASE | re.MULTILINE,
+)
+TESTS = [glht.FunctionalGLHT(), bootstrap(), bootstrap(by_channel=True), bootstrap(robust=True)]
+ESTIMATORS = [
+    *TESTS,
+    bootstrap(contrast="a - b", alternative="greater", by_channel=True),
+    bootstrap(adjacency=np.ones((3, 3))),
+    *(glht.PostHocGLHT(test=test) for test in TESTS[:3]),
+    *(glht.PostHocGLHT(test=test, per_variable=True) for test in TESTS[:2]),
+    glht.FactorialGLHT(test=bootstrap()),
+]
+
+
+def words_in_figure():
+    words = [text.get_text() for text in plt.gcf().findobj(Text)]
+    assert not [panel for panel in plt.gcf().axes if len(panel.get_xticks())]
+    plt.close("all")
+    return words
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+@pytest.mark.filterwarnings("ignore:Confidence limits for Huber")
+def test_features_are_not_spoken_of_as_a_grid(estimator):
+    fitted = clone(estimator).fit(FEATURES, GROUPS)
+    summary = fitted.summary()
+    assert "with 3 features (knee area, knee peak, knee peak_position)" in summary.methods()
+    said = [str(summary), summary.report(), summary.methods()]
+    kinds = ["overview", "means"]
+    if "Bootstrap" in repr(estimator):
+        said.append(str(fitted.summary(windows=True)))
+        kinds += ["pointwise", "windows"]
+    if isinstance(estimator, glht.BootstrapGLHT):
+        kinds.append("differences")
+    for kind in kinds:
+        fitted.plot(kind)
+        said += words_in_figure()
+    assert not OF_A_GRID.findall("\n".join(said))
+
+
+def test_equivalence_names_the_features_that_fail():
+    equivalence = bootstrap().fit(FEATURES, GROUPS).equivalence(4)
+    table = equivalence.to_frame()
+    failed = table.loc[table["p_value"] > 0.05, "channel"].tolist()
+    summary = equivalence.summary()
+    assert failed == ["knee peak_position"]
+    assert "for 1 of 3 features: knee peak_position" in str(summary)
+    assert "weakest for a - b in knee peak_position, which was" in summary.report()
+    equivalence.plot()
+    said = [str(summary), summary.report(), summary.methods(), *words_in_figure()]
+    assert not OF_A_GRID.findall("\n".join(said))
