@@ -54,7 +54,6 @@ SETTINGS = {
     "wider": Setting(Group(wider=1.3)),
     "taller, overlapping bumps": Setting(Group(taller=0.25), width=0.18),
     "late, no noise": Setting(Group(delay=0.04, noise=0), Group(noise=0)),
-    "late, 101 points": Setting(Group(delay=0.04), n_points=101),
 }
 FEATURE_SETTINGS = ["no difference", "8 of twice the spread and 20", "pairs", "late", "taller"]
 

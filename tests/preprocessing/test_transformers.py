@@ -41,7 +41,8 @@ def checks_that_do_not_apply(transformer):
     if isinstance(transformer, AmplitudeAndTiming):
         reasons |= dict.fromkeys(CHECKS_ON_TWO_POINTS, "two points have nothing to align")
         reasons["check_estimators_dtypes"] = "its whole numbers include a straight line"
-        reasons["check_transformer_general"] = "its curves are centred, and so share no shape"
+        for check in ("check_transformer_general", "check_transformer_data_not_an_array"):
+            reasons[check] = "its curves are centred, and so share no shape"
     return reasons
 
 
@@ -167,5 +168,9 @@ def test_studies_take_a_pipeline(transformer):
     rates = glht.simulation.rejection_rates(pipeline, sampler, n_runs=3, random_state=0)
     assert (rates["rejection_rate"] == 1).all()
     assert not rates["n_failed"].any()
+    curve = glht.simulation.power_curve(
+        (X, GROUPS), sizes=[8], test=pipeline, n_runs=2, random_state=0
+    )
+    assert curve["power"].between(0, 1).all()
     table = glht.compare_tests(clone(transformer).fit_transform(X), GROUPS, tests=["MFP"])
     assert table["p_value"].item() == clone(pipeline).fit(X, GROUPS)[-1].p_value_

@@ -165,9 +165,9 @@ def test_sensors_with_one_value_each_have_their_clusters_reported():
     summary = test.summary()
     report = summary.report()
     (cluster,) = test.clusters().query("p_value <= 0.05").itertuples()
-    assert "After adjustment over all channels, 8 channels were significant." in report
-    assert "The 3 weaker channels had Da > Db in channel" in report
-    assert f"In the cluster over {cluster.n_points} channels (mass = " in report
+    assert "After adjustment over all features, 8 features were significant." in report
+    assert "The 3 weaker features had Da > Db in channel" in report
+    assert f"In the cluster over {cluster.n_points} features (mass = " in report
     assert "family-wise error rate over all channels." in summary.methods()
     assert "Clusters were formed from neighbouring channels with" in summary.methods()
 
@@ -224,5 +224,5 @@ def test_one_value_a_channel_has_no_note_on_windows():
     X[:13] += 4
     test = BootstrapGLHT(n_resamples=99, random_state=0, by_channel=True, statistic="windows")
     report = test.fit(X, GROUPS).summary().report()
-    assert "3 channels were significant" in report
+    assert "3 features were significant" in report
     assert "significant window" not in report
