@@ -109,7 +109,8 @@ def singular(problem: Problem, names: list[str], paired: bool, are_features: boo
     if len(names) > most_channels and are_features:
         return (
             f"Too many features: {problem.n_subjects} subjects can support {most_channels} at most "
-            f"in a joint test, and X has {len(names)}. Use fewer, or {_TEST_FEATURES_APART}."
+            f"in a joint test, and X has {len(names)}. Use fewer, or {_TEST_FEATURES_APART}. If "
+            "X holds curves, its axes must be (curves, grid points, channels)."
         )
     if len(names) > most_channels:
         return (

@@ -168,8 +168,8 @@ def test_sensors_with_one_value_each_have_their_clusters_reported():
     assert "After adjustment over all features, 8 features were significant." in report
     assert "The 3 weaker features had Da > Db in channel" in report
     assert f"In the cluster over {cluster.n_points} features (mass = " in report
-    assert "family-wise error rate over all channels." in summary.methods()
-    assert "Clusters were formed from neighbouring channels with" in summary.methods()
+    assert "family-wise error rate over all features." in summary.methods()
+    assert "Clusters were formed from neighbouring features with" in summary.methods()
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "greater"])

@@ -115,7 +115,7 @@ def with_channel(channel):
         (with_channel(1e-9 * X[:, :, 1]), "Collinear channels: 'knee', 'extra'"),
         (with_channel(X @ [1, 2] + 1e12), "Collinear channels: 'hip', 'knee', 'extra'"),
         (np.dstack([X, X @ [1, 2] + 1e4]).astype(np.float32), "Collinear channels"),
-        (draw(points=1, channels=19)[0], "Too many channels"),
+        (draw(points=1, channels=19)[0], "Too many features"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:X has shape")
