@@ -39,7 +39,7 @@ class Setting(NamedTuple):
     first: Group
     second: Group = Group()
     is_paired: bool = False
-    n_points: int = 41
+    n_points: int = 41  # few, as registration is slow
     width: float = WIDTH
 
 
