@@ -27,14 +27,17 @@ from .xarrays import CURVE, as_data_array, is_dataset, is_xarray
 
 
 class Matched(NamedTuple):
-    """Values in the type of number that they came in, and the curves' ids if any."""
+    """Values, in the type of number that they came in, and the curves' ids if any."""
 
     values: Floats  # (n, M, p), on the ascending grid and with the channels of X
     names: tuple[Hashable, ...] | None
 
 
 def read_like(given: Any, target: Target, *, may_have_gaps: bool = False) -> Matched:
-    """Read one curve or several, and match them with the grid and the channels of `X`."""
+    """Read one curve or several, and match them with the grid and the channels of `X`.
+
+    If they `may_have_gaps`, it is up to the caller to check their values.
+    """
     index = None
     headers = given.columns.tolist() if isinstance(given, pd.DataFrame) else []
     if not isinstance(given, int | float):
