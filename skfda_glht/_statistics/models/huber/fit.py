@@ -15,7 +15,7 @@ from skfda_glht._statistics.models.problem import Problem
 from skfda_glht._storage.records import record
 from skfda_glht._tolerances import WHOLE_LEVERAGE
 
-from .iteration import clipping_factors, fit_huber, lengths_of
+from .iteration import fit_huber, lengths_of
 from .rows import LeastSquares, Piece, Rows, rows_of
 from .scales import row_spreads, varying_values
 
@@ -43,18 +43,14 @@ class HuberFit:
 
 
 class _Refit(NamedTuple):
-    """Huber's residuals (row, copy, point, channel), and each row's limit (row, point, channel)."""
+    """Huber's residuals, and their lengths over the limits at which they are clipped."""
 
-    residuals: Floats
-    limits: Floats
-
-    @property
-    def factors(self) -> Floats:
-        return clipping_factors(lengths_of(self.residuals), self.limits)
+    residuals: Floats  # (row, copy, point, channel)
+    relative_lengths: Floats  # (row, point, channel)
 
     @property
     def clipped(self) -> Floats:
-        return self.residuals * self.factors[:, np.newaxis]
+        return self.residuals / np.maximum(self.relative_lengths, 1)[:, np.newaxis]
 
 
 def fit_centres(model: Model) -> HuberFit:
@@ -65,10 +61,9 @@ def fit_centres(model: Model) -> HuberFit:
     ones = np.ones((len(data.curves), data.curves.shape[3]))
     fit = _refit(start, ones, ones, sets_scale)
 
-    remainders = _remainders(start.pieces, data.seen.shape)[:, :, np.newaxis]
+    remainders = _remainders(start.pieces, sets_scale.shape)
     has_residual = remainders > WHOLE_LEVERAGE
-    lengths = lengths_of(fit.residuals) / fit.limits
-    lengths /= np.sqrt(np.where(has_residual, remainders, 1))
+    lengths = fit.relative_lengths / np.sqrt(np.where(has_residual, remainders, 1))
     spreads = row_spreads(data, lengths, sets_scale & has_residual)
     if (spreads != 1).any():
         fit = _refit(start, spreads, ones, sets_scale)
@@ -84,27 +79,29 @@ def _refit(start: LeastSquares, spreads: Floats, precisions: Floats, sets_scale:
     """Go from least squares to Huber's fit; `spreads` and `precisions` are (rows, p)."""
     n_rows, copies, _, n_channels = start.residuals.shape
     residuals = np.empty(start.residuals.shape)
-    limits = np.empty(sets_scale.shape[1:])
+    relative_lengths = np.empty(sets_scale.shape)
     for points, basis in start.pieces:
         values = start.residuals[:, :, points]
         n_points = values.shape[2]
-        refitted, at_places = fit_huber(
+        at_places = np.tile(spreads, n_points)
+        refitted, limits = fit_huber(
             values.reshape(n_rows, copies, -1),
             basis,
-            np.tile(spreads, n_points),
+            at_places,
             np.tile(precisions, n_points),
             sets_scale[:, points].reshape(n_rows, -1),
         )
         residuals[:, :, points] = refitted.reshape(values.shape)
-        limits[points] = at_places.reshape(n_points, n_channels)
-    return _Refit(residuals, limits * spreads[:, np.newaxis])
+        lengths = lengths_of(refitted) / (limits * at_places)
+        relative_lengths[:, points] = lengths.reshape(n_rows, n_points, n_channels)
+    return _Refit(residuals, relative_lengths)
 
 
 def _remainders(pieces: list[Piece], shape: tuple[int, ...]) -> Floats:
-    """Return 1 less each row's leverage, as (rows, M)."""
+    """Return 1 less each row's leverage, as (rows, M, p)."""
     remainders = np.empty(shape)
     for points, basis in pieces:
-        remainders[:, points] = 1 - (basis**2).sum(axis=1, keepdims=True)
+        remainders[:, points] = 1 - (basis**2).sum(axis=1).reshape(-1, 1, 1)
     return remainders
 
 
@@ -116,16 +113,16 @@ def _unclipped_shares(data: Rows, fit: _Refit, remainders: Floats) -> Floats:
     stratum's average over the grid.
     """
     copies = fit.residuals.shape[1]
-    factors = fit.factors
     # A clipped residual can still turn, in all directions but its own.
-    slopes = np.where(factors < 1, factors * (copies - 1) / copies, 1)
-    shares = np.empty(slopes.shape)
+    turning = (copies - 1) / copies / np.maximum(fit.relative_lengths, 1)
+    lost_slopes = (1 - turning) * ((fit.relative_lengths > 1) & data.seen_values)
+    remainders = remainders * data.seen_values
+    shares = np.empty(lost_slopes.shape)
     for stratum in np.unique(data.strata):
         members = data.strata == stratum
-        seen = data.seen[members, :, np.newaxis]
-        counts = (remainders[members] * seen).sum(axis=0)
-        totals = np.maximum(counts - ((1 - slopes[members]) * seen).sum(axis=0), 0)
-        average = np.maximum(totals.sum(axis=0), 1) / max(counts.sum(), 1)
+        counts = remainders[members].sum(axis=0)
+        totals = np.maximum(counts - lost_slopes[members].sum(axis=0), 0)
+        average = np.maximum(totals.sum(axis=0), 1) / np.maximum(counts.sum(axis=0), 1)
         local = (totals + _WEIGHT_OF_THE_AVERAGE * average) / (counts + _WEIGHT_OF_THE_AVERAGE)
         shares[members] = np.minimum(local, average)
     return shares

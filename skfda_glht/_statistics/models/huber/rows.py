@@ -6,6 +6,7 @@ Curves here have the axes (row, copy, point, channel), and the rows are sorted b
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,11 @@ class Rows(ABC):
     cells: Indices
     rounding: Floats  # (M, p): the largest difference between two values that are the same
     predictors: Floats | None = None  # (rows, any): what the spread may follow within a stratum
+
+    @cached_property
+    def seen_values(self) -> Mask:
+        """`seen` as (rows, M, p). NumPy is slow to broadcast along a short last axis."""
+        return np.stack([self.seen] * self.curves.shape[3], axis=2)
 
     @abstractmethod
     def full_fit(self) -> LeastSquares:

@@ -24,7 +24,7 @@ def varying_values(rows: Rows) -> Mask:
     varies = np.empty((len(rows.curves), *rows.rounding.shape), dtype=bool)
     for cell in np.unique(rows.cells):
         members = rows.cells == cell
-        seen = rows.seen[members, :, np.newaxis]
+        seen = rows.seen_values[members]
         values = np.where(seen[:, np.newaxis], rows.curves[members], np.inf)
         n_seen = seen.sum(axis=0)
 
@@ -41,14 +41,22 @@ def varying_values(rows: Rows) -> Mask:
 def has_swamping_value(rows: Rows) -> bool:
     """Tell whether a value is so far out that its rounding hides how the other curves vary."""
     has_values = rows.seen.any(axis=0)
-    seen = rows.seen[:, np.newaxis, :, np.newaxis]
-    values = np.where(seen, rows.curves, np.nan)[:, :, has_values]
-    distances = lengths_of(values - np.nanmedian(values, axis=0))
-    usual = np.nanmedian(distances, axis=0).max(axis=0)  # of each channel, where it varies most
-    largest = np.nanmax(distances, axis=0)
+    seen = rows.seen_values.compress(has_values, axis=1)
+    values = rows.curves.compress(has_values, axis=2)
+    distances = lengths_of(values - _medians(values, seen[:, np.newaxis]))
+    usual = _medians(distances, seen).max(axis=0)  # of each channel, where it varies most
+    largest = np.where(seen, distances, 0).max(axis=0)
     rounding = np.maximum(rows.rounding[has_values], MATRIX_ROUNDING * largest)
     swamps = (largest > _FAR * usual) & (rounding > _HARMFUL_ROUNDING * usual)
     return bool((swamps & (usual > 0)).any())
+
+
+def _medians(values: Floats, seen: Mask) -> Floats:
+    """Return the median of the rows that are seen, of which there must be some."""
+    ascending = np.sort(np.where(seen, values, np.inf), axis=0)
+    n_seen = seen.sum(axis=0)
+    lower, upper = np.take_along_axis(ascending, np.array([(n_seen - 1) // 2, n_seen // 2]), axis=0)
+    return (lower + upper) / 2
 
 
 def row_spreads(rows: Rows, lengths: Floats, counted: Mask) -> Floats:
@@ -56,13 +64,14 @@ def row_spreads(rows: Rows, lengths: Floats, counted: Mask) -> Floats:
 
     `lengths` (rows, M, p) are those of the residuals in units of each point's scale.
     """
-    totals = (lengths * counted).sum(axis=1)
-    counts = counted.sum(axis=1)
-    logs = np.empty(totals.shape)
-    for channel in range(lengths.shape[2]):
-        logs[:, channel] = _of_strata(rows, totals[:, channel], counts[:, channel])
+    n_rows, _, n_channels = lengths.shape
+    logs = np.empty((n_rows, n_channels))
+    for channel in range(n_channels):
+        totals = (lengths[:, :, channel] * counted[:, :, channel]).sum(axis=1)
+        counts = counted[:, :, channel].sum(axis=1)
+        logs[:, channel] = _of_strata(rows, totals, counts)
         if rows.predictors is not None:
-            logs[:, channel] += _trend(rows, totals[:, channel], counts[:, channel])
+            logs[:, channel] += _trend(rows, totals, counts)
     return np.exp(logs)
 
 
