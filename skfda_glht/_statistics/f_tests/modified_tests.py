@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from skfda_glht._arrays import Floats
 from skfda_glht._statistics.models.problem import Problem
+from skfda_glht._storage.on_request import OnRequest
 from skfda_glht._storage.records import record
 
 from .degrees_of_freedom import DegreesOfFreedom, estimate
@@ -29,8 +30,8 @@ class ModifiedTests:
     df: DegreesOfFreedom
     hypothesis_variation: Floats
     error_variation: Floats
-    effect_size: float
     is_fragile: bool  # whether the sample is one in which these tests reject too often
+    effect_size: OnRequest[float] = OnRequest()
 
     @property
     def statistics(self) -> tuple[float, ...]:
@@ -57,6 +58,6 @@ def _test(problem: Problem, df: DegreesOfFreedom) -> ModifiedTests:
         df=df,
         hypothesis_variation=problem.hypothesis_variation,
         error_variation=problem.error_variation,
-        effect_size=problem.effect_size,
+        effect_size=problem.effect_size_on_request(),
         is_fragile=df.welch < safe_df or min(problem.sizes.tolist()) < _SAFE_GROUP,
     )

@@ -4,6 +4,7 @@ inv(E) is too large on average, and the more so the more channels share E's degr
 factor by which that raises F = tr(inv(E) B) / p above the F of one channel is its inflation.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -97,6 +98,16 @@ class ErrorMakeup:
         shape = float(weights @ shapes / weights.sum())
         # For a Wishart matrix on m degrees of freedom, the mean shape is (m + p + 1) / (m p + 2).
         return (p + 1 - 2 * shape) / max(p * shape - 1, SUM_ROUNDING)
+
+
+def whole_effect_size(
+    eigenvalues: Floats, rank: int, n_subjects: int, error_makeup: Callable[[], ErrorMakeup]
+) -> float:
+    """Return the effect size of whole curves, from the eigenvalues of inv(E) B."""
+    ratio = sum(eigenvalues.tolist()) / len(eigenvalues)
+    if len(eigenvalues) > 1:
+        ratio /= error_makeup().inflation()
+    return omega_squared(ratio, rank, n_subjects)
 
 
 def _over_grid(values: Floats) -> Floats:

@@ -17,7 +17,7 @@ from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._kernels.moments import whiteners
 
 from . import pointwise
-from .effect_size import ErrorMakeup, omega_squared
+from .effect_size import ErrorMakeup, omega_squared, whole_effect_size
 from .flips import Flips, GroupFlips
 from .weighting import Weighting
 
@@ -241,10 +241,11 @@ class Problem(ABC):
     @property
     def effect_size(self) -> float:
         """Partial omega squared."""
-        ratio = sum(self.eigenvalues.tolist()) / self.n_channels
-        if self.n_channels > 1:
-            ratio /= self.error_makeup().inflation()
-        return omega_squared(ratio, self.rank, self.n_subjects)
+        return whole_effect_size(self.eigenvalues, self.rank, self.n_subjects, self.error_makeup)
+
+    def effect_size_on_request(self) -> float | Callable[[], float]:
+        """Return the same or, if that takes none of the curves, a function that computes it."""
+        return self.effect_size
 
     def pointwise_effect_size(self, statistic: Floats, n_varying: Indices) -> Floats:
         """Return the same at each point, from tr(inv(E(t)) B(t)) and the channels that vary."""

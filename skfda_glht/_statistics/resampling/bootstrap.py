@@ -97,7 +97,7 @@ def bootstrap(
         counts=_on_shared_patterns(np.array([counts[statistic] for statistic in listed]), source),
         maxima=_without_single_side(resampled[MAXIMUM]),
         pointwise=pointwise,
-        effect_size=problem.effect_size,
+        effect_size=problem.effect_size_on_request(),
         source=source,
         dominant_size=int(problem.sizes[fit.error_fractions > _DOMINANT_FRACTION].sum()),
         skew=member.skew,

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from skfda_glht._arrays import Floats
+from skfda_glht._storage.on_request import OnRequest
 from skfda_glht._storage.records import record
 
 from .calibration.schemes import Scheme
@@ -26,8 +27,8 @@ class Bootstrap:
     counts: np.ndarray  # (statistics, shared patterns): each one's p-value, times their number
     maxima: Floats  # (patterns,) or (2 sides, patterns), of the patterns that were evaluated
     pointwise: PointwiseTest
-    effect_size: float
     source: Source
+    effect_size: OnRequest[float] = OnRequest()
     # The defaults are for pickles from before a field existed.
     dominant_size: int = 0  # of a group that holds most of E, if there is one
     skew: Skew | None = None

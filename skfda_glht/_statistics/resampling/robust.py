@@ -25,4 +25,5 @@ def with_effect_sizes(result: Bootstrap, of_pseudo_values: Problem) -> Bootstrap
     prepared = prepare(of_pseudo_values, result.source.places)
     at_points = prepare_maximum(prepared, direction=None).with_effect_size()
     pointwise = replace(result.pointwise, effect_size=at_points.effect_size)
-    return replace(result, effect_size=prepared.problem.effect_size, pointwise=pointwise)
+    effect_size = prepared.problem.effect_size_on_request()
+    return replace(result, effect_size=effect_size, pointwise=pointwise)

@@ -75,9 +75,14 @@ class GroupedCurves:
         """Return the same with a copy of `values`, which may be the caller's own array."""
         return replace(self, values=self.values.copy())
 
+    def stretches(self, groups: Indices) -> list[slice]:
+        """Return the stretch of `order` that holds each of `groups`."""
+        starts = self.starts.tolist()
+        return [slice(starts[group], starts[group + 1]) for group in groups.tolist()]
+
     def positions(self, groups: Indices) -> Indices:
         """Return the places in `order` of the curves in `groups`."""
-        return np.concatenate([np.arange(self.starts[g], self.starts[g + 1]) for g in groups])
+        return np.concatenate([np.arange(rows.start, rows.stop) for rows in self.stretches(groups)])
 
     def residuals(self, groups: Indices) -> Floats:
         """Return a new array of the curves in `groups`, each less its group's mean."""

@@ -1,7 +1,8 @@
 """A hypothesis on the means of complete groups."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from skfda_glht._arrays import Floats, Indices
 from skfda_glht._kernels.moments import variation
 from skfda_glht._kernels.row_space import orthonormalize
 from skfda_glht._kernels.u_statistics import total_variations
-from skfda_glht._statistics.models.effect_size import ErrorMakeup
+from skfda_glht._statistics.models.effect_size import ErrorMakeup, whole_effect_size
 from skfda_glht._statistics.models.flips import GroupFlips
 from skfda_glht._statistics.models.null_variances import at_least_average, proportional_variances
 from skfda_glht._statistics.models.pointwise import by_copy, mix
@@ -128,12 +129,16 @@ class GroupProblem(Problem):
 
     def error_makeup(self) -> ErrorMakeup:
         """Whiten the outer squares that the curves have already; a group's subjects are alike."""
-        sizes = self.sizes
-        squares = self.curves.squares[self.curves.positions(self.groups)]
-        squares = mix(mix(squares, self.whitener.T).swapaxes(1, 2), self.whitener.T)
-        squares *= self.error_weights.repeat(sizes).reshape(-1, 1, 1)
-        df = (1 - 1 / sizes).repeat(sizes)[np.newaxis]
-        return ErrorMakeup(squares, sizes, loads=df, df=df, n_contrasts=self.copies)
+        return self._error_makeup_on_request()()
+
+    def effect_size_on_request(self) -> Callable[[], float]:
+        """Return a function that holds the curves' outer squares, and not the curves."""
+        makeup = self._error_makeup_on_request()
+        return partial(whole_effect_size, self.eigenvalues, self.rank, self.n_subjects, makeup)
+
+    def _error_makeup_on_request(self) -> Callable[[], ErrorMakeup]:
+        of_groups = [self.curves.squares[rows] for rows in self.curves.stretches(self.groups)]
+        return partial(_error_makeup, of_groups, self.error_weights, self.whitener, self.copies)
 
     @property
     def residuals_key(self) -> Hashable:
@@ -157,6 +162,17 @@ class GroupProblem(Problem):
             self.whitener,
         )
         return TotalVariances(*totals)
+
+
+def _error_makeup(
+    of_groups: list[Floats], error_weights: Floats, whitener: Floats, copies: int
+) -> ErrorMakeup:
+    """Return what makes up E, from the integrated outer squares of each group's residuals."""
+    sizes = np.array([len(squares) for squares in of_groups])
+    squares = mix(mix(np.concatenate(of_groups), whitener.T).swapaxes(1, 2), whitener.T)
+    squares *= error_weights.repeat(sizes).reshape(-1, 1, 1)
+    df = (1 - 1 / sizes).repeat(sizes)[np.newaxis]
+    return ErrorMakeup(squares, sizes, loads=df, df=df, n_contrasts=copies)
 
 
 def pose_means(
