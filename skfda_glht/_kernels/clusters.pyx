@@ -16,8 +16,9 @@ def label_clusters(const double[:] values, double threshold, const Py_ssize_t[::
     parents_array = np.full(n_places, -1, dtype=np.intp)
     cdef Py_ssize_t[::1] parents = parents_array
     cdef double[::1] masses = np.empty(n_places)
+    cdef Py_ssize_t[::1] passing = np.empty(n_places, dtype=np.intp)
     with nogil:
-        _join(values, threshold, starts, earlier, &parents[0], &masses[0], largest)
+        _join(values, threshold, starts, earlier, &passing[0], &parents[0], &masses[0], largest)
         for place in range(n_places):
             if parents[place] >= 0:
                 parents[place] = _root(&parents[0], place)
@@ -34,9 +35,11 @@ def largest_masses(const double[:, :] values, double threshold, const Py_ssize_t
     cdef double[:, ::1] result = result_array
     cdef Py_ssize_t[::1] parents = np.empty(n_places, dtype=np.intp)
     cdef double[::1] masses = np.empty(n_places)
+    cdef Py_ssize_t[::1] passing = np.empty(n_places, dtype=np.intp)
     with nogil:
         for row in range(values.shape[0]):
-            _join(values[row], threshold, starts, earlier, &parents[0], &masses[0], largest)
+            _join(values[row], threshold, starts, earlier, &passing[0], &parents[0], &masses[0],
+                  largest)
             result[0, row] = largest[0]
             result[1, row] = largest[1]
     return result_array
@@ -48,21 +51,24 @@ def _check_length(n_values, n_places):
 
 
 cdef void _join(const double[:] values, double threshold, const Py_ssize_t[::1] starts,
-                const Py_ssize_t[::1] earlier, Py_ssize_t *parents, double *masses,
-                double *largest) noexcept nogil:
+                const Py_ssize_t[::1] earlier, Py_ssize_t *passing, Py_ssize_t *parents,
+                double *masses, double *largest) noexcept nogil:
     """Build the trees, with each one's mass at its root, and find the largest on either side.
 
     The entries of places within the threshold are neither written nor read.
     """
-    cdef Py_ssize_t place, entry, root, other, side
+    cdef Py_ssize_t i, place, entry, root, other, side, n_passing = 0
     cdef double sign
     largest[0] = 0
     largest[1] = 0
+    # The few places that pass are listed first, without a branch that would be hard to predict.
     for place in range(values.shape[0]):
-        if not abs(values[place]) > threshold:
-            continue
+        passing[n_passing] = place
+        n_passing += abs(values[place]) > threshold
+    for i in range(n_passing):
+        place = passing[i]
         side = values[place] < 0
-        sign = -1 if side else 1
+        sign = 1 - 2 * side
         root = place
         parents[root] = root
         masses[root] = sign * values[place]

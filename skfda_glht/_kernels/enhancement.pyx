@@ -7,6 +7,7 @@ its own slice of the integral, plus its parent's score.
 
 import numpy as np
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport sqrt
 
 
@@ -19,45 +20,65 @@ def enhance(const double[:, ::1] heights, const Py_ssize_t[::1] starts,
     cdef Py_ssize_t row, n_places = starts.shape[0] - 1
     if heights.shape[1] != n_places:
         raise ValueError(f"There are {heights.shape[1]} values for {n_places} places.")
-    cdef const Py_ssize_t[:, ::1] ascending = np.abs(heights).argsort(axis=1)
     scores_array = np.empty((heights.shape[0], n_places))
     cdef double[:, ::1] scores = scores_array
-    cdef Py_ssize_t[::1] parents = np.empty(n_places, dtype=np.intp)
-    cdef Py_ssize_t[::1] shortcuts = np.empty(n_places, dtype=np.intp)
-    cdef Py_ssize_t[::1] extents = np.empty(n_places, dtype=np.intp)
-    with nogil:
-        for row in range(heights.shape[0]):
-            _join(heights[row], ascending[row], starts, neighbours, parents, shortcuts, extents)
-            _add_up(heights[row], ascending[row], parents, extents, scores[row])
+    cdef const Py_ssize_t[::1] ascending
+    cdef Py_ssize_t[::1] parents, extents, links, lowest
+    parents, extents, links, lowest = np.empty((4, n_places), dtype=np.intp)
+    cdef signed char[::1] signs = np.empty(n_places, dtype=np.int8)
+    cdef Py_ssize_t[::1] joined = np.empty(np.diff(starts).max(initial=0) + 1, dtype=np.intp)
+    for row in range(heights.shape[0]):
+        PyErr_CheckSignals()  # lets the user interrupt between rows
+        ascending = np.abs(heights[row]).argsort()
+        with nogil:
+            _join(heights[row], ascending, starts, neighbours, parents, extents, links, lowest,
+                  signs, joined)
+            _add_up(heights[row], ascending, parents, extents, scores[row])
     return scores_array
 
 
 cdef void _join(const double[::1] heights, const Py_ssize_t[::1] ascending,
                 const Py_ssize_t[::1] starts, const Py_ssize_t[::1] neighbours,
-                Py_ssize_t[::1] parents, Py_ssize_t[::1] shortcuts,
-                Py_ssize_t[::1] extents) noexcept nogil:
+                Py_ssize_t[::1] parents, Py_ssize_t[::1] extents, Py_ssize_t[::1] links,
+                Py_ssize_t[::1] lowest, signed char[::1] signs,
+                Py_ssize_t[::1] joined) noexcept nogil:
     """Give each place its parent, or itself if it has none, and the extent of its set.
 
-    A shortcut leads to some ancestor, and is -1 until its place has been reached.
+    The other arrays are workspace. The ``links`` lead to one root in each set, whose entry of
+    ``lowest`` is the place that stands for the set. A place's sign is 0 until it has been reached.
     """
-    cdef Py_ssize_t rank, place, entry, other
-    shortcuts[:] = -1
+    cdef Py_ssize_t rank, place, entry, n_joined, root, other, extent, top
+    cdef signed char sign
+    signs[:] = 0
     for rank in range(heights.shape[0] - 1, -1, -1):
         place = ascending[rank]
-        parents[place] = place
-        shortcuts[place] = place
-        extents[place] = 1
+        sign = 1 - 2 * (heights[place] < 0)
+        # The neighbours to join are listed first, without a branch that would be hard to predict.
+        n_joined = 0
         for entry in range(starts[place], starts[place + 1]):
-            other = neighbours[entry]
-            if shortcuts[other] < 0 or (heights[other] < 0) != (heights[place] < 0):
+            joined[n_joined] = neighbours[entry]
+            n_joined += signs[neighbours[entry]] == sign
+        signs[place] = sign
+        parents[place] = place
+        links[place] = place
+        root = place
+        extent = 1
+        for entry in range(n_joined):
+            other = links[links[joined[entry]]]
+            while links[other] != other:
+                links[other] = links[links[other]]
+                other = links[other]
+            links[joined[entry]] = other
+            if other == root:
                 continue
-            while shortcuts[other] != other:
-                shortcuts[other] = shortcuts[shortcuts[other]]
-                other = shortcuts[other]
-            if other != place:
-                parents[other] = place
-                shortcuts[other] = place
-                extents[place] += extents[other]
+            top = lowest[other]
+            parents[top] = place
+            if extents[top] >= extent:  # the larger set keeps its root, so that paths stay short
+                root, other = other, root
+            links[other] = root
+            extent += extents[top]
+        lowest[root] = place
+        extents[place] = extent
 
 
 cdef void _add_up(const double[::1] heights, const Py_ssize_t[::1] ascending,

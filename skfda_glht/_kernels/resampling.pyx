@@ -121,7 +121,10 @@ def traces(Sums sums, Moment moment, const double[:, :, ::1] second,
     cdef const double *panel_direction = NULL
     cdef double *written  # where one resample's traces go
 
-    result_array = np.zeros((sums.n_resamples, (sums.n_spans if whole else N_SIDES) * LANES))
+    if whole:
+        result_array = np.empty((sums.n_resamples, sums.n_spans * LANES))
+    else:
+        result_array = np.zeros((sums.n_resamples, N_SIDES * LANES))
     cdef double[:, ::1] result = result_array
     # At one stretch: each curve's outer squares, a batch's second moments, one resample's traces.
     cdef double[::1] squares = np.empty(n_curves * step * triangle if is_weighted else 1)

@@ -286,7 +286,7 @@ def _leading_directions(outcome: Outcome, regions: Sequence[Region]) -> list[str
     if not regions:
         return []
     departure = Departure(outcome, *estimates(outcome.result.source))
-    return [carrier_direction(departure, departure.carriers(region)[0]) for region in regions]
+    return [carrier_direction(departure, departure.leader(region)) for region in regions]
 
 
 def read_threshold(threshold: float | None) -> float:

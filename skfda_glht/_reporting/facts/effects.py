@@ -43,6 +43,14 @@ class Carrier(NamedTuple):
         return self.lower > 0 or self.upper < 0
 
 
+class Leader(NamedTuple):
+    """The row and channel that depart most in a region, and whether they do so upwards."""
+
+    row: int
+    channel: int
+    rises: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Departure:
     """How one hypothesis's rows depart from the null value. The arrays are (rows, M, p)."""
@@ -65,7 +73,7 @@ class Departure:
     @cached_property
     def departures(self) -> Departures:
         """The estimates less the null value."""
-        return Departures(self.directions, self.estimate - null_value(self.outcome))
+        return Departures(self.directions, self._difference)
 
     @property
     def is_scalar(self) -> bool:
@@ -78,46 +86,72 @@ class Departure:
         These are the rows and channels whose band leaves the null value, or else the leading few.
         The limits are simultaneous, so they hold although the data chose the point.
         """
-        null = null_value(self.outcome)[:, region.points]
-        estimate = self.estimate[:, region.points]
-        error = self.standard_error[:, region.points]
-        difference = estimate - null
-        varies = error > VALUE_ROUNDING * np.abs(estimate)
-        t = np.nan_to_num(difference / np.where(varies, error, np.inf))
-        if self.limits is None:
-            lower = np.full_like(t, -np.inf)
-            upper = np.full_like(t, np.inf)
-        else:
-            lower, upper = (limit[:, region.points] - null for limit in self.limits)
-
-        # A row can both rise and fall in one region, so these are (2 sides, rows, points, p).
-        t_by_side = np.array([t, -t]).clip(min=0)
-        is_inside = np.ones(t.shape[1:], dtype=bool) if region.members is None else region.members
-        t_by_side *= is_inside
-        if region.sign:  # the claim is of that direction, whatever single points do
-            t_by_side[1 if region.sign > 0 else 0] = 0
+        t_by_side = self._t_in(region)
+        lower, upper = (limit[:, region.points] for limit in self._limits_of_difference)
         leaves_null = np.array([lower > 0, upper < 0]) & (t_by_side > 0)
 
         carriers = []
         for side, row, channel in _choose_carriers(t_by_side, leaves_null):
-            clearest = int(t_by_side[side, row, :, channel].argmax())
+            t = t_by_side[side, row, :, channel]
+            clearest = int(t.argmax())
+            point = int(region.points[clearest])
+            t_inside = t if region.members is None else t[region.members[:, channel]]
             carriers.append(
                 Carrier(
                     row=int(row),
                     channel=int(channel),
-                    point=int(region.points[clearest]),
-                    difference=float(difference[row, clearest, channel]),
+                    point=point,
+                    difference=float(self._difference[row, point, channel]),
                     lower=float(lower[row, clearest, channel]),
                     upper=float(upper[row, clearest, channel]),
-                    is_throughout=bool(t_by_side[side, row, is_inside[:, channel], channel].all()),
+                    is_throughout=bool(t_inside.all()),
                 )
             )
         return carriers
 
+    def leader(self, region: Region) -> Leader:
+        """Return the row and channel with the largest sum of t squared, whatever the limits."""
+        t_by_side = self._t_in(region)
+        strength = _strength(t_by_side)
+        side, row, channel = np.unravel_index(strength.argmax(), strength.shape)
+        point = region.points[t_by_side[side, row, :, channel].argmax()]
+        return Leader(int(row), int(channel), bool(self._difference[row, point, channel] > 0))
+
+    def _t_in(self, region: Region) -> Floats:
+        """Return `_t_by_side` at a region's points, with zeros for what is no part of it."""
+        t_by_side = self._t_by_side.take(region.points, axis=2)
+        if region.members is not None:
+            t_by_side *= region.members
+        if region.sign:  # the claim is of that direction, whatever single points do
+            t_by_side[1 if region.sign > 0 else 0] = 0
+        return t_by_side
+
+    @cached_property
+    def _t_by_side(self) -> Floats:
+        """The size of t as (2 sides, rows, M, p), since a row can rise and fall in one region."""
+        varies = self.standard_error > VALUE_ROUNDING * np.abs(self.estimate)
+        t = np.nan_to_num(self._difference / np.where(varies, self.standard_error, np.inf))
+        return np.array([t, -t]).clip(min=0)
+
+    @cached_property
+    def _difference(self) -> Floats:
+        return self.estimate - null_value(self.outcome)
+
+    @cached_property
+    def _limits_of_difference(self) -> list[Floats]:
+        if self.limits is None:
+            return [np.full(self.estimate.shape, limit) for limit in (-np.inf, np.inf)]
+        return [limit - null_value(self.outcome) for limit in self.limits]
+
+
+def _strength(t_by_side: Floats) -> Floats:
+    """Return the sum of t squared, as (2 sides, rows, p)."""
+    return (t_by_side * t_by_side).sum(axis=2)
+
 
 def _choose_carriers(t_by_side: Floats, leaves_null: Mask) -> Indices:
     """Return the side, row and channel of each carrier, by falling sum of t squared."""
-    strength = (t_by_side**2).sum(axis=2)
+    strength = _strength(t_by_side)
     chosen = leaves_null.any(axis=2)
     most = None
     if not chosen.any():

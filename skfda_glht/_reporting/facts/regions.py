@@ -4,7 +4,7 @@ A point is given by its flat index on the grid, and a place by its number among 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,12 +63,13 @@ def make_region(
     size = layout.grid.size
     has_both_ends = points[0] == 0 and points[-1] == size - 1
     wraps = bool(layout.places.periodic and has_both_ends and len(points) < size)
-    region = Region(points, int(at_points[strongest]), p_value, values.sum(), wraps, sign)
-    if not layout.places.by_channel:
-        return region
-    members = np.zeros((len(points), layout.places.per_point), dtype=np.bool_)
-    members[points.searchsorted(at_points), in_channels] = True
-    return replace(region, members=members, peak_channel=int(in_channels[strongest]))
+    members = peak_channel = None
+    if layout.places.by_channel:
+        members = np.zeros((len(points), layout.places.per_point), dtype=np.bool_)
+        members[points.searchsorted(at_points), in_channels] = True
+        peak_channel = int(in_channels[strongest])
+    peak = int(at_points[strongest])
+    return Region(points, peak, p_value, values.sum(), wraps, sign, members, peak_channel)
 
 
 def significant_regions(
@@ -87,6 +88,8 @@ def bounding_box(grid: Grid, points: Indices, peak: int, *, wraps: bool = False)
     if wraps:
         last = int(np.diff(points).argmax())
         return [Span(start=int(points[last + 1]), end=int(points[last]), peak=peak)]
+    if len(grid.shape) == 1:
+        return [Span(start=int(points[0]), end=int(points[-1]), peak=int(peak))]
     indices_by_axis = np.unravel_index(points, grid.shape)
     peak_by_axis = np.unravel_index(peak, grid.shape)
     return [

@@ -3,7 +3,7 @@
 from skfda_glht._arguments.labels import label_text
 from skfda_glht._phrases import and_list
 from skfda_glht._reporting.facts.directions import Direction, Quantity
-from skfda_glht._reporting.facts.effects import Carrier, Departure
+from skfda_glht._reporting.facts.effects import Carrier, Departure, Leader
 from skfda_glht._sample.design.meaning import LevelPair, Meaning
 
 from .centre import centre_words
@@ -31,7 +31,7 @@ def short_direction(direction: Direction, rises: bool, channel: str | None = Non
     return text if channel is None else f"{text} in {channel}"
 
 
-def carrier_direction(departure: Departure, carrier: Carrier) -> str:
+def carrier_direction(departure: Departure, carrier: Carrier | Leader) -> str:
     """Return a carrier's short direction, with its channel if several were tested."""
     channel = departure.channels[carrier.channel] if len(departure.channels) > 1 else None
     return short_direction(departure.directions[carrier.row], carrier.rises, channel)

@@ -59,7 +59,8 @@ class _AllAtOnce:
     def _traces(self, weights: Floats, at_every_point: bool) -> Floats:
         settings = self.moment, self.second_moment, self.direction, at_every_point
         parts = self.terms.parts_for_kernel(weights)
-        return np.vstack([traces(self.terms.for_kernel(part), *settings) for part in parts])
+        of_parts = [traces(self.terms.for_kernel(part), *settings) for part in parts]
+        return of_parts[0] if len(of_parts) == 1 else np.vstack(of_parts)
 
 
 def make_resampler(
