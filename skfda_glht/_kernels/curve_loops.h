@@ -149,4 +149,24 @@ WIDE void add_square(double *RESTRICT total, const double *RESTRICT values, ptrd
         total[i] += values[i] * values[i];
 }
 
+/* Write to curve[point][channel] the sum over g of rotation[g] times sums[g][point][channel], whose
+ * k groups lie `stride` apart. Write each value to pairs[point][channel][2] too: as it is, and
+ * times weights[point]. */
+WIDE void rotate_and_weight(double *RESTRICT curve, double *RESTRICT pairs, const double *sums,
+                            ptrdiff_t stride, const double *rotation, ptrdiff_t k,
+                            const double *weights, ptrdiff_t n_points, ptrdiff_t p)
+{
+    for (ptrdiff_t t = 0; t < n_points; t++, curve += p, pairs += 2 * p, sums += p) {
+        for (ptrdiff_t a = 0; a < p; a++)
+            curve[a] = rotation[0] * sums[a];
+        for (ptrdiff_t g = 1; g < k; g++)
+            for (ptrdiff_t a = 0; a < p; a++)
+                curve[a] += rotation[g] * sums[g * stride + a];
+        for (ptrdiff_t a = 0; a < p; a++) {
+            pairs[2 * a] = curve[a];
+            pairs[2 * a + 1] = weights[t] * curve[a];
+        }
+    }
+}
+
 #endif

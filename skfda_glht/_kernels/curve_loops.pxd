@@ -14,3 +14,6 @@ cdef extern from "curve_loops.h" nogil:
     void add_outer(double *square, const double *rows, Py_ssize_t n_points,
                    Py_ssize_t n_channels) noexcept
     void add_square(double *total, const double *values, Py_ssize_t size) noexcept
+    void rotate_and_weight(double *curve, double *pairs, const double *sums, Py_ssize_t stride,
+                           const double *rotation, Py_ssize_t k, const double *weights,
+                           Py_ssize_t n_points, Py_ssize_t p) noexcept

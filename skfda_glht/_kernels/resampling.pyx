@@ -11,6 +11,7 @@ lists the lower triangle of a symmetric p x p matrix by rows, for p channels.
 import numpy as np
 
 from .blas cimport product, triangular_product
+from .curve_loops cimport rotate_and_weight
 from .lane_loops cimport (LANES, add_integrals, form, outer_squares, raise_sides, solve_traces,
                           sum_forms, traces_by_channels, traces_by_sums)
 
@@ -226,13 +227,13 @@ def wide_integrals(const double[:, :, :, ::1] sums, const double[:, ::1] rotatio
     cdef Py_ssize_t n_all = sums.shape[1]  # resamples
     cdef Py_ssize_t n_points = sums.shape[2]
     cdef Py_ssize_t p = sums.shape[3]
-    cdef Py_ssize_t batch, first, n_resamples, i, g, t, a
+    cdef Py_ssize_t batch, first, n_resamples, i, g
 
     result_array = np.empty((N_KINDS, n_all))
     cdef double[:, ::1] result = result_array
-    cdef double[:, :, ::1] rotated = np.empty((k, n_points, p))  # the sums of one resample
-    cdef double[:, ::1] weighted = np.empty((n_points, p))  # one of them, times weights[point]
-    cdef double[::1] square = np.empty(STRIP * p)
+    cdef double[:, ::1] rotated = np.empty((n_points, p))  # one sum of one resample
+    cdef double[:, :, ::1] of_kinds = np.empty((n_points, p, N_KINDS))  # it, plain and weighted
+    cdef double[::1] squares = np.empty(STRIP * N_KINDS * p)
     cdef double[:, :, ::1] totals = np.empty((LANES, N_TOTALS, second.shape[2]))
     cdef double[:, :, ::1] matrices = np.empty((N_MATRICES, second.shape[2], LANES))
     cdef double[::1] work = np.empty(p * LANES)
@@ -243,43 +244,37 @@ def wide_integrals(const double[:, :, :, ::1] sums, const double[:, ::1] rotatio
             n_resamples = min(LANES, n_all - first)
             totals[...] = 0
             for i in range(n_resamples):
-                product(flip_left=False, flip_right=False, rows=k, columns=n_points * p, inner=k,
-                        scale=1, left=&rotation[0, 0], left_stride=k,
-                        right=&sums[0, first + i, 0, 0], right_stride=n_all * n_points * p, keep=0,
-                        out=&rotated[0, 0, 0])
                 for g in range(k):
-                    for t in range(n_points):
-                        for a in range(p):
-                            weighted[t, a] = weights[t] * rotated[g, t, a]
-                    _add_squares(&rotated[g, 0, 0], weighted, lengths[g], square, totals, i)
+                    rotate_and_weight(&rotated[0, 0], &of_kinds[0, 0, 0], &sums[0, first + i, 0, 0],
+                                      n_all * n_points * p, &rotation[g, 0], k, &weights[0],
+                                      n_points, p)
+                    _add_squares(rotated, of_kinds, lengths[g], squares, totals[i])
             _solve(totals, second, p, first, n_resamples, matrices, work, result)
     return result_array
 
 
-cdef inline void _add_squares(const double *curve, double[:, ::1] weighted, double length,
-                              double[::1] square, double[:, :, ::1] totals,
-                              Py_ssize_t resample) noexcept nogil:
+cdef inline void _add_squares(double[:, ::1] curve, double[:, :, ::1] of_kinds, double length,
+                              double[::1] squares, double[:, ::1] totals) noexcept nogil:
     """Take a curve's summed outer squares from a resample's E, and add them to B times ``length``.
 
-    ``curve`` and its ``weighted`` form are (point, channel). ``square`` is workspace for a strip.
+    ``squares`` is workspace for a strip, with the axes (channel, kind, channel).
     """
-    cdef Py_ssize_t p = weighted.shape[1]
+    cdef Py_ssize_t p = curve.shape[1]
     cdef Py_ssize_t kind, strip, start, end, a, b
     cdef double value
-    for kind in range(N_KINDS):
-        # At this size, strips of a general product beat the symmetric one.
-        for strip in range((p + STRIP - 1) // STRIP):
-            start = strip * STRIP
-            end = min(start + STRIP, p)
-            product(flip_left=True, flip_right=False, rows=end - start, columns=end,
-                    inner=weighted.shape[0], scale=1, left=curve + start, left_stride=p,
-                    right=curve if kind == 0 else &weighted[0, 0], right_stride=p, keep=0,
-                    out=&square[0])
-            for a in range(start, end):
+    # At this size, strips of a general product beat the symmetric one.
+    for strip in range((p + STRIP - 1) // STRIP):
+        start = strip * STRIP
+        end = min(start + STRIP, p)
+        product(flip_left=True, flip_right=False, rows=N_KINDS * (end - start), columns=end,
+                inner=curve.shape[0], scale=1, left=&of_kinds[0, start, 0], left_stride=N_KINDS * p,
+                right=&curve[0, 0], right_stride=p, keep=0, out=&squares[0])
+        for a in range(start, end):
+            for kind in range(N_KINDS):
                 for b in range(a + 1):
-                    value = square[(a - start) * end + b]
-                    totals[resample, kind, a * (a + 1) // 2 + b] -= value
-                    totals[resample, N_KINDS + kind, a * (a + 1) // 2 + b] += length * value
+                    value = squares[((a - start) * N_KINDS + kind) * end + b]
+                    totals[kind, a * (a + 1) // 2 + b] -= value
+                    totals[N_KINDS + kind, a * (a + 1) // 2 + b] += length * value
 
 
 cdef void _solve(const double[:, :, ::1] totals, const double[:, :, ::1] second, Py_ssize_t p,
@@ -294,9 +289,9 @@ cdef void _solve(const double[:, :, ::1] totals, const double[:, :, ::1] second,
     for kind in range(N_KINDS):
         for run in range((n_resamples + LANES - 1) // LANES):
             start = run * LANES
-            for lane in range(LANES):
-                source = min(first + start + lane, second.shape[0] - 1)
-                for entry in range(second.shape[2]):
+            for entry in range(second.shape[2]):
+                for lane in range(LANES):
+                    source = min(first + start + lane, second.shape[0] - 1)
                     matrices[SECOND_MOMENT, entry, lane] = second[source, kind, entry]
                     matrices[ERROR, entry, lane] = (
                         second[source, kind, entry] + totals[start + lane, kind, entry])

@@ -27,7 +27,7 @@ from .named import INTEGRAL, RIDGE, Statistic
 _RIDGE = 0.01  # as a fraction of tr K
 _RIDGE_FOR_FEW_SUBJECTS = 15  # over the square of their number
 _MANY_CHANNELS = 24  # from which BLAS forms B and E faster than the lanes do
-_NUMBERS_IN_SUMS = 4_000_000  # that exist at once
+_NUMBERS_IN_SUMS = 2_000_000  # that exist at once
 
 
 class _OnAxes(NamedTuple):
