@@ -13,7 +13,7 @@ from skfda_glht._statistics.threads import serial_blas, threaded_map
 
 @contextmanager
 def block_workers(n_jobs: int | None, n_blocks: int, progress: bool | str) -> Iterator[BlockMap]:
-    """Give a `map` over blocks of resamples. Ctrl-C waits only for the blocks under way."""
+    """Give a `map` over blocks of resamples. Ctrl-C ends those under way at a `checkpoint`."""
     n_threads = _count_threads(n_jobs)
     with serial_blas(), Progress(n_blocks, "Resampling", progress) as bar, ExitStack() as stack:
 

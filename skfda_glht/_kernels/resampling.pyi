@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from enum import IntEnum
 
 from skfda_glht._arrays import Floats, Indices
@@ -11,6 +12,7 @@ class Sums:
         starts: Indices,
         mixing: Floats,
         subtracted: int,
+        checkpoint: Callable[[], None],
         weights: Floats | None = None,
         columns: Indices | None = None,
         scales: Floats | None = None,
@@ -29,4 +31,3 @@ def wide_integrals(
     sums: Floats, rotation: Floats, lengths: Floats, weights: Floats, second: Floats
 ) -> Floats: ...
 def multiply_rows(rows: Floats, lower: Floats) -> None: ...
-def quadratic_forms(matrices: Floats, vectors: Floats, p: int) -> Floats: ...

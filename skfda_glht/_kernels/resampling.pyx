@@ -1,4 +1,4 @@
-"""The bootstrap's statistics for a block of resamples, and the baselines' pointwise forms.
+"""The bootstrap's statistics for a block of resamples.
 
 A resample gives each subject a weight, and B and E follow from a few weighted sums of curves. These
 come from one matrix product for each group, a panel at a time, and never exist whole.
@@ -13,7 +13,7 @@ import numpy as np
 from .blas cimport product, triangular_product
 from .curve_loops cimport rotate_and_weight
 from .lane_loops cimport (LANES, add_integrals, form, outer_squares, raise_sides, solve_traces,
-                          sum_forms, traces_by_channels, traces_by_sums)
+                          traces_by_channels, traces_by_sums)
 
 WIDTH = LANES
 
@@ -21,6 +21,7 @@ cdef enum:
     BATCH = 64  # resamples in one matrix product
     STRIP = 16  # channels in one product of `wide_integrals`
     PANEL_SIZE = 32768  # numbers that a panel should not exceed, to stay in the cache
+    STEPS_UNCHECKED = 500000000  # multiplications between two calls of a `checkpoint`
     N_SIDES = 2  # of a maximum: the traces, and their negatives
     N_KINDS = 2  # of an integral: plain, and weighted
     N_TOTALS = 4  # matrices of a resample: the sums' part of E of each kind, then B of each kind
@@ -39,6 +40,8 @@ cdef class Sums:
     with ``weights[resample, columns[g]:]``, times ``scales[g]``. Without ``weights``, its rows are
     its sums already, one a resample. B is the outer squares of ``mixing @ sums``. E is a second
     moment less the outer squares of the first ``subtracted`` groups' sums, plus those of the rest.
+
+    A kernel calls ``checkpoint()`` now and then, which may raise an exception to stop it.
     """
 
     cdef const double[:, :, :, :, ::1] curves
@@ -51,9 +54,13 @@ cdef class Sums:
     cdef Py_ssize_t n_resamples, n_spans, spans_per_panel
     cdef Py_ssize_t span_size  # numbers in one span of one curve
     cdef Py_ssize_t resample_stride  # numbers from one resample to the next, in the panel in hand
+    cdef object checkpoint
+    cdef double n_steps  # multiplications since its last call
 
-    def __init__(self, curves, starts, mixing, Py_ssize_t subtracted, weights=None, columns=None,
-                 scales=None):
+    def __init__(self, curves, starts, mixing, Py_ssize_t subtracted, checkpoint, weights=None,
+                 columns=None, scales=None):
+        checkpoint()
+        self.checkpoint = checkpoint
         self.curves = curves
         self.starts = starts
         self.mixing = mixing
@@ -75,8 +82,17 @@ cdef class Sums:
             self.buffer = np.empty(
                 (self.shape.k, BATCH * self.spans_per_panel * self.span_size + LANES))
 
+    cdef int count_steps(self, double n_steps) except -1 nogil:
+        """Note some work, and call the `checkpoint` after enough of it."""
+        self.n_steps += n_steps
+        if self.n_steps > STEPS_UNCHECKED:
+            self.n_steps = 0
+            with gil:
+                self.checkpoint()
+        return 0
+
     cdef const double *panel(self, Py_ssize_t first, Py_ssize_t n_resamples, Py_ssize_t first_span,
-                             Py_ssize_t n_spans) noexcept nogil:
+                             Py_ssize_t n_spans) except NULL nogil:
         """Return sums[group, resample, span, copy, channel, lane]; set its first two strides."""
         cdef Py_ssize_t curve_size = self.n_spans * self.span_size
         cdef Py_ssize_t g
@@ -86,6 +102,7 @@ cdef class Sums:
             return &self.curves[first, first_span, 0, 0, 0]
         self.resample_stride = n_spans * self.span_size
         self.shape.stride = self.buffer.shape[1]
+        self.count_steps(<double>n_resamples * self.curves.shape[0] * self.resample_stride)
         for g in range(self.shape.k):
             product(flip_left=False, flip_right=False, rows=n_resamples,
                     columns=self.resample_stride, inner=self.starts[g + 1] - self.starts[g],
@@ -151,6 +168,7 @@ def traces(Sums sums, Moment moment, const double[:, :, ::1] second,
                 n_resamples = min(BATCH, sums.n_resamples - first)
                 panel = sums.panel(first, n_resamples, first_span, n_spans)
                 if is_weighted:
+                    sums.count_steps(<double>n_resamples * n_curves * n_spans * triangle)
                     _weight_squares(sums, first, n_resamples, n_spans * triangle,
                                     &second[first_span, 0, 0], squares, moments)
                 for i in range(n_resamples):
@@ -306,40 +324,3 @@ def multiply_rows(double[:, ::1] rows, const double[:, ::1] lower):
     """Replace ``rows`` by ``rows @ lower.T``, for a lower triangular matrix."""
     with nogil:
         triangular_product(rows.shape[0], rows.shape[1], &lower[0, 0], &rows[0, 0])
-
-
-def quadratic_forms(const double[:, :, ::1] matrices, const double[:, :, ::1] vectors,
-                    Py_ssize_t p):
-    """Return the sum of v' inv(S) v over the vectors v, as (resample, point).
-
-    ``matrices[resample, entry, point]`` are the p x p matrices S, with entries of order 1, and
-    ``vectors[resample, (vector, channel), point]`` lists vectors of length p one after another.
-    """
-    cdef Py_ssize_t n_entries = matrices.shape[1]
-    cdef Py_ssize_t n_points = matrices.shape[2]
-    cdef Py_ssize_t i, span, start, n_lanes, entry, lane, point
-
-    result_array = np.empty((matrices.shape[0], n_points))
-    cdef double[:, ::1] result = result_array
-    cdef double[:, ::1] span_matrix = np.zeros((n_entries, LANES))
-    cdef double[:, ::1] span_vectors = np.zeros((vectors.shape[1], LANES))
-    cdef double[:, ::1] pivot_scale = np.ones((n_entries, LANES))
-    cdef double[:, ::1] work = np.empty((p + 1, LANES))  # the last row gets the span's sums
-
-    with nogil:
-        for i in range(matrices.shape[0]):
-            for span in range((n_points + LANES - 1) // LANES):
-                start = span * LANES
-                n_lanes = min(LANES, n_points - start)
-                for entry in range(n_entries):
-                    for lane in range(LANES):  # those beyond the grid repeat its last matrix
-                        point = start + min(lane, n_lanes - 1)
-                        span_matrix[entry, lane] = matrices[i, entry, point]
-                for entry in range(vectors.shape[1]):
-                    for lane in range(n_lanes):
-                        span_vectors[entry, lane] = vectors[i, entry, start + lane]
-                sum_forms(&work[p, 0], &span_matrix[0, 0], &pivot_scale[0, 0], &span_vectors[0, 0],
-                          &work[0, 0], vectors.shape[1] // p, p)
-                for lane in range(n_lanes):
-                    result[i, start + lane] = work[p, lane]
-    return result_array

@@ -19,6 +19,12 @@ _CHANGING_LIMITS = threading.RLock()
 # Where a limit holds for the whole process: those who need it now, and the limits to put back.
 _holders: set[object] = set()
 _process_limits: dict[LibController, int] = {}
+# In a worker of `threaded_map`, `wanted` lists the blocks, and is emptied when the caller leaves.
+_caller = threading.local()
+
+
+class _AbandonedError(Exception):
+    """Ends a block whose result nobody waits for."""
 
 
 @functools.cache
@@ -106,6 +112,16 @@ def run_parts(function: Callable[[int], None], n_parts: int) -> None:
         list(threaded_map(function, range(n_parts), n_threads))
 
 
+def checkpoint() -> None:
+    """Let Ctrl-C stop a long block here.
+
+    The main thread handles signals in any call of a Python function. A worker gets none, so it
+    looks whether its caller has left.
+    """
+    if hasattr(_caller, "wanted") and not _caller.wanted:
+        raise _AbandonedError
+
+
 def threaded_map(
     function: Callable[[int], _Result], blocks: Iterable[int], n_threads: int
 ) -> Generator[_Result, None, None]:
@@ -130,6 +146,7 @@ def threaded_map(
             finished.put((block, error))
 
     def do_blocks() -> None:
+        _caller.wanted = blocks
         with serial_blas():
             while pending:
                 do_one_block()
@@ -145,6 +162,8 @@ def threaded_map(
                 if finished.empty():
                     do_one_block()
                 number, result = finished.get()
+                if isinstance(result, KeyboardInterrupt):  # which waits for no earlier block
+                    raise result
                 arrived[number] = result
             result = arrived.pop(block)
             if isinstance(result, BaseException):
@@ -152,6 +171,7 @@ def threaded_map(
             yield result
     finally:
         pending.clear()
+        blocks.clear()
         for worker in workers:
             if worker.is_alive():
                 worker.join()

@@ -6,7 +6,7 @@ B is the variation due to the hypothesis, and E the variation within the groups.
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._kernels.resampling import quadratic_forms
+from skfda_glht._kernels.forms import quadratic_forms
 from skfda_glht._statistics.models import along_grid
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.resampling.calibration.weights import BlockMap

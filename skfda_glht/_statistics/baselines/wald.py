@@ -10,7 +10,7 @@ A group's curves have the axes (resample, curve, channel, point).
 import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
-from skfda_glht._kernels.resampling import quadratic_forms
+from skfda_glht._kernels.forms import quadratic_forms
 from skfda_glht._statistics.models import pointwise
 from skfda_glht._statistics.models.groups.problem import GroupProblem
 from skfda_glht._statistics.models.kernel_layout import lower_triangles

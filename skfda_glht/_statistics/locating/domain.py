@@ -94,16 +94,9 @@ class Domain:
 
     def enhance(self, heights: Floats) -> Floats:
         """Return the TFCE scores of heights (resamples, places), with the heights' signs."""
-        return enhance(np.ascontiguousarray(heights), *self._all_neighbours)
-
-    @cached_property
-    def _all_neighbours(self) -> tuple[Indices, Indices]:
-        """`starts` and `earlier`, extended to the later neighbours."""
-        earlier, later = self.pairs
-        owners = np.append(earlier, later)
-        order = owners.argsort(kind="stable")
-        starts = owners[order].searchsorted(np.arange(self.n_places + 1))
-        return starts.astype(np.intp), np.append(later, earlier)[order].astype(np.intp)
+        if heights.shape[1] != self.n_places:
+            raise ValueError(f"There are {heights.shape[1]} values for {self.n_places} places.")
+        return enhance(np.ascontiguousarray(heights), *self.pairs)
 
     def connected_sets(self, marked: Mask) -> list[Indices]:
         """Split the marked places into connected sets, each ascending, in order of their starts."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from skfda_glht._arrays import Floats, Indices
 from skfda_glht._kernels.resampling import WIDTH, Sums
+from skfda_glht._statistics.threads import checkpoint
 
 from . import workspace
 
@@ -54,6 +55,7 @@ class SumTerms:
             self.starts,
             self.mixing,
             self.n_subtracted,
+            checkpoint,
             weights,
             self.columns,
             self.scales,
@@ -61,6 +63,7 @@ class SumTerms:
 
     def add_up(self, weights: Floats) -> Floats:
         """Return the sums themselves, with the axes (sum, resample) before those of a curve."""
+        checkpoint()
         flat = self.curves.reshape(len(self.curves), -1)
         sums = np.empty((self.n_sums, len(weights), flat.shape[1]))
         for g in range(self.n_sums):
@@ -73,7 +76,8 @@ class SumTerms:
         """Hand sums to a kernel that have been added up already, as by `add_up`."""
         n_sums, n_resamples = sums.shape[:2]
         starts = n_resamples * np.arange(n_sums + 1, dtype=np.intp)
-        return Sums(sums.reshape(-1, *sums.shape[2:]), starts, self.mixing, self.n_subtracted)
+        rows = sums.reshape(-1, *sums.shape[2:])
+        return Sums(rows, starts, self.mixing, self.n_subtracted, checkpoint)
 
 
 def curves_in_spans(curves: Floats) -> Floats:

@@ -1,0 +1,3 @@
+from skfda_glht._arrays import Floats
+
+def quadratic_forms(matrices: Floats, vectors: Floats, p: int) -> Floats: ...
