@@ -14,7 +14,7 @@ from skfda_glht._arrays import Floats, Mask
 from .source import Source
 from .statistics.resamplers import PointwiseResampler
 
-# Takes a block of weights, and yields the statistic for one run of its resamples after another.
+# Takes a block of weights, and yields a new array for one run of its resamples after another.
 SignedOf = Callable[[Floats], Iterator[Floats]]
 
 _QUIET = 0.25  # of the mean variance over the grid
@@ -41,16 +41,33 @@ class Discounts:
 
     def __call__(self, signed: Floats) -> Floats:
         """Apply them."""
-        return signed / np.where(signed < 0, self.on_side(1), self.on_side(0))
+        quiet = signed.compress(self.is_quiet, axis=-1)
+        upper, lower = self.by_side
+        discounted = signed.copy()
+        discounted[..., self.is_quiet] = quiet.clip(min=0) / upper + quiet.clip(max=0) / lower
+        return discounted
 
 
 def _side_maxima(signed: Floats) -> Floats:
-    return np.array([signed.max(axis=1), -signed.min(axis=1)]).clip(min=0)
+    return np.array([signed.max(axis=1, initial=0), -signed.min(axis=1, initial=0)])
+
+
+def _maxima_apart(signed_of: SignedOf, is_quiet: Mask, block: Floats) -> tuple[Floats, Floats]:
+    """Return the largest statistic of the quiet places and of the others, as (2, resamples)."""
+    quiet = np.flatnonzero(is_quiet)
+    of_quiet = []
+    of_others = []
+    for part in signed_of(block):
+        of_quiet.append(_side_maxima(part.take(quiet, axis=1)))
+        part[:, quiet] = 0
+        of_others.append(_side_maxima(part))
+    return np.hstack(of_quiet), np.hstack(of_others)
 
 
 def discounted_maxima(signed_of: SignedOf, discounts: Discounts, block: Floats) -> Floats:
     """Return the largest statistic after the discounts, as (2 sides, resamples)."""
-    return np.hstack([_side_maxima(discounts(part)) for part in signed_of(block)])
+    of_quiet, of_others = _maxima_apart(signed_of, discounts.is_quiet, block)
+    return np.maximum(of_quiet / discounts.by_side[:, np.newaxis], of_others)
 
 
 def in_parts(resampler: PointwiseResampler, block: Floats, n_places: int) -> Iterator[Floats]:
@@ -69,13 +86,9 @@ def find_discounts(source: Source, signed_of: SignedOf, variances: Floats) -> Di
     if not is_quiet.any():
         return None
     block = replace(source.weights, n_resamples=_TRIAL_RESAMPLES).block(0, source.subjects)[1:]
-    of_quiet = []
-    of_others = []
-    for part in signed_of(block):
-        of_quiet.append(_side_maxima(part * is_quiet))
-        of_others.append(_side_maxima(part * ~is_quiet).max(axis=0))
-    allowed = max(_MOST_RATIO * np.quantile(np.hstack(of_others), 1 - _LEVEL), 1)
-    critical, far_out = np.quantile(np.hstack(of_quiet), [1 - _LEVEL / 2, 1 - _FAR_OUT], axis=1)
+    of_quiet, of_others = _maxima_apart(signed_of, is_quiet, block)
+    allowed = max(_MOST_RATIO * np.quantile(of_others.max(axis=0), 1 - _LEVEL), 1)
+    critical, far_out = np.quantile(of_quiet, [1 - _LEVEL / 2, 1 - _FAR_OUT], axis=1)
     if critical.max() <= allowed:
         return None
     return Discounts(is_quiet, np.where(critical > allowed, far_out / allowed, 1))

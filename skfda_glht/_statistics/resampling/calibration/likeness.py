@@ -47,12 +47,13 @@ def compare_strata(residuals: SubjectResiduals, sizes: Indices) -> Likeness:
     if seen is None:
         seen = np.ones((len(curves), curves.shape[2]), dtype=np.bool_)
     curves = curves @ sphering(curves)
-    vectors = curves.swapaxes(1, 2).reshape(*seen.shape, -1)  # (subject, point, copy and channel)
+    # The axes become (subject, copy and channel, point), as NumPy is slow on a short last axis.
+    vectors = np.ascontiguousarray(curves.swapaxes(2, 3)).reshape(len(seen), -1, seen.shape[1])
     departures = np.concatenate([_less_median(vectors[rows], seen[rows]) for rows in slices(sizes)])
     # A median lies closer to the few curves that it comes from than to new ones.
     departures *= (sizes / np.maximum(sizes - 1, 1)).repeat(sizes).reshape(-1, 1, 1)
 
-    squares = np.einsum("jta,jta->j", departures, departures)
+    squares = np.einsum("jat,jat->j", departures, departures)
     distances = np.sqrt(squares / np.maximum(seen.sum(axis=1), 1))
     spreads = np.array([_trimmed_mean(distances[rows]) for rows in slices(sizes)])
     largest_spread = max(spreads.max(), TINY_ERROR)
@@ -79,7 +80,7 @@ def compare_strata(residuals: SubjectResiduals, sizes: Indices) -> Likeness:
 
 
 def _lengths(vectors: Floats) -> Floats:
-    return np.sqrt(np.einsum("jta,jta->jt", vectors, vectors))
+    return np.sqrt(np.einsum("jat,jat->jt", vectors, vectors))
 
 
 def _less_median(vectors: Floats, seen: np.ndarray) -> Floats:
@@ -89,8 +90,8 @@ def _less_median(vectors: Floats, seen: np.ndarray) -> Floats:
     for _ in range(_STEPS_TO_THE_MEDIAN):
         weights = seen * nearest / np.maximum(_lengths(departures), nearest)
         weights /= np.maximum(weights.sum(axis=0), TINY)
-        departures = vectors - np.einsum("jt,jta->ta", weights, vectors)
-    return departures * seen[:, :, np.newaxis]
+        departures = vectors - np.einsum("jt,jat->at", weights, vectors)
+    return departures * seen[:, np.newaxis]
 
 
 def _trimmed_mean(values: Floats) -> float:
@@ -111,7 +112,7 @@ def _clip(departures: Floats) -> tuple[Floats, Floats, Mask]:
 
     The mask marks the columns whose median is a value that many share, and so does not vary.
     """
-    lengths = _lengths(departures)[:, :, np.newaxis]
+    lengths = _lengths(departures)[:, np.newaxis]
     scales = lengths.mean(axis=0) + TINY
     clipped = departures / np.maximum(lengths / _CLIPPED_AT, scales)
     directions = departures / np.maximum(lengths, _NEAR_THE_MEDIAN * scales)
@@ -120,7 +121,7 @@ def _clip(departures: Floats) -> tuple[Floats, Floats, Mask]:
     return (
         clipped.reshape(n_subjects, -1),
         directions.reshape(n_subjects, -1),
-        is_tied.repeat(departures.shape[2]),
+        np.tile(is_tied.ravel(), departures.shape[1]),
     )
 
 

@@ -125,8 +125,12 @@ class ThirdMoments:
         blocks = []
         for rows, count in zip(slices(self._sizes), counts, strict=True):
             by_size = rows.start + self._total_squares[rows].argsort()
-            blocks += [scores[by_size[i::count]].sum(axis=0) for i in range(count)]
-        return np.array(blocks)
+            totals = scores[by_size[:count]]
+            for first in range(count, len(by_size), count):
+                dealt = by_size[first : first + count]
+                totals[: len(dealt)] += scores[dealt]
+            blocks.append(totals)
+        return np.concatenate(blocks)
 
     @cached_property
     def _total_squares(self) -> Floats:
@@ -189,7 +193,7 @@ def quadratic_tail(gram: Floats) -> float:
     if not variance > SUM_ROUNDING * scale**2 + NO_THIRD_MOMENT:
         return 1.0
     gram /= math.sqrt(variance)
-    skewness = max(8 * np.vdot(gram @ gram, gram), _LEAST_SKEWNESS)
+    skewness = max(8 * np.vdot(gram @ gram.T, gram), _LEAST_SKEWNESS)
     df = 8 / skewness**2
     tail = chdtrc(df, max(df + gram.sum() * math.sqrt(2 * df), 0))
     one_pattern = 2.0 ** (1 - min(len(gram), _MOST_COUNTED_SIGNS))
