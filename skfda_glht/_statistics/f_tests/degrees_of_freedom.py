@@ -21,6 +21,7 @@ from skfda_glht._storage.records import record
 from skfda_glht._tolerances import MATRIX_ROUNDING
 
 _TILE_SIDE = 768  # rows of one tile of the large product
+_CACHED_TILE = 256  # rows of a tile that stays in the cache
 _NARROW_TILE = 400  # rows up to which threads do better on parts of a tile than inside BLAS
 _DEPTH_OF_A_PART = 8  # times the tile's side, since each part fills a tile of its own
 _SHORT_PRODUCT = 20_000_000_000  # operations that contention for the cores would slow markedly
@@ -141,7 +142,9 @@ def _large_product(
         depth = n_curves // n_groups
     else:
         route = by_curves
-        side = _even_tile(n_curves, _TILE_SIDE // n_channels)
+        # Over few points, a tile takes longer to write and read than to compute.
+        most_rows = min(_TILE_SIDE, max(_CACHED_TILE, 2 * n_points))
+        side = _even_tile(n_curves, most_rows // n_channels)
         depth = n_points
 
     tile_rows = side * n_channels
