@@ -1,3 +1,7 @@
+import gc
+import pickle
+import weakref
+
 import literal
 import numpy as np
 import pytest
@@ -5,8 +9,16 @@ import released
 from numpy.testing import assert_allclose
 from samples import draw, mixed
 from scipy.optimize import brentq
+from sklearn.base import clone
 
-from skfda_glht import BootstrapGLHT, FactorialGLHT, FunctionalGLHT, RegressionGLHT, baselines
+from skfda_glht import (
+    BootstrapGLHT,
+    FactorialGLHT,
+    FunctionalGLHT,
+    PostHocGLHT,
+    RegressionGLHT,
+    baselines,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:X has shape")  # more channels than points
 
@@ -135,3 +147,25 @@ def test_an_outlier_does_not_pass_for_a_lack_of_degrees_of_freedom(n):
     test = bootstrap(null_value=1000).fit(X)
     plain = omega(test.statistics_["integral"] / 2, 1, n)
     assert test.effect_size_ == pytest.approx(plain, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [FunctionalGLHT(), PostHocGLHT(), BootstrapGLHT(n_resamples=19, robust=True)],
+)
+def test_a_late_request_needs_nothing_of_the_callers_array(estimator):
+    X = np.random.default_rng(0).normal(size=(30, 20, 3)) + np.arange(30).reshape(-1, 1, 1) % 3
+    y = np.arange(30) % 3
+    expected = clone(estimator).fit(X, y).effect_size_
+    assert np.min(expected) > 0
+
+    read, stored = (clone(estimator).fit(X, y) for _ in range(2))
+    X[:] = np.nan
+    array = weakref.ref(X)
+    del X
+    gc.collect()
+    assert array() is None
+    assert_allclose(read.effect_size_, expected, rtol=0)
+    pickled = pickle.dumps(stored)
+    assert b"_statistics" not in pickled
+    assert_allclose(pickle.loads(pickled).effect_size_, expected, rtol=0)
