@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.tables import show
 
-from . import bootstrap, f_tests, growth
+from . import bootstrap, f_tests, features, growth
 from .timing import Row
 
 
@@ -26,6 +26,9 @@ PARTS = {
     "scaling": Part(growth.scaling, thread_counts=(1, 2)),
     "memory": Part(growth.memory, thread_counts=(1, 2)),
     "shapes": Part(bootstrap.shapes, thread_counts=(1,)),
+    "sensors": Part(features.sensors, thread_counts=(1,)),
+    "options": Part(features.options, thread_counts=(1,)),
+    "features": Part(features.growth, thread_counts=(1,)),
     "surfaces": Part(bootstrap.surfaces, thread_counts=(1,)),
     "guard": Part(bootstrap.guard, thread_counts=(1,)),
     "screening": Part(f_tests.screening, thread_counts=(1,)),

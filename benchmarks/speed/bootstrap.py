@@ -14,7 +14,7 @@ from benchmarks.tools.clusters import mne_clusters
 from skfda_glht._statistics.resampling.calibration.choice import examine
 from skfda_glht._statistics.resampling.calibration.plan import prepare
 
-from .timing import Row, Shape, compare, fit_job, sample
+from .timing import Job, Row, Shape, compare, fit_job, sample
 
 
 def default_bootstrap(n_resamples: int, n_groups: int, **options: Any) -> glht.BootstrapGLHT:
@@ -23,6 +23,13 @@ def default_bootstrap(n_resamples: int, n_groups: int, **options: Any) -> glht.B
     return glht.BootstrapGLHT(
         null_value=null_value, n_resamples=n_resamples, random_state=0, progress=False, **options
     )
+
+
+def floor_job(X: FDataGrid, n_resamples: int) -> Job:
+    """Return the product of the signs with the data, into memory that is ready."""
+    flat = X.data_matrix.reshape(len(X), -1)
+    signs = np.ones((n_resamples, len(X)))
+    return partial(np.matmul, signs, flat, out=np.ones((n_resamples, flat.shape[1])))
 
 
 def shapes(threads: int) -> list[Row]:
@@ -42,11 +49,9 @@ def shapes(threads: int) -> list[Row]:
         X, y = sample(shape, n_groups)
         name = f"{shape}, {n_groups} group(s)"
         fit = fit_job(default_bootstrap(n_resamples, n_groups), X, y)
-        flat = X.data_matrix.reshape(len(y), -1)
-        signs = np.ones((n_resamples, len(y)))
-        floor = partial(np.matmul, signs, flat, out=np.ones((n_resamples, flat.shape[1])))
-        rows.append(compare(name, fit, "floor", floor, rounds=5))
+        rows.append(compare(name, fit, "floor", floor_job(X, n_resamples), rounds=5))
         if n_groups == 1 and shape.channels == 1:
+            flat = X.data_matrix[:, :, 0]
             mne_test = partial(mne.stats.permutation_t_test, flat, n_resamples + 1)
             rows.append(compare(name, fit, "MNE permutation_t_test", mne_test, rounds=3))
 
@@ -111,16 +116,14 @@ def rivals(threads: int) -> list[Row]:
 
 
 def guard(threads: int) -> list[Row]:
-    """The detection of skew against the fit that holds it, and resampling against signs."""
+    """The detection of skew against the fit that holds it."""
     bootstrap = partial(default_bootstrap, n_resamples=999, n_groups=2)
     rows = []
     for shape in [Shape(30, 100, 1), Shape(40, 1000, 1), Shape(60, 570, 2), Shape(40, 100, 6)]:
         X, y = sample(shape, n_groups=2)
         by_signs = fit_job(bootstrap(calibration="signs"), X, y)
-        by_resampling = fit_job(bootstrap(calibration="resampling"), X, y)
         source = by_signs()._fitted.result.source
         problem = source.problem(None)
         detection = partial(examine, *prepare(problem), source.curves.strata)
         rows.append(compare(f"detection, {shape}", detection, "signs", by_signs, rounds=3))
-        rows.append(compare(f"resampling, {shape}", by_resampling, "signs", by_signs, rounds=3))
     return rows

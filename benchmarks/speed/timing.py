@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from skfda import FDataGrid
 
+from skfda_glht._statistics.threads import allowed_threads
+
 Job = Callable[[], Any]
 Row = dict[str, Any]
 
@@ -40,7 +42,8 @@ def fit_job(estimator: Any, X: FDataGrid, y: np.ndarray) -> Job:
 
 def best_time(job: Job) -> float:
     """Return the shortest time, in milliseconds, of the calls that start within 0.15 s."""
-    time.sleep(_SECONDS_OF_REST)
+    if allowed_threads() > 1:
+        time.sleep(_SECONDS_OF_REST)
     best = np.inf
     deadline = time.perf_counter() + _SECONDS_OF_CALLS
     while (start := time.perf_counter()) < deadline:
