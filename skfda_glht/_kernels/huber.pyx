@@ -35,8 +35,8 @@ def iterate(double[:, :] residuals, const double[:, ::1] basis, const double[:, 
 
     A place's limit is the mean of the rows' lengths times ``to_limit[row, place]`` at the two ranks
     ``middle[:, place]``, and no less than its ``least_limits``. A row is clipped at that limit
-    times ``spreads[row, place]``, and weighs ``precisions[row, place]``. A place has settled once no
-    row moves by more than ``tolerance`` times its limit, plus its ``rounding``.
+    times ``spreads[row, place]``, and weighs ``precisions[row, place]``. A place has settled once
+    no row moves by more than ``tolerance`` times its limit, plus its ``rounding``.
     """
     cdef Py_ssize_t n = basis.shape[0], k = basis.shape[1], n_places = residuals.shape[1]
     cdef Py_ssize_t copies = residuals.shape[0] // n

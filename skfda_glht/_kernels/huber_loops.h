@@ -111,9 +111,10 @@ WIDE void subtract_fit(double *RESTRICT residuals, double *RESTRICT changes, con
     for (ptrdiff_t copy = 0; copy < copies; copy++) {
         for (ptrdiff_t a = 0; a < k; a++) {
             lanes total = zero();
-            for (ptrdiff_t row = 0; row < n; row++)
-                total = plus_scaled(total, basis[row * k + a],
-                                    times(load(weights, row), load(residuals, row * copies + copy)));
+            for (ptrdiff_t row = 0; row < n; row++) {
+                lanes weighted = times(load(weights, row), load(residuals, row * copies + copy));
+                total = plus_scaled(total, basis[row * k + a], weighted);
+            }
             store(coefficients, a, total);
         }
         solve_factored(coefficients, gram, k);
