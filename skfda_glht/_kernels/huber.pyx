@@ -1,4 +1,4 @@
-"""The iteration of Huber's fit ("Method" in robust.md).
+"""The iteration of Huber's fit ("The robust test" in methods.md).
 
 Each lane works on one place. When that has settled, the lane takes the next place that waits.
 """

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from skfda_glht._arguments.limits import MAX_COLUMNS
 from skfda_glht._hypotheses.binding import Hypothesis
 from skfda_glht._phrases import count
 from skfda_glht._sample.curves.grid import Grid
+from skfda_glht._sample.sample import Sample
 
 
 def check_flag(name: str, value: Any) -> None:
@@ -22,6 +24,20 @@ def check_has_windows(grid: Grid) -> None:
         raise ValueError(
             "Windows are for curves, and X holds surfaces. Use significant_intervals_, clusters() "
             "or tfce(), and any statistic but 'windows'."
+        )
+
+
+def check_designs_fit(sample: Sample) -> None:
+    """Refuse a joint test of more channels, each with its own covariate, than a model can hold."""
+    if sample.labelled_model is None:
+        return
+    model = sample.labelled_model.linear
+    n_columns = model.design.shape[1]
+    if model.designs_a_point * n_columns > MAX_COLUMNS:
+        raise ValueError(
+            f"Each of the {model.designs_a_point} channels has its own covariate, and so its own "
+            f"{n_columns} columns, which is past the limit of {MAX_COLUMNS} for a joint test. Use "
+            "by_channel=True, or fewer channels."
         )
 
 

@@ -190,13 +190,20 @@ class Problem(ABC):
 
     @property
     def left_out(self) -> Mask | None:
-        """The points that too few subjects have for a test; None if there are no gaps."""
+        """The points at which the hypothesis cannot be tested; None if all have one fit."""
         return None
 
     @property
     def orientation(self) -> float:
         """For one row: 1 if `departure` has the sign of its left side less its right, else -1."""
         return 1.0
+
+    def with_typical_design(self, flips: Flips) -> tuple[Self, Flips] | None:
+        """Pose the hypothesis on the null residuals, with one design in place of each point's own.
+
+        `ridge` mixes the points, and so needs that. None if it is not needed, or does not serve.
+        """
+        return None
 
     def averaged(
         self, shares: Shares, flips: Flips, windows: csr_array

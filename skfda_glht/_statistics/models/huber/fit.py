@@ -69,39 +69,39 @@ def fit_centres(model: Model) -> HuberFit:
         fit = _refit(start, spreads, ones, sets_scale)
 
     errors = fit.clipped / _unclipped_shares(data, fit, remainders)[:, np.newaxis]
-    for points, basis in start.pieces:  # so that least squares returns Huber's fit exactly
-        coefficients = np.tensordot(basis.T, errors[:, :, points], axes=1)
-        errors[:, :, points] -= np.tensordot(basis, coefficients, axes=1)
+    for points, basis, channels in start.pieces:  # least squares then returns Huber's fit exactly
+        coefficients = np.tensordot(basis.T, errors[:, :, points, channels], axes=1)
+        errors[:, :, points, channels] -= np.tensordot(basis, coefficients, axes=1)
     return HuberFit(data.model_of(data.curves - fit.residuals + errors), spreads)
 
 
 def _refit(start: LeastSquares, spreads: Floats, precisions: Floats, sets_scale: Mask) -> _Refit:
     """Go from least squares to Huber's fit; `spreads` and `precisions` are (rows, p)."""
-    n_rows, copies, _, n_channels = start.residuals.shape
+    n_rows, copies = start.residuals.shape[:2]
     residuals = np.empty(start.residuals.shape)
     relative_lengths = np.empty(sets_scale.shape)
-    for points, basis in start.pieces:
-        values = start.residuals[:, :, points]
+    for points, basis, channels in start.pieces:
+        values = start.residuals[:, :, points, channels]
         n_points = values.shape[2]
-        at_places = np.tile(spreads, n_points)
+        spreads_at_places = np.tile(spreads[:, channels], n_points)
         refitted, limits = fit_huber(
             values.reshape(n_rows, copies, -1),
             basis,
-            at_places,
-            np.tile(precisions, n_points),
-            sets_scale[:, points].reshape(n_rows, -1),
+            spreads_at_places,
+            np.tile(precisions[:, channels], n_points),
+            sets_scale[:, points, channels].reshape(n_rows, -1),
         )
-        residuals[:, :, points] = refitted.reshape(values.shape)
-        lengths = lengths_of(refitted) / (limits * at_places)
-        relative_lengths[:, points] = lengths.reshape(n_rows, n_points, n_channels)
+        residuals[:, :, points, channels] = refitted.reshape(values.shape)
+        lengths = lengths_of(refitted) / (limits * spreads_at_places)
+        relative_lengths[:, points, channels] = lengths.reshape(n_rows, n_points, -1)
     return _Refit(residuals, relative_lengths)
 
 
 def _remainders(pieces: list[Piece], shape: tuple[int, ...]) -> Floats:
     """Return 1 less each row's leverage, as (rows, M, p)."""
     remainders = np.empty(shape)
-    for points, basis in pieces:
-        remainders[:, points] = 1 - (basis**2).sum(axis=1).reshape(-1, 1, 1)
+    for points, basis, channels in pieces:
+        remainders[:, points, channels] = 1 - (basis**2).sum(axis=1).reshape(-1, 1, 1)
     return remainders
 
 

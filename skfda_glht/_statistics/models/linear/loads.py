@@ -17,7 +17,8 @@ from .contrast import ContrastFits, ModelContrast
 class Loads:
     """A subject's load is the sum of its squared weights in the contrast's estimate.
 
-    Without gaps the loads are the same at all points, and the arrays have one entry for them all.
+    If all points have one fit, the arrays have one entry for them all. If the channels have
+    different designs, a load is the average over them.
     """
 
     subjects: Indices  # those on whom B or E depends, for any signs
@@ -25,6 +26,12 @@ class Loads:
     tested: Mask  # (M or 1,): the points at which the contrast can be tested
     sizes: Indices  # the number of those subjects in each stratum that has any
     noise: Floats  # (M, p): the variance that rounding alone could put in E(t)
+
+    @property
+    def leverages(self) -> Floats:
+        """Each subject's part of the estimate's variance, for errors of equal spread."""
+        totals = self.squares.sum(axis=1)
+        return totals / totals.sum()
 
     def as_shares(self, curves: Floats, dimension: float) -> Shares:
         """Return the `Shares` that have these curves."""
@@ -80,12 +87,12 @@ def _summed_squares(
 ) -> Floats:
     """Add up each subject's squared weights, as (subjects, M or 1)."""
     model = contrast.model
-    n_points = model.values.shape[1] if model.has_gaps else 1
-    squares = np.empty((len(model.strata), n_points))
+    n_points = model.values.shape[1] if model.differs_by_point else 1
+    squares = np.zeros((len(model.strata), n_points))
     for batch in contrast.batches():
         by_pattern = model.subject_rows.sums((weights_of(batch) ** 2).sum(axis=2))
         points = np.zeros((1, 1), np.intp) if batch.fits.points is None else batch.fits.points
-        squares[:, points] = by_pattern.T[:, :, np.newaxis]
+        squares[:, points] += by_pattern.T[:, :, np.newaxis] / model.designs_a_point
     return squares
 
 

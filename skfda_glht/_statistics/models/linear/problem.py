@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -27,6 +27,7 @@ from skfda_glht._statistics.models.strata import slices
 from skfda_glht._statistics.models.weighting import Weighting
 from skfda_glht._tolerances import LEAST_VARIANCE_IN_A_FIT, NO_LOAD
 
+from .channel_flips import null_flips, whole_rows
 from .contrast import ContrastFits, ModelContrast, make_contrast
 from .flips import ModelFlips
 from .loads import Loads, find_loads, loads_and_df, subject_ranks
@@ -36,18 +37,6 @@ from .total_variances import scaled_residuals, variances_with_covariates
 
 if TYPE_CHECKING:
     from .model import LinearModel
-
-# A subject dominates if its part of the leverage passes all three of these.
-_DOMINANT_FRACTION = 0.3
-_TIMES_THE_AVERAGE = 6
-_TIMES_AN_EVEN_PART_OF_ITS_STRATUM = 1.5
-
-
-class DominantSubject(NamedTuple):
-    """A subject on whom an estimate mostly rests."""
-
-    subject: int  # its place in the model
-    leverage: float  # its part of the whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,14 +65,8 @@ class ModelProblem(Problem):
 
     @property
     def left_out(self) -> Mask | None:
-        """The points that too few subjects have for a test; None if there are no gaps."""
-        return ~self.loads.tested if self.contrast.model.has_gaps else None
-
-    @property
-    def leverages(self) -> Floats:
-        """Each involved subject's part of the estimate's variance, for errors of equal spread."""
-        totals = self.loads.squares.sum(axis=1)
-        return totals / totals.sum()
+        """The points at which the hypothesis cannot be tested; None if all have one fit."""
+        return ~self.loads.tested if self.contrast.model.differs_by_point else None
 
     @property
     def noise_level(self) -> Floats:
@@ -129,38 +112,36 @@ class ModelProblem(Problem):
     def averaged(
         self, shares: Shares, flips: Flips, windows: csr_array
     ) -> tuple[Self, Shares, Flips]:
-        """With gaps, fit anew to the averages of the null residuals, which have no mean curve."""
-        if not flips.has_gaps:
+        """If points differ, fit anew to the averages of the null residuals, which have no mean."""
+        if not flips.differs_by_point:
             return super().averaged(shares, flips, windows)
-        model = self.contrast.model.averaged(flips.curves[:, 0], windows)
+        model = self.contrast.model
+        model = model.averaged(whole_rows(flips, len(model.values))[:, 0], windows)
+        problem = replace(self._on_null_residuals(model), root_weights=model.root_weights)
+        flips = null_flips(model.curves, problem.contrast, self.loads.subjects)
+        return problem, problem.shares(), flips
+
+    def with_typical_design(self, flips: Flips) -> tuple[Self, Flips] | None:
+        """Fit the typical design to the null residuals, which are free of the local slopes."""
+        model = self.contrast.model
+        if model.curve_columns is None or model.has_gaps or not self.is_testable_without_gaps:
+            return None
+        residuals = whole_rows(flips, len(model.values))
+        model = replace(model, values=residuals[:, 0], curve_columns=None)
+        problem = self._on_null_residuals(model)
+        shares = _share_curves(problem.contrast, problem.loads)
+        error = integrated_squares(shares, self.root_weights)
+        flips = ModelFlips(residuals, problem.contrast, self.loads.subjects)
+        return problem.with_variation(problem.departure, error), flips
+
+    def _on_null_residuals(self, model: "LinearModel") -> Self:
+        """Return the same contrast of another model, whose values have no mean if it holds."""
         contrast = replace(self.contrast, model=model)
         departure = _departure(contrast, target=None)[:, 0]
         if contrast.row_map is not None:
             departure = np.tensordot(contrast.row_map, departure, axes=1)
-        problem = replace(
-            self,
-            contrast=contrast,
-            loads=find_loads(contrast, self.loads.subjects),
-            departure=departure,
-            root_weights=model.root_weights,
-        )
-        return problem, problem.shares(), ModelFlips(model.curves, contrast, self.loads.subjects)
-
-    def dominant_subject(self) -> DominantSubject | None:
-        """Return a subject whose leverage is far more than the size of its stratum explains."""
-        if not self.is_testable:
-            return None
-        leverages = self.leverages
-        largest = int(leverages.argmax())
-        stratum_size = self.sizes.repeat(self.sizes)[largest]
-        limit = max(
-            _DOMINANT_FRACTION,
-            _TIMES_THE_AVERAGE / len(leverages),
-            _TIMES_AN_EVEN_PART_OF_ITS_STRATUM / stratum_size,
-        )
-        if leverages[largest] <= limit:
-            return None
-        return DominantSubject(int(self.loads.subjects[largest]), float(leverages[largest]))
+        loads = find_loads(contrast, self.loads.subjects)
+        return replace(self, contrast=contrast, loads=loads, departure=departure)
 
     def shares(self) -> Shares:
         """Return each subject's share, with the loads that its own variance leads one to expect."""
@@ -191,7 +172,7 @@ class ModelProblem(Problem):
         share_loads = np.where(share_loads > NO_LOAD, share_loads, np.inf)[shares.subjects]
         error_parts = stratum_variances * [mean_loads[rows].sum() for rows in slices(self.sizes)]
         return NullFit(
-            flips=ModelFlips(residuals, self.contrast, shares.subjects),
+            flips=null_flips(residuals, self.contrast, shares.subjects),
             scales=np.sqrt(share_loads * np.maximum(variances, average)),
             fitted=self.contrast.n_moving > len(self.departure),
             error_fractions=error_parts / error_parts.sum(),
@@ -270,7 +251,9 @@ def pose_model(
     If no point can be tested, E is zero and the first channel counts as redundant.
     """
     contrast, to_contrast = make_contrast(model, cells, rows)
-    target = None if null_value is None else np.tensordot(to_contrast, null_value, axes=1)
+    target = None
+    if null_value is not None:
+        target = np.tensordot(to_contrast, null_value * model.units_of(rows), axes=1)
     departure = _departure(contrast, target)
     loads = find_loads(contrast)
     hypothesis = integrated_squares(departure, model.root_weights)
