@@ -1,4 +1,4 @@
-"""The bootstrap's statistics for a block of resamples, and the baselines' pointwise forms.
+"""The bootstrap's statistics for a block of resamples.
 
 A resample gives each subject a weight, and B and E follow from a few weighted sums of curves. These
 come from one matrix product for each group, a panel at a time, and never exist whole.
@@ -11,8 +11,9 @@ lists the lower triangle of a symmetric p x p matrix by rows, for p channels.
 import numpy as np
 
 from .blas cimport product, triangular_product
+from .curve_loops cimport rotate_and_weight
 from .lane_loops cimport (LANES, add_integrals, form, outer_squares, raise_sides, solve_traces,
-                          sum_forms, traces_by_channels, traces_by_sums)
+                          traces_by_channels, traces_by_sums)
 
 WIDTH = LANES
 
@@ -20,6 +21,7 @@ cdef enum:
     BATCH = 64  # resamples in one matrix product
     STRIP = 16  # channels in one product of `wide_integrals`
     PANEL_SIZE = 32768  # numbers that a panel should not exceed, to stay in the cache
+    STEPS_UNCHECKED = 500000000  # multiplications between two calls of a `checkpoint`
     N_SIDES = 2  # of a maximum: the traces, and their negatives
     N_KINDS = 2  # of an integral: plain, and weighted
     N_TOTALS = 4  # matrices of a resample: the sums' part of E of each kind, then B of each kind
@@ -38,6 +40,8 @@ cdef class Sums:
     with ``weights[resample, columns[g]:]``, times ``scales[g]``. Without ``weights``, its rows are
     its sums already, one a resample. B is the outer squares of ``mixing @ sums``. E is a second
     moment less the outer squares of the first ``subtracted`` groups' sums, plus those of the rest.
+
+    A kernel calls ``checkpoint()`` now and then, which may raise an exception to stop it.
     """
 
     cdef const double[:, :, :, :, ::1] curves
@@ -50,9 +54,13 @@ cdef class Sums:
     cdef Py_ssize_t n_resamples, n_spans, spans_per_panel
     cdef Py_ssize_t span_size  # numbers in one span of one curve
     cdef Py_ssize_t resample_stride  # numbers from one resample to the next, in the panel in hand
+    cdef object checkpoint
+    cdef double n_steps  # multiplications since its last call
 
-    def __init__(self, curves, starts, mixing, Py_ssize_t subtracted, weights=None, columns=None,
-                 scales=None):
+    def __init__(self, curves, starts, mixing, Py_ssize_t subtracted, checkpoint, weights=None,
+                 columns=None, scales=None):
+        checkpoint()
+        self.checkpoint = checkpoint
         self.curves = curves
         self.starts = starts
         self.mixing = mixing
@@ -74,8 +82,17 @@ cdef class Sums:
             self.buffer = np.empty(
                 (self.shape.k, BATCH * self.spans_per_panel * self.span_size + LANES))
 
+    cdef int count_steps(self, double n_steps) except -1 nogil:
+        """Note some work, and call the `checkpoint` after enough of it."""
+        self.n_steps += n_steps
+        if self.n_steps > STEPS_UNCHECKED:
+            self.n_steps = 0
+            with gil:
+                self.checkpoint()
+        return 0
+
     cdef const double *panel(self, Py_ssize_t first, Py_ssize_t n_resamples, Py_ssize_t first_span,
-                             Py_ssize_t n_spans) noexcept nogil:
+                             Py_ssize_t n_spans) except NULL nogil:
         """Return sums[group, resample, span, copy, channel, lane]; set its first two strides."""
         cdef Py_ssize_t curve_size = self.n_spans * self.span_size
         cdef Py_ssize_t g
@@ -85,6 +102,7 @@ cdef class Sums:
             return &self.curves[first, first_span, 0, 0, 0]
         self.resample_stride = n_spans * self.span_size
         self.shape.stride = self.buffer.shape[1]
+        self.count_steps(<double>n_resamples * self.curves.shape[0] * self.resample_stride)
         for g in range(self.shape.k):
             product(flip_left=False, flip_right=False, rows=n_resamples,
                     columns=self.resample_stride, inner=self.starts[g + 1] - self.starts[g],
@@ -121,7 +139,10 @@ def traces(Sums sums, Moment moment, const double[:, :, ::1] second,
     cdef const double *panel_direction = NULL
     cdef double *written  # where one resample's traces go
 
-    result_array = np.zeros((sums.n_resamples, (sums.n_spans if whole else N_SIDES) * LANES))
+    if whole:
+        result_array = np.empty((sums.n_resamples, sums.n_spans * LANES))
+    else:
+        result_array = np.zeros((sums.n_resamples, N_SIDES * LANES))
     cdef double[:, ::1] result = result_array
     # At one stretch: each curve's outer squares, a batch's second moments, one resample's traces.
     cdef double[::1] squares = np.empty(n_curves * step * triangle if is_weighted else 1)
@@ -147,6 +168,7 @@ def traces(Sums sums, Moment moment, const double[:, :, ::1] second,
                 n_resamples = min(BATCH, sums.n_resamples - first)
                 panel = sums.panel(first, n_resamples, first_span, n_spans)
                 if is_weighted:
+                    sums.count_steps(<double>n_resamples * n_curves * n_spans * triangle)
                     _weight_squares(sums, first, n_resamples, n_spans * triangle,
                                     &second[first_span, 0, 0], squares, moments)
                 for i in range(n_resamples):
@@ -223,13 +245,13 @@ def wide_integrals(const double[:, :, :, ::1] sums, const double[:, ::1] rotatio
     cdef Py_ssize_t n_all = sums.shape[1]  # resamples
     cdef Py_ssize_t n_points = sums.shape[2]
     cdef Py_ssize_t p = sums.shape[3]
-    cdef Py_ssize_t batch, first, n_resamples, i, g, t, a
+    cdef Py_ssize_t batch, first, n_resamples, i, g
 
     result_array = np.empty((N_KINDS, n_all))
     cdef double[:, ::1] result = result_array
-    cdef double[:, :, ::1] rotated = np.empty((k, n_points, p))  # the sums of one resample
-    cdef double[:, ::1] weighted = np.empty((n_points, p))  # one of them, times weights[point]
-    cdef double[::1] square = np.empty(STRIP * p)
+    cdef double[:, ::1] rotated = np.empty((n_points, p))  # one sum of one resample
+    cdef double[:, :, ::1] of_kinds = np.empty((n_points, p, N_KINDS))  # it, plain and weighted
+    cdef double[::1] squares = np.empty(STRIP * N_KINDS * p)
     cdef double[:, :, ::1] totals = np.empty((LANES, N_TOTALS, second.shape[2]))
     cdef double[:, :, ::1] matrices = np.empty((N_MATRICES, second.shape[2], LANES))
     cdef double[::1] work = np.empty(p * LANES)
@@ -240,43 +262,37 @@ def wide_integrals(const double[:, :, :, ::1] sums, const double[:, ::1] rotatio
             n_resamples = min(LANES, n_all - first)
             totals[...] = 0
             for i in range(n_resamples):
-                product(flip_left=False, flip_right=False, rows=k, columns=n_points * p, inner=k,
-                        scale=1, left=&rotation[0, 0], left_stride=k,
-                        right=&sums[0, first + i, 0, 0], right_stride=n_all * n_points * p, keep=0,
-                        out=&rotated[0, 0, 0])
                 for g in range(k):
-                    for t in range(n_points):
-                        for a in range(p):
-                            weighted[t, a] = weights[t] * rotated[g, t, a]
-                    _add_squares(&rotated[g, 0, 0], weighted, lengths[g], square, totals, i)
+                    rotate_and_weight(&rotated[0, 0], &of_kinds[0, 0, 0], &sums[0, first + i, 0, 0],
+                                      n_all * n_points * p, &rotation[g, 0], k, &weights[0],
+                                      n_points, p)
+                    _add_squares(rotated, of_kinds, lengths[g], squares, totals[i])
             _solve(totals, second, p, first, n_resamples, matrices, work, result)
     return result_array
 
 
-cdef inline void _add_squares(const double *curve, double[:, ::1] weighted, double length,
-                              double[::1] square, double[:, :, ::1] totals,
-                              Py_ssize_t resample) noexcept nogil:
+cdef inline void _add_squares(double[:, ::1] curve, double[:, :, ::1] of_kinds, double length,
+                              double[::1] squares, double[:, ::1] totals) noexcept nogil:
     """Take a curve's summed outer squares from a resample's E, and add them to B times ``length``.
 
-    ``curve`` and its ``weighted`` form are (point, channel). ``square`` is workspace for a strip.
+    ``squares`` is workspace for a strip, with the axes (channel, kind, channel).
     """
-    cdef Py_ssize_t p = weighted.shape[1]
+    cdef Py_ssize_t p = curve.shape[1]
     cdef Py_ssize_t kind, strip, start, end, a, b
     cdef double value
-    for kind in range(N_KINDS):
-        # At this size, strips of a general product beat the symmetric one.
-        for strip in range((p + STRIP - 1) // STRIP):
-            start = strip * STRIP
-            end = min(start + STRIP, p)
-            product(flip_left=True, flip_right=False, rows=end - start, columns=end,
-                    inner=weighted.shape[0], scale=1, left=curve + start, left_stride=p,
-                    right=curve if kind == 0 else &weighted[0, 0], right_stride=p, keep=0,
-                    out=&square[0])
-            for a in range(start, end):
+    # At this size, strips of a general product beat the symmetric one.
+    for strip in range((p + STRIP - 1) // STRIP):
+        start = strip * STRIP
+        end = min(start + STRIP, p)
+        product(flip_left=True, flip_right=False, rows=N_KINDS * (end - start), columns=end,
+                inner=curve.shape[0], scale=1, left=&of_kinds[0, start, 0], left_stride=N_KINDS * p,
+                right=&curve[0, 0], right_stride=p, keep=0, out=&squares[0])
+        for a in range(start, end):
+            for kind in range(N_KINDS):
                 for b in range(a + 1):
-                    value = square[(a - start) * end + b]
-                    totals[resample, kind, a * (a + 1) // 2 + b] -= value
-                    totals[resample, N_KINDS + kind, a * (a + 1) // 2 + b] += length * value
+                    value = squares[((a - start) * N_KINDS + kind) * end + b]
+                    totals[kind, a * (a + 1) // 2 + b] -= value
+                    totals[N_KINDS + kind, a * (a + 1) // 2 + b] += length * value
 
 
 cdef void _solve(const double[:, :, ::1] totals, const double[:, :, ::1] second, Py_ssize_t p,
@@ -291,9 +307,9 @@ cdef void _solve(const double[:, :, ::1] totals, const double[:, :, ::1] second,
     for kind in range(N_KINDS):
         for run in range((n_resamples + LANES - 1) // LANES):
             start = run * LANES
-            for lane in range(LANES):
-                source = min(first + start + lane, second.shape[0] - 1)
-                for entry in range(second.shape[2]):
+            for entry in range(second.shape[2]):
+                for lane in range(LANES):
+                    source = min(first + start + lane, second.shape[0] - 1)
                     matrices[SECOND_MOMENT, entry, lane] = second[source, kind, entry]
                     matrices[ERROR, entry, lane] = (
                         second[source, kind, entry] + totals[start + lane, kind, entry])
@@ -308,40 +324,3 @@ def multiply_rows(double[:, ::1] rows, const double[:, ::1] lower):
     """Replace ``rows`` by ``rows @ lower.T``, for a lower triangular matrix."""
     with nogil:
         triangular_product(rows.shape[0], rows.shape[1], &lower[0, 0], &rows[0, 0])
-
-
-def quadratic_forms(const double[:, :, ::1] matrices, const double[:, :, ::1] vectors,
-                    Py_ssize_t p):
-    """Return the sum of v' inv(S) v over the vectors v, as (resample, point).
-
-    ``matrices[resample, entry, point]`` are the p x p matrices S, with entries of order 1, and
-    ``vectors[resample, (vector, channel), point]`` lists vectors of length p one after another.
-    """
-    cdef Py_ssize_t n_entries = matrices.shape[1]
-    cdef Py_ssize_t n_points = matrices.shape[2]
-    cdef Py_ssize_t i, span, start, n_lanes, entry, lane, point
-
-    result_array = np.empty((matrices.shape[0], n_points))
-    cdef double[:, ::1] result = result_array
-    cdef double[:, ::1] span_matrix = np.zeros((n_entries, LANES))
-    cdef double[:, ::1] span_vectors = np.zeros((vectors.shape[1], LANES))
-    cdef double[:, ::1] pivot_scale = np.ones((n_entries, LANES))
-    cdef double[:, ::1] work = np.empty((p + 1, LANES))  # the last row gets the span's sums
-
-    with nogil:
-        for i in range(matrices.shape[0]):
-            for span in range((n_points + LANES - 1) // LANES):
-                start = span * LANES
-                n_lanes = min(LANES, n_points - start)
-                for entry in range(n_entries):
-                    for lane in range(LANES):  # those beyond the grid repeat its last matrix
-                        point = start + min(lane, n_lanes - 1)
-                        span_matrix[entry, lane] = matrices[i, entry, point]
-                for entry in range(vectors.shape[1]):
-                    for lane in range(n_lanes):
-                        span_vectors[entry, lane] = vectors[i, entry, start + lane]
-                sum_forms(&work[p, 0], &span_matrix[0, 0], &pivot_scale[0, 0], &span_vectors[0, 0],
-                          &work[0, 0], vectors.shape[1] // p, p)
-                for lane in range(n_lanes):
-                    result[i, start + lane] = work[p, lane]
-    return result_array
