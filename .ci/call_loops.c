@@ -48,6 +48,14 @@ static double *definite(double *matrices, ptrdiff_t n_spans, ptrdiff_t p)
     return matrices;
 }
 
+/* Make an array's first n runs positive, and return it. */
+static double *positive(double *array, ptrdiff_t n)
+{
+    for (ptrdiff_t i = 0; i < n * LANES; i++)
+        array[i] += 1;
+    return array;
+}
+
 static void call_curve_loops(ptrdiff_t n_points, ptrdiff_t p)
 {
     RUN(add_difference(A, 0.3, B, C, n_points * p, D));
@@ -58,6 +66,16 @@ static void call_curve_loops(ptrdiff_t n_points, ptrdiff_t p)
     RUN(A[0] = inner(B, C, n_points * p));
     RUN(add_outer(A, B, n_points, p));
     RUN(add_square(A, B, n_points * p));
+    RUN(rotate_and_weight(A, B, C, n_points * p, D, 3, E, n_points, p));
+}
+
+static void call_huber_loops(ptrdiff_t n, ptrdiff_t copies, ptrdiff_t k)
+{
+    RUN(row_lengths(A, B, n, copies));
+    RUN(sort_scaled(A + 1, B, C, n));
+    RUN(clipping_weights(A, positive(B, n), positive(C, 1), positive(D, n), E, n));
+    RUN(subtract_fit(A, B + 1, positive(C, n), D, E, n, copies, k));
+    RUN(largest_of_rows(A, positive(B, n), n));
 }
 
 /* An array that starts at its second number is aligned for doubles, and not for vectors. */
@@ -83,6 +101,8 @@ int main(void)
         call_curve_loops(3, p);
         call_curve_loops(32, p);
         call_curve_loops(45, p);
+        call_huber_loops(16, 1, p);
+        call_huber_loops(21, 2, p);
         for (ptrdiff_t copies = 1; copies <= 2; copies++)
             for (ptrdiff_t k = 1; k <= 3; k++) {
                 form shape = {.mixing = inputs[0], .q = k == 3 ? 2 : 1, .k = k, .subtracted = k,

@@ -11,11 +11,13 @@ from scipy.ndimage import gaussian_filter
 from skfda import FDataGrid
 
 import skfda_glht as glht
+from skfda_glht import preprocessing
 
 from .bootstrap import default_bootstrap, floor_job
 from .timing import Job, Row, Shape, best_time, compare, fit_job, sample
 
 _N_RESAMPLES = 999
+_FACTORS = (1, 10, 100)
 _SENSORS_IN_A_ROW = 8
 _EEG = Shape(24, 300, 64)
 _SENSORS = Shape(24, 100, 32)
@@ -55,6 +57,18 @@ class Feature(NamedTuple):
 
     usual: Shape
     job_of: Callable[[FDataGrid, np.ndarray], Job]
+    factors_of_points: tuple[int, ...] = _FACTORS
+
+
+def _with_baseline(X: FDataGrid, y: np.ndarray) -> Job:
+    baseline = np.random.default_rng(1).normal(size=X.data_matrix.shape)
+    return partial(two_groups().fit, X, y, covariates={"baseline": baseline})
+
+
+def _transform(transformer: Any, X: FDataGrid, y: np.ndarray) -> Job:
+    """Return the job of transforming a bump in a little noise."""
+    bump = np.sin(np.pi * np.linspace(0, 1, X.data_matrix.shape[1]))[:, np.newaxis] ** 2
+    return partial(transformer.fit_transform, X.copy(data_matrix=bump + X.data_matrix / 50))
 
 
 FEATURES = {
@@ -65,6 +79,16 @@ FEATURES = {
     "robust": Feature(_CURVES, partial(fit_job, two_groups(robust=True))),
     "one-sided": Feature(_CURVES, partial(fit_job, two_groups(alternative="greater"))),
     "region": Feature(_CURVES, partial(fit_job, two_groups(region=(0.2, 0.7)))),
+    "a curve as covariate": Feature(Shape(40, 100, 1), _with_baseline),
+    "one for each channel": Feature(Shape(40, 100, 2), _with_baseline),
+    "CurveFeatures": Feature(_CURVES, partial(_transform, preprocessing.CurveFeatures())),
+    "UnwrapAngles": Feature(_CURVES, partial(_transform, preprocessing.UnwrapAngles())),
+    # Its time grows with the square of the points, so the sizes are small.
+    "AmplitudeAndTiming": Feature(
+        Shape(10, 50, 1),
+        partial(_transform, preprocessing.AmplitudeAndTiming(progress=False)),
+        factors_of_points=(1, 10),
+    ),
 }
 
 
@@ -118,16 +142,16 @@ def options(threads: int) -> list[Row]:
 def growth(threads: int) -> list[Row]:
     """Time, and the peak of the memory allocated, at 1, 10 and 100 times the points or curves."""
     rows = []
-    for name, (usual, job_of) in FEATURES.items():
-        for axis in ("points", "curves"):
+    for name, (usual, job_of, factors_of_points) in FEATURES.items():
+        for axis, factors in {"points": factors_of_points, "curves": _FACTORS}.items():
             row = {"job": name, "usual size": str(usual), "grows in": axis}
-            for factor in (1, 10, 100):
+            for factor in factors:
                 shape = usual._replace(**{axis: factor * getattr(usual, axis)})
                 X, y = sample(shape, n_groups=2)
                 job = job_of(X, y)
                 row[f"{factor}x: MB"] = f"{_peak_megabytes(job):.0f}"
                 row[f"{factor}x: ms"] = f"{best_time(job):.0f}"
-            rows.append(row | {"100x: input MB": round(X.data_matrix.nbytes / 1e6)})
+            rows.append(row | {"largest input, MB": round(X.data_matrix.nbytes / 1e6)})
     return rows
 
 
