@@ -13,7 +13,7 @@ from skfda_glht._statistics.models.linear import flips, model
 from skfda_glht._statistics.models.linear.channel_flips import whole_rows
 from skfda_glht._statistics.resampling.calibration.plan import prepare
 from skfda_glht._statistics.resampling.calibration.schemes import SIGNS
-from skfda_glht._statistics.resampling.statistics.integrals import prepare_integrals
+from skfda_glht._statistics.resampling.statistics.integrals import prepare_integral
 from skfda_glht._statistics.resampling.statistics.maximum import prepare_maximum
 from skfda_glht._statistics.resampling.statistics.windows import average_windows
 
@@ -133,7 +133,7 @@ def test_joint_statistics_and_their_resamples_are_those_of_refitting(own, visits
     assert_allclose(plain(residuals, np.ones(21))[1], pointwise, rtol=1e-8)
     signs = np.random.default_rng(3).choice([-1.0, 1.0], size=(3, 21))
     integrals, fields = zip(*(plain(residuals, pattern) for pattern in signs), strict=True)
-    assert_allclose(prepare_integrals(prepared, SIGNS).on_block(signs)[0], integrals, rtol=1e-8)
+    assert_allclose(prepare_integral(prepared, SIGNS).on_block(signs)[0], integrals, rtol=1e-8)
     resampler = prepare_maximum(prepared, direction=None).resampler(SIGNS)
     assert_allclose(resampler.signed(signs), fields, rtol=1e-8)
 

@@ -16,10 +16,17 @@ from .field import make_field, tested_direction
 from .result import Bootstrap
 from .source import Source
 from .statistics.evaluator import Evaluator
-from .statistics.integrals import observe_integrals, prepare_integrals
+from .statistics.integrals import (
+    observe_integral,
+    observe_ridge,
+    prepare_integral,
+    prepare_integrals,
+    prepare_ridge,
+)
 from .statistics.maximum import Maximum, PointwiseTest, prepare_maximum
 from .statistics.named import (
     ADAPTIVE,
+    INTEGRAL,
     MAXIMUM,
     RIDGE,
     STATISTICS,
@@ -79,8 +86,9 @@ def bootstrap(
         sides_of.update(observe_one_sided(plain, source.curves.root_weights))
     else:
         sides_of[MAXIMUM] = pointwise.statistic
-        if prepared is not posed:
-            sides_of.update(observe_integrals(posed))
+        sides_of[INTEGRAL] = observe_integral(posed.problem)
+        if source.pooled_at is not None:  # `ridge` is never diluted
+            sides_of[RIDGE] = observe_ridge(posed)
     observed = {statistic: float(sides.max()) for statistic, sides in sides_of.items()}
 
     listed = [statistic for statistic in STATISTICS.values() if statistic in observed]
@@ -135,16 +143,22 @@ def _as_posed(maximum: Maximum, posed: Prepared, source: Source) -> PointwiseTes
 def _prepare_standard_statistics(
     maximum: Maximum, source: Source
 ) -> tuple[PointwiseTest, list[Evaluator]]:
-    """Return the points as they are ranked, and evaluators of `maximum`, `integral` and `ridge`."""
+    """Return the points as they are ranked, and evaluators of `maximum`, `integral` and `ridge`.
+
+    The last may be missing if the source is diluted, as it is then prepared apart.
+    """
     scheme = source.scheme
     if source.alternative:
         field = make_field(maximum, source)
         return field.observed, [prepare_one_sided(field, source.curves.root_weights)]
     if scheme.keeps_second_moment and one_product_pays(maximum.prepared):
         return maximum.observed, prepare_one_product(maximum, scheme)
-    integrals = prepare_integrals(maximum.prepared, scheme)
+    if source.is_diluted:
+        integrals = [prepare_integral(maximum.prepared, scheme)]
+    else:
+        integrals = prepare_integrals(maximum.prepared, scheme)
     field = make_field(maximum, source)
-    return field.observed, [integrals, Evaluator({MAXIMUM: field.observed.maxima()}, field.maxima)]
+    return field.observed, [*integrals, Evaluator({MAXIMUM: field.observed.maxima()}, field.maxima)]
 
 
 def _prepare_undiluted_ridge(posed: Prepared, source: Source) -> Evaluator:
@@ -152,9 +166,7 @@ def _prepare_undiluted_ridge(posed: Prepared, source: Source) -> Evaluator:
     prepared = posed
     if source.pooled_at is not None:
         prepared = _reweighted(posed, source, Weighting(pooled_at=source.pooled_at))
-    observed, on_block = prepare_integrals(prepared, source.scheme)
-    row = list(observed).index(RIDGE)
-    return Evaluator({RIDGE: observed[RIDGE]}, lambda block: on_block(block)[[row]])
+    return prepare_ridge(prepared, source.scheme)
 
 
 def _resample(

@@ -39,17 +39,28 @@ class _OnAxes(NamedTuple):
     ridge: float
 
 
-def prepare_integrals(prepared: Prepared, scheme: Scheme) -> Evaluator:
-    """Prepare `integral` and `ridge`."""
-    own = _prepare_both(prepared, scheme)
+def prepare_integrals(prepared: Prepared, scheme: Scheme) -> list[Evaluator]:
+    """Prepare `integral` and `ridge`; together, if they are of the same curves."""
     adjusted = _less_curve_covariates(prepared)
     if adjusted is None:
-        return own
-    of_adjusted = _prepare_both(adjusted, scheme)
-    return Evaluator(
-        {INTEGRAL: own.observed[INTEGRAL], RIDGE: of_adjusted.observed[RIDGE]},
-        lambda block: np.array([own.on_block(block)[0], of_adjusted.on_block(block)[1]]),
-    )
+        return [_prepare_both(prepared, scheme)]
+    return [prepare_integral(prepared, scheme), _only(RIDGE, _prepare_both(adjusted, scheme))]
+
+
+def prepare_integral(prepared: Prepared, scheme: Scheme) -> Evaluator:
+    """Prepare `integral` alone."""
+    return _only(INTEGRAL, _prepare_both(prepared, scheme))
+
+
+def prepare_ridge(prepared: Prepared, scheme: Scheme) -> Evaluator:
+    """Prepare `ridge` alone."""
+    return _only(RIDGE, _prepare_both(_less_curve_covariates(prepared) or prepared, scheme))
+
+
+def _only(statistic: Statistic, both: Evaluator) -> Evaluator:
+    observed, on_block = both
+    row = list(observed).index(statistic)
+    return Evaluator({statistic: observed[statistic]}, lambda block: on_block(block)[[row]])
 
 
 def _prepare_both(prepared: Prepared, scheme: Scheme) -> Evaluator:
@@ -59,10 +70,9 @@ def _prepare_both(prepared: Prepared, scheme: Scheme) -> Evaluator:
     return Evaluator(observed, _on_block(flips, axis_weights, scheme))
 
 
-def observe_integrals(prepared: Prepared) -> dict[Statistic, Floats]:
-    """Return their observed values alone."""
-    for_ridge = _less_curve_covariates(prepared) or prepared
-    return observed_integrals(prepared.problem, _on_principal_axes(for_ridge).ridge)
+def observe_ridge(prepared: Prepared) -> Floats:
+    """Return the observed `ridge`, without preparing its resamples."""
+    return np.array([_on_principal_axes(_less_curve_covariates(prepared) or prepared).ridge])
 
 
 def _less_curve_covariates(prepared: Prepared) -> Prepared | None:
@@ -88,9 +98,14 @@ def _on_principal_axes(prepared: Prepared) -> _OnAxes:
     return _OnAxes(flips, replace(shares, curves=centred), axis_weights, ridge)
 
 
+def observe_integral(problem: Problem) -> Floats:
+    """Return the observed `integral`."""
+    return problem.eigenvalues.sum(keepdims=True)
+
+
 def observed_integrals(problem: Problem, ridge: float) -> dict[Statistic, Floats]:
     """Return both statistics as an `Evaluator` holds them."""
-    return {INTEGRAL: problem.eigenvalues.sum(keepdims=True), RIDGE: np.array([ridge])}
+    return {INTEGRAL: observe_integral(problem), RIDGE: np.array([ridge])}
 
 
 def ridge_fraction(fit: NullFit) -> float:
