@@ -3,7 +3,7 @@ import pytest
 from bumps import GROUPS, bootstrap, on_grid
 
 import skfda_glht as glht
-from skfda_glht.preprocessing import UnwrapAngles
+from skfda_glht.preprocessing import CurveFeatures, UnwrapAngles
 
 T = np.linspace(0, 1, 40)
 _rng = np.random.default_rng(0)
@@ -98,3 +98,18 @@ def test_the_caution_about_wraps_names_the_cure():
     assert "skfda_glht.preprocessing.UnwrapAngles(period=360)" in caution
     cured = bootstrap().fit(UnwrapAngles(period=360).fit_transform(X), GROUPS)
     assert not [text for text in cured.cautions_ if "wrap" in text]
+
+
+def test_a_null_value_in_another_turn_draws_a_caution():
+    def is_cautioned(X, y=None, **parameters):
+        cautions = bootstrap(**parameters).fit(X, y).cautions_
+        return "more than half a turn from the null value" in " ".join(cautions)
+
+    X = UnwrapAngles().fit_transform((SCATTER - 20) % 360)
+    assert X.data_matrix.mean() == pytest.approx(SCATTER.mean() + 340)
+    assert is_cautioned(X, null_value=0)
+    assert is_cautioned(X, GROUPS, contrast="a", null_value=0)
+    assert is_cautioned(CurveFeatures("mean").fit_transform(X), null_value=0)
+    assert not is_cautioned(X, null_value=360)
+    assert not is_cautioned(X, GROUPS)
+    assert not is_cautioned(CurveFeatures("area").fit_transform(X), null_value=0)

@@ -4,7 +4,9 @@ import numpy as np
 
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list
+from skfda_glht._reporting.facts.directions import null_value
 from skfda_glht._reporting.text.centre import centre_words
+from skfda_glht._sample.curves.steps import angle_period
 from skfda_glht._tolerances import SUM_ROUNDING, TINY
 
 from .caution import Caution
@@ -17,6 +19,7 @@ def hypothesis_cautions(outcome: Outcome) -> list[Caution]:
     """Return the cautions that follow from the hypothesis on this sample."""
     return [
         *_rounded_weight_cautions(outcome),
+        *_other_turn_cautions(outcome),
         *_shared_column_cautions(outcome),
         *_leverage_cautions(outcome),
     ]
@@ -37,6 +40,31 @@ def _rounded_weight_cautions(outcome: Outcome) -> list[Caution]:
         "that all groups share counts as an effect."
     )
     return [Caution(fact, "If they are rounded fractions, give them exactly.")]
+
+
+def _other_turn_cautions(outcome: Outcome) -> list[Caution]:
+    """Name the first channel of angles whose level is tested against a value in another turn."""
+    layout = outcome.layout
+    if not layout.weighs_cells:
+        return []
+    weights = outcome.statement.contrast.weights
+    is_level = np.abs(weights.sum(axis=1) - 1) < SUM_ROUNDING  # differences cancel the turn
+    for place, history in enumerate(outcome.grid.histories):
+        period = angle_period(history)
+        if period is None:
+            continue
+        channel = place if outcome.statement.channel is None else outcome.statement.channel
+        levels = weights @ layout.means[:, :, channel]
+        distances = np.abs(levels - null_value(outcome)[:, :, place])
+        if (distances[is_level][:, layout.tested_points] > period / 2).any():
+            of_channel = f" of {outcome.grid.channels[place]}" * (len(layout.grid.channels) > 1)
+            fact = (
+                f"The unwrapped angles{of_channel} lie more than half a turn from the null value, "
+                "so the p-value and the sizes count whole turns as a difference."
+            )
+            advice = "Add whole turns to null_value, to bring it near UnwrapAngles' circular_mean_."
+            return [Caution(fact, advice)]
+    return []
 
 
 def _shared_column_cautions(outcome: Outcome) -> list[Caution]:

@@ -56,6 +56,17 @@ def timing_step(history: History) -> Registration | None:
     return last if isinstance(last, Registration) and last.is_timing else None
 
 
+def angle_period(history: History) -> float | None:
+    """Return one turn in a channel's units, if it holds unwrapped angles."""
+    period = None
+    for step in history:
+        if isinstance(step, Unwrapping):
+            period = step.period
+        elif isinstance(step, Feature) and (step.is_position or step.kind == "area"):
+            period = None
+    return period
+
+
 def holds_positions(history: History) -> bool:
     """Tell whether a channel's values are places, or shifts, on the axis of the curves."""
     last = history[-1] if history else None
