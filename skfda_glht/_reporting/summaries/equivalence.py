@@ -68,10 +68,12 @@ def summarize_equivalence(
         _largest_sentence(outcome),
         software_sentence(settings),
     )
+    table = _weakest_points_table(tests)
     return Summary(
         title="Equivalence of mean curves" if has_grid else "Equivalence of means",
         facts=facts,
-        table=_weakest_points_table(tests),
+        table=table,
+        shown_table=table if has_grid else table.drop(columns="weakest_at"),
         sentence=paragraph(*sentences, *notes),
         cautions=cautions,
         limitations=cautions,
@@ -169,8 +171,7 @@ def _weakest_points_table(tests: PointwiseEquivalence) -> pd.DataFrame:
                 "p_value": tests.p_values[entry],
             }
         )
-    table = pd.DataFrame(lines, index=labels)
-    return table if grid.size > 1 else table.drop(columns="weakest_at")
+    return pd.DataFrame(lines, index=labels)
 
 
 def _weakest_sentence(tests: PointwiseEquivalence) -> str:
