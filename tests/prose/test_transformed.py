@@ -204,8 +204,37 @@ def test_equivalence_names_the_features_that_fail():
     failed = table.loc[table["p_value"] > 0.05, "channel"].tolist()
     summary = equivalence.summary()
     assert failed == ["knee peak_position"]
+    assert "weakest_at" in summary.to_frame()  # as in the release
+    assert "weakest" not in str(summary)
     assert "for 1 of 3 features: knee peak_position" in str(summary)
     assert "weakest for a - b in knee peak_position, which was" in summary.report()
     equivalence.plot()
     said = [str(summary), summary.report(), summary.methods(), *words_in_figure()]
     assert not OF_A_GRID.findall("\n".join(said))
+
+
+def test_features_of_a_baseline_are_spoken_of_as_features():
+    before = two_groups(0, seed=1)
+    baseline = CurveFeatures(window=(0, 50)).fit_transform(before)
+    family = glht.PostHocGLHT(per_variable=True, test=bootstrap())
+    summary = family.fit(FEATURES, GROUPS, covariates={"baseline": baseline}).summary()
+    said = "\n".join([str(summary), summary.report(), summary.methods()])
+    assert "a slope for baseline (a value for each feature)" in said
+    assert not OF_A_GRID.findall(said)
+    for feature, estimate in enumerate(family.confidence_band().estimate.data_matrix.ravel()):
+        design = np.c_[GROUPS == "a", np.ones(16), baseline.data_matrix[:, 0, feature]]
+        expected = np.linalg.lstsq(design, FEATURES.data_matrix[:, 0, feature])[0][0]
+        assert estimate == pytest.approx(expected)
+    with pytest.raises(ValueError, match="holds curves of 41 grid points, but X holds features"):
+        family.fit(FEATURES, GROUPS, covariates={"baseline": before})
+
+
+@pytest.mark.parametrize("per_variable", [False, True])
+def test_a_gap_is_said_to_leave_a_feature_missing(per_variable):
+    curves = two_groups()
+    curves.data_matrix[2, 5] = np.nan
+    features = CurveFeatures(["area", 70], (0, 50)).fit_transform(curves)
+    family = glht.PostHocGLHT(per_variable=per_variable, test=bootstrap(missing="available"))
+    summary = family.fit(features, GROUPS).summary()
+    assert re.search("f 16 curves, 1 with (a|this) feature missing was left out", summary.methods())
+    assert not OF_A_GRID.findall("\n".join([str(summary), summary.report(), summary.methods()]))

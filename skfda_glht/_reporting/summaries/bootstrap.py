@@ -139,9 +139,12 @@ def _even_channels_sentences(outcome: Outcome) -> str:
 def _ridge_of_adjusted_sentence(outcome: Outcome) -> str:
     if not (has_curve_covariate(outcome.layout) and _uses_ridge(outcome)):
         return ""
+    opening = "As ridge mixes the points, the slopes of covariates that are curves"
+    if outcome.grid.size == 1:
+        opening = "For ridge, the slopes of covariates that are features"
     return (
-        "As ridge mixes the points, the slopes of covariates that are curves were first taken out "
-        "under the hypothesis; a test of those slopes themselves has no ridge."
+        f"{opening} were first taken out under the hypothesis; a test of those slopes themselves "
+        "has no ridge."
     )
 
 

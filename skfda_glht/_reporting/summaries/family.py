@@ -208,7 +208,7 @@ def _test_sentence(analysis: Analysis, layout: Layout, members: Members) -> str:
     shared = [f"N = {layout.design.n_subjects}"]
     fewest = min(outcome.layout.design.n_subjects for outcome, _ in members)
     if fewest < layout.design.n_subjects:
-        shared[0] += f" in all, and as few as {fewest} in a channel"
+        shared[0] += f" in all, and as few as {fewest} in a {layout.grid.channel_noun}"
     if findings.is_resampled:
         shared.append(resamples)
     if analysis.correction is not None:

@@ -1,7 +1,7 @@
 """Covariates and numeric predictors in words: which got a slope, and which how many levels."""
 
 from skfda_glht._phrases import and_list, count, plural, were
-from skfda_glht._sample.design.adjustment import Adjustment, CurveUse
+from skfda_glht._sample.design.adjustment import CurveUse
 from skfda_glht._sample.layout import Layout
 
 from .centre import centre_words
@@ -16,8 +16,8 @@ def covariate_facts(layout: Layout) -> dict[str, str]:
     if adjustment is None:
         return {}
     if layout.formula is None:
-        return {"Adjusted for": "; ".join(_slopes_and_offsets(adjustment, in_summary=True))}
-    described = _described(adjustment, in_summary=True)
+        return {"Adjusted for": "; ".join(_slopes_and_offsets(layout, in_summary=True))}
+    described = _described(layout, in_summary=True)
     listed = ", ".join(described)
     return {"Slopes": f"{listed}; centred" if adjustment.is_centred else f"{listed}; not centred"}
 
@@ -28,8 +28,8 @@ def covariate_sentence(layout: Layout) -> str:
     if adjustment is None:
         return ""
     if layout.formula is not None:
-        return paragraph(_predictor_sentences(adjustment), _curve_sentences(layout))
-    parts = " and ".join(_slopes_and_offsets(adjustment, in_summary=False))
+        return paragraph(_predictor_sentences(layout), _curve_sentences(layout))
+    parts = " and ".join(_slopes_and_offsets(layout, in_summary=False))
     common = ", the same in all groups" if len(layout.design.table) > 1 else ""
     where = " at each grid point" if layout.grid.size > 1 else ""
     centres = centre_words(layout.robust).several
@@ -60,20 +60,22 @@ def _curve_sentences(layout: Layout) -> str:
         if layout.grid.size > 1:
             value += " at that point"
         if curve.per_channel:
-            value += " in the same channel"
+            value += f" in the same {layout.grid.channel_noun}"
         if is_centred:
             value += ", less its average there" if layout.grid.size > 1 else ", less its average"
         model = "The model at each grid point" if layout.grid.size > 1 else "The model"
         sentences.append(f"{model} took {value}.")
         if curve.adds_gaps:
+            response = "response at that point" if layout.grid.size > 1 else "response"
             sentences.append(
-                f"Where {curve.name} lacked a value, the response at that point counted as missing."
+                f"Where {curve.name} lacked a value, the {response} counted as missing."
             )
     return paragraph(*sentences)
 
 
-def _curve_remarks(curve: CurveUse, *, in_summary: bool) -> list[str]:
-    remarks = ["a curve for each channel" if curve.per_channel else "a curve"]
+def _curve_remarks(curve: CurveUse, layout: Layout, *, in_summary: bool) -> list[str]:
+    kind = "a curve" if layout.grid.size > 1 else "a value"
+    remarks = [f"{kind} for each {layout.grid.channel_noun}" if curve.per_channel else kind]
     if curve.adds_gaps and in_summary:
         remarks.append("its gaps count as those of X")
     return remarks
@@ -87,10 +89,12 @@ def adjusted_sentence(layout: Layout) -> str:
     return f"The {centres} were adjusted for {and_list(layout.adjustment.names, _MOST_COVARIATES)}."
 
 
-def _predictor_sentences(adjustment: Adjustment) -> str:
+def _predictor_sentences(layout: Layout) -> str:
+    adjustment = layout.adjustment
+    assert adjustment is not None
     if not adjustment.is_centred:
         return "The model had no constant, and took its numeric predictors as they were given."
-    listed = and_list(_described(adjustment, in_summary=False), _MOST_COVARIATES)
+    listed = and_list(_described(layout, in_summary=False), _MOST_COVARIATES)
     centred = f"Numeric predictors were centred at their averages: {listed}."
     if not adjustment.calls:
         return centred
@@ -100,9 +104,11 @@ def _predictor_sentences(adjustment: Adjustment) -> str:
     )
 
 
-def _slopes_and_offsets(adjustment: Adjustment, *, in_summary: bool) -> list[str]:
+def _slopes_and_offsets(layout: Layout, *, in_summary: bool) -> list[str]:
     """Return "a slope for age (at 45)" and "offsets for sex (2 levels)", as far as they apply."""
-    described = _described(adjustment, in_summary=in_summary)
+    adjustment = layout.adjustment
+    assert adjustment is not None
+    described = _described(layout, in_summary=in_summary)
     slopes: list[str] = []
     factors: list[str] = []
     for name, text, centre in zip(adjustment.names, described, adjustment.centres, strict=True):
@@ -118,15 +124,17 @@ def _slopes_and_offsets(adjustment: Adjustment, *, in_summary: bool) -> list[str
     return parts
 
 
-def _described(adjustment: Adjustment, *, in_summary: bool) -> list[str]:
+def _described(layout: Layout, *, in_summary: bool) -> list[str]:
     """Return each variable's name, with its centre or its number of levels."""
+    adjustment = layout.adjustment
+    assert adjustment is not None
     all_n_levels = adjustment.n_levels or (None,) * len(adjustment.names)
     texts = []
     for name, centre, n_levels, is_within in zip(
         adjustment.names, adjustment.centres, all_n_levels, adjustment.within, strict=True
     ):
         curve = adjustment.curve(name)
-        remarks = [] if curve is None else _curve_remarks(curve, in_summary=in_summary)
+        remarks = [] if curve is None else _curve_remarks(curve, layout, in_summary=in_summary)
         if centre is not None and adjustment.is_centred:
             remarks.append(f"at {centre:.4g}")
         if n_levels is not None:

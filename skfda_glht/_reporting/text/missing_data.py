@@ -11,7 +11,14 @@ import numpy as np
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list, count, list_with_last, quoted_list
 from skfda_glht._sample.layout import Layout
-from skfda_glht._sample.missing.account import EMPTY, NO_CHANNEL, NO_WHOLE_POINT, Usage, reason_text
+from skfda_glht._sample.missing.account import (
+    EMPTY,
+    NO_CHANNEL,
+    NO_WHOLE_POINT,
+    Reason,
+    Usage,
+    reason_text,
+)
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.statistics.named import STATISTICS
 
@@ -88,7 +95,8 @@ def _nothing_missing_sentence(layout: Layout, outcomes: Sequence[Outcome]) -> st
         return "No values were missing from the part of the curves that was tested."
     if layout.any_channel_has_gaps:
         (tested,) = outcomes[0].grid.channels
-        return f"The tested channel, {tested}, was complete; gaps in the others did not affect it."
+        noun = layout.grid.channel_noun
+        return f"The tested {noun}, {tested}, was complete; gaps in the others did not affect it."
     return "No values were missing from the curves passed to the test."
 
 
@@ -126,16 +134,20 @@ def _by_channel(
             clauses.append(f"in {each}{and_list(channels)}, {text}")
     n_more = sum(len(channels) for _, channels in accounts[_MOST_ACCOUNTS:])
     if n_more:
-        clauses.append(f"and so on, with other counts, in {count(n_more, 'more channel')}")
+        more = count(n_more, f"more {layout.grid.channel_noun}")
+        clauses.append(f"and so on, with other counts, in {more}")
     return clauses
+
+
+def _reason_text(reason: Reason, usage: Usage, outcome: Outcome) -> str:
+    return reason_text(reason, _n_channels(usage, outcome), are_features=outcome.grid.size == 1)
 
 
 def _left_out_fact(usage: Usage, outcome: Outcome) -> str:
     if not usage.left_out:
         return ""
     reasons = "; ".join(
-        f"with {reason_text(reason, _n_channels(usage, outcome))}: "
-        f"{quoted_list(names, _MOST_LEFT_OUT)}"
+        f"with {_reason_text(reason, usage, outcome)}: {quoted_list(names, _MOST_LEFT_OUT)}"
         for reason, names in usage.left_out
     )
     screening = outcome.layout.screening
@@ -148,7 +160,7 @@ def _left_out_clause(usage: Usage, outcome: Outcome) -> str:
     if not usage.left_out:
         return ""
     reasons = [
-        f"{len(names):,} with {reason_text(reason, _n_channels(usage, outcome))}"
+        f"{len(names):,} with {_reason_text(reason, usage, outcome)}"
         for reason, names in usage.left_out
     ]
     return (
@@ -310,7 +322,8 @@ def _uses_every_value(layout: Layout, outcomes: Sequence[Outcome]) -> bool:
 
 def _of_channel(layout: Layout) -> str:
     is_one_of_several = layout.usage is not None and layout.usage.channel is not None
-    return " of this channel" if is_one_of_several and len(layout.grid.channels) > 1 else ""
+    has_others = len(layout.grid.channels) > 1
+    return f" of this {layout.grid.channel_noun}" if is_one_of_several and has_others else ""
 
 
 def _n_channels(usage: Usage, outcome: Outcome) -> int:

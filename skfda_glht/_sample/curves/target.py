@@ -78,6 +78,11 @@ class Target:
         grid = self.grid
         described = [_describe_axis(given, axis) for axis in range(len(given.axes))]
         n_points = np.prod(given.values.shape[1:-1])
+        if grid.size == 1 and n_points > 1:
+            raise ValueError(
+                f"{self.name} holds curves of {n_points} grid points, but X holds features, of one "
+                "value each. Reduce it in the same way, as with the CurveFeatures that made X."
+            )
         raise ValueError(
             f"{self.name} is on another grid than X: its {n_points} grid points, "
             f"{' by '.join(described)}, are not the {grid.size} positions of X, from "

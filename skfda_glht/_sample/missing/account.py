@@ -63,9 +63,11 @@ class Usage:
         return sum(len(names) for _, names in self.left_out)
 
 
-def reason_text(reason: Reason, n_channels: int) -> str:
+def reason_text(reason: Reason, n_channels: int, *, are_features: bool = False) -> str:
     """Word a reason, to follow "with" or "has", for a test of so many channels."""
     is_joint = n_channels > 1
+    if are_features and reason == NO_CHANNEL:
+        return "a feature missing" if is_joint else "this feature missing"
     return {
         NO_COVARIATE: "a missing covariate",
         GAP: "a gap",
