@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from bumps import GROUPS, bootstrap, each_channel, on_grid, two_groups
@@ -107,3 +109,13 @@ def test_area_and_mean_are_refused_jointly_with_ways_out_that_work(test):
 def test_refusals(features, window, message):
     with pytest.raises(ValueError, match=message):
         measure(VALUES, features, window)
+
+
+def test_a_window_across_a_hole_in_the_grid_draws_a_warning():
+    X = FDataGrid(np.ones((3, 40)), np.r_[0:20, 60:80])
+    with pytest.warns(UserWarning, match="no points between 19 and 60"):
+        CurveFeatures(["area"]).fit_transform(X)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        areas = CurveFeatures(["area"], window=(0, 19)).fit_transform(X)
+    assert areas.data_matrix.ravel().tolist() == [19] * 3

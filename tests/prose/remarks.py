@@ -126,6 +126,12 @@ def _hidden_by_a_discount(reader, names):
         assert np.ptp(reader.test.pointwise_thresholds_) > 0
 
 
+@_for(r"So many values are equal that resamples often have no spread at all\. [^.]+\.")
+def _ties(reader, names):
+    for _ in _concerned(reader, names):
+        assert reader.test.calibration_ == "resampling"
+
+
 @_for(r"The errors have a skew that does not cancel, but some group is too small [^.]+\.")
 def _untreated_skew(reader, names):
     assert reader.fitted.group_sizes_.min() < 5

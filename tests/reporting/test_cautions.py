@@ -131,3 +131,12 @@ def test_points_without_variation_say_what_was_taken_out():
     X[:, 0] = y == "a"
     (caution,) = (text for text in bootstrap().fit(X, y).cautions_ if " vary " in text)
     assert caution.startswith("The means differ from the hypothesis at 0, where")
+
+
+def test_ties_that_hide_a_difference_from_resampling_are_named():
+    # A third of all resamples, (7/8)**8, draw nothing but the fours.
+    tied = np.array([[4.0]] * 7 + [[3.0]])
+    test = glht.BootstrapGLHT(null_value=0, calibration="resampling", random_state=0)
+    assert test.fit(tied).p_values_["integral"] == pytest.approx((7 / 8) ** 8, abs=0.02)
+    assert "resamples often have no spread" in " ".join(test.cautions_)
+    assert "no spread" not in " ".join(test.fit(np.arange(8.0)[:, None] - 3).cautions_)

@@ -13,6 +13,7 @@ from skfda_glht._reporting.text.numbers import format_as_typed
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.curves.reader import Curves
 from skfda_glht._sample.curves.steps import Feature
+from skfda_glht._statistics.locating.holes import find_holes
 from skfda_glht._statistics.preprocessing.features import (
     MEASURES,
     cut,
@@ -91,6 +92,7 @@ class CurveFeatures(CurveTransformer):
     def _apply(self, curves: Curves) -> Transformed:
         features: list[Feature] = self._learnt
         grid = curves.grid
+        _warn_of_holes(grid, features)
         _warn_of_edges(curves, features)
         measured = [_measure(curves.values, grid.points[0], feature) for feature in features]
         names = []
@@ -155,6 +157,19 @@ def _read_position(given: Any, grid: Grid, name: str) -> float:
             "an array lies on a grid from 0 to 1."
         )
     return position
+
+
+def _warn_of_holes(grid: Grid, features: Sequence[Feature]) -> None:
+    """Name the first hole in the grid that some feature reaches into."""
+    (points,) = grid.points
+    for before in find_holes(points).tolist():
+        if any(each.start < points[before + 1] and each.end > points[before] for each in features):
+            warn(
+                f"The grid has no points between {grid.position(before)} and "
+                f"{grid.position(before + 1)}, and the features take the curves as straight there. "
+                "Choose a window or a position on one side of that hole."
+            )
+            return
 
 
 def _warn_of_edges(curves: Curves, features: Sequence[Feature]) -> None:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from skfda_glht._arguments.limits import MAX_RESAMPLES
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._reporting.facts.transformation import helpful_transformation
@@ -11,6 +13,7 @@ from skfda_glht._reporting.text.numbers import format_confidence, format_p
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.source import Source
 from skfda_glht._statistics.resampling.statistics.named import Statistic
+from skfda_glht._tolerances import DEGENERATE_T_SQUARED
 
 from .caution import Caution
 
@@ -31,7 +34,7 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[Caution]:
         )
         return [Caution(fact, f"That takes {_remedy([result.source], alpha)}.")]
     if not result.scheme.assumes_symmetry:
-        return [
+        return _tie_cautions(outcome) + [
             invalid_under_skew(statistic)
             for statistic, value in result.observed.items()
             if not math.isnan(value) and not statistic.is_valid_under(result.scheme)
@@ -53,6 +56,19 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[Caution]:
     if SCHEME_WORDS[result.scheme].assumption is not None:
         return []
     return _unseen_shape_cautions(outcome)
+
+
+def _tie_cautions(outcome: Outcome) -> list[Caution]:
+    """Say so if nothing is rejected, and too many resamples draw equal values only."""
+    maxima = np.atleast_2d(outcome.result.maxima).max(axis=0)
+    without_spread = np.mean(maxima[1:] > DEGENERATE_T_SQUARED)  # the first is the sample's
+    if outcome.p_value <= outcome.alpha or without_spread <= outcome.alpha / 2:
+        return []
+    fact = (
+        "So many values are equal that resamples often have no spread at all. Even a large "
+        "difference can then be missed."
+    )
+    return [Caution(fact, "calibration='signs' can weigh it, but can take skew for an effect.")]
 
 
 def _is_skewed(result: Bootstrap) -> bool:
