@@ -24,11 +24,12 @@ from ._studies.comparison import compare_tests
 from ._tables.long import from_long
 from ._tables.ragged import from_curves
 from ._tables.wide.reader import from_wide
+from ._version import VERSION
 
 if TYPE_CHECKING:
     from . import baselines, contrasts, datasets, plotting, preprocessing, simulation
 
-__version__ = "0.2.0"
+__version__ = VERSION
 
 __all__ = [
     "BootstrapGLHT",

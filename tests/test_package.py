@@ -54,7 +54,13 @@ def breaches(root):
     for path in sorted(path for path in root.glob("*/**/*") if path.suffix in CODE):
         layer = path.relative_to(root).parts[0]
         if layer in LAYERS:
-            allowed = ["_arrays", "_phrases", "_tolerances", *LAYERS[: LAYERS.index(layer) + 1]]
+            allowed = [
+                "_arrays",
+                "_phrases",
+                "_tolerances",
+                "_version",
+                *LAYERS[: LAYERS.index(layer) + 1],
+            ]
             for first, *rest in imports(path, root):
                 upwards = first == "skfda_glht" and (not rest or rest[0] not in allowed)
                 if upwards or (layer in ON_ARRAYS and first in ("pandas", "skfda", "sklearn")):

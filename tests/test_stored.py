@@ -216,3 +216,12 @@ def test_a_family_holds_its_curves_once(trip):
     test = glht.BootstrapGLHT(n_resamples=19, random_state=0)
     family = glht.PostHocGLHT(test=test).fit(X, y)
     assert len(pickle.dumps(trip(family))) < 2.5 * X.nbytes  # six copies, if each had its own
+
+
+@pytest.mark.usefixtures("pandas_of_the_pickles")
+@pytest.mark.parametrize("name", ["fitted-1-whole", "fitted-2"])
+def test_a_stored_result_cites_the_version_that_fitted_it(name):
+    stored = pickle.loads((DATA / f"{name}.pickle").read_bytes())
+    fitted = [value for value, _ in stored.values() if hasattr(value, "p_values_")]
+    assert fitted
+    assert all("skfda-glht 0.1.0" in each.summary().methods() for each in fitted)

@@ -21,7 +21,7 @@ from skfda_glht._hypotheses.binding import Hypothesis, bind_all
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._hypotheses.statement import Statement, read_statement
 from skfda_glht._reporting.cautions.caution import Caution
-from skfda_glht._reporting.facts.settings import Settings, installed_version
+from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._reporting.results.summary import Summary
 from skfda_glht._reporting.summaries.findings import Findings
 from skfda_glht._reporting.summaries.single import single_cautions, summarize
@@ -31,6 +31,7 @@ from skfda_glht._sample.missing.drop_or_available import MISSING
 from skfda_glht._sample.read_channels import read_one_channel
 from skfda_glht._sample.read_groups import read_sample
 from skfda_glht._sample.sample import Sample
+from skfda_glht._version import VERSION
 
 from .base import CurveEstimator
 
@@ -115,9 +116,7 @@ class HypothesisTest(CurveEstimator):
     def _settings_for(self, sample: Sample) -> Settings:
         seed = getattr(self, "random_state", None)
         seed = int(seed) if isinstance(seed, int | np.integer) else None
-        return Settings(
-            installed_version(), self.quadrature, seed, sample.point_order, sample.template
-        )
+        return Settings(VERSION, self.quadrature, seed, sample.point_order, sample.template)
 
     def _test_all(
         self, statements: Sequence[Statement], sample: Sample, *, joint: bool = False

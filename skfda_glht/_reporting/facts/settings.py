@@ -1,8 +1,6 @@
 """What a fit notes beside its outcome, for the methods paragraph and for later arguments."""
 
-import functools
 from dataclasses import dataclass
-from importlib import metadata
 
 from skfda_glht._arrays import Indices
 from skfda_glht._sample.curves.template import Template
@@ -19,12 +17,3 @@ class Settings:
     seed: int | None  # `random_state`, if that was a number
     point_order: Indices | None  # where each grid point stood in X, if any moved
     template: Template | None = None  # how X was labelled
-
-
-@functools.cache
-def installed_version() -> str:
-    """Return the version of this package."""
-    try:
-        return metadata.version("skfda-glht")
-    except metadata.PackageNotFoundError:
-        return "(development version)"

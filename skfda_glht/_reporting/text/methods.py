@@ -7,7 +7,7 @@ import numpy as np
 from skfda_glht._hypotheses.outcome import Outcome
 from skfda_glht._phrases import and_list
 from skfda_glht._reporting.facts.located import Located
-from skfda_glht._reporting.facts.settings import Settings, installed_version
+from skfda_glht._reporting.facts.settings import Settings
 from skfda_glht._sample.curves.grid import Hole
 from skfda_glht._sample.layout import Layout
 from skfda_glht._statistics.resampling.statistics.named import WINDOWS
@@ -22,6 +22,7 @@ ZHU = (
     "T. Zhu, Modified Tests of Linear Hypotheses Under Heteroscedasticity for Multivariate "
     "Functional Data with Finite Sample Sizes"
 )
+_VERSION_WITHOUT_SETTINGS = "0.1.0"  # that wrote pickles of format 1
 _MARIS = "Maris and Oostenveld 2007, Journal of Neuroscience Methods 164, 177-190"
 _QUADRATURES = {"trapezoid": "the trapezoid rule", "uniform": "equal weights for all points"}
 
@@ -228,5 +229,5 @@ def _clusters_sentence(located: Located) -> str:
 
 def software_sentence(settings: Settings | None, credit: str = "") -> str:
     """Name the package and its version, followed by `credit`, which says what to cite."""
-    version = installed_version() if settings is None else settings.version
+    version = _VERSION_WITHOUT_SETTINGS if settings is None else settings.version
     return f"The analysis used the Python package skfda-glht {version}{credit}."
