@@ -126,10 +126,12 @@ def _hidden_by_a_discount(reader, names):
         assert np.ptp(reader.test.pointwise_thresholds_) > 0
 
 
-@_for(r"So many values are equal that resamples often have no spread at all\. [^.]+\.")
-def _ties(reader, names):
+@_for(r"There are so few subjects, or so many equal values, [^.]+\. The (test|maximum) [^.]+\.")
+def _ties(reader, names, blinded):
     for _ in _concerned(reader, names):
-        assert reader.test.calibration_ == "resampling"
+        test = reader.test
+        assert test.calibration_ == "resampling"
+        assert test.p_values_[test.statistic if blinded == "test" else "maximum"] > reader.alpha
 
 
 @_for(r"The errors have a skew that does not cancel, but some group is too small [^.]+\.")

@@ -140,3 +140,19 @@ def test_ties_that_hide_a_difference_from_resampling_are_named():
     assert test.fit(tied).p_values_["integral"] == pytest.approx((7 / 8) ** 8, abs=0.02)
     assert "resamples often have no spread" in " ".join(test.cautions_)
     assert "no spread" not in " ".join(test.fit(np.arange(8.0)[:, None] - 3).cautions_)
+
+
+def test_ties_in_one_channel_that_hide_another_are_named():
+    X = np.c_[[4.0] * 7 + [3.0], 100 + np.arange(8)][:, np.newaxis]
+    options = {"null_value": 0, "calibration": "resampling", "by_channel": True}
+    test = glht.BootstrapGLHT(random_state=0, **options).fit(X)
+    assert test.p_value_ < 0.05 < test.pointwise_p_values_.min()
+    assert "no spread. The maximum statistic can then miss" in " ".join(test.cautions_)
+
+
+def test_resamples_of_few_subjects_are_not_laid_to_ties_alone():
+    X = np.random.default_rng(0).normal(size=(6, 20, 3))
+    test = glht.BootstrapGLHT(null_value=0, calibration="resampling", random_state=0).fit(X)
+    (caution,) = (text for text in test.cautions_ if "no spread" in text)
+    assert caution.startswith("There are so few subjects, or")
+    assert "in some combination of the channels" in caution

@@ -12,7 +12,7 @@ from skfda_glht._reporting.text.bootstrap_words import SCHEME_WORDS
 from skfda_glht._reporting.text.numbers import format_confidence, format_p
 from skfda_glht._statistics.resampling.result import Bootstrap
 from skfda_glht._statistics.resampling.source import Source
-from skfda_glht._statistics.resampling.statistics.named import Statistic
+from skfda_glht._statistics.resampling.statistics.named import MAXIMUM, Statistic
 from skfda_glht._tolerances import DEGENERATE_T_SQUARED
 
 from .caution import Caution
@@ -59,14 +59,20 @@ def calibration_cautions(outcome: Outcome, smallest: float) -> list[Caution]:
 
 
 def _tie_cautions(outcome: Outcome) -> list[Caution]:
-    """Say so if nothing is rejected, and too many resamples draw equal values only."""
-    maxima = np.atleast_2d(outcome.result.maxima).max(axis=0)
+    """Say so if too many resamples have a singular error, and what that blinds finds nothing."""
+    result: Bootstrap = outcome.result
+    maxima = np.atleast_2d(result.maxima).max(axis=0)
     without_spread = np.mean(maxima[1:] > DEGENERATE_T_SQUARED)  # the first is the sample's
-    if outcome.p_value <= outcome.alpha or without_spread <= outcome.alpha / 2:
+    p_value, blinded = outcome.p_value, "The test"
+    if len(result.pointwise.statistic) > 1:  # the other places keep the integrals finite
+        p_value, blinded = result.p_value(MAXIMUM), "The maximum statistic"
+    if p_value <= outcome.alpha or without_spread <= outcome.alpha / 2:
         return []
+    is_joint = len(outcome.grid.channels) > 1 and not outcome.layout.places.by_channel
+    where = f" in some combination of the {outcome.grid.channel_noun}s" if is_joint else ""
     fact = (
-        "So many values are equal that resamples often have no spread at all. Even a large "
-        "difference can then be missed."
+        "There are so few subjects, or so many equal values, that resamples often have no "
+        f"spread{where}. {blinded} can then miss even a large difference."
     )
     return [Caution(fact, "calibration='signs' can weigh it, but can take skew for an effect.")]
 
