@@ -81,6 +81,13 @@ class Layout:
             else np.asarray(region.any(axis=1))
         )
 
+    def tested_points_of(self, channel: int) -> Mask:
+        """Return the grid points at which one channel is tested."""
+        region = self.places.region
+        if region is None or not self.places.by_channel:
+            return self.tested_points
+        return region[:, channel]
+
     def on_grid(self, values: np.ndarray, fill: Any) -> Any:
         """Return a new array of that shape from values at the tested places, `fill` elsewhere."""
         return self.places.spread(values, fill).reshape(self.pointwise_shape).copy()

@@ -113,3 +113,12 @@ def test_a_null_value_in_another_turn_draws_a_caution():
     assert not is_cautioned(X, null_value=360)
     assert not is_cautioned(X, GROUPS)
     assert not is_cautioned(CurveFeatures("area").fit_transform(X), null_value=0)
+    for contrast, right in [("a + b", 720), ("-a", -360)]:
+        assert is_cautioned(X, GROUPS, contrast=contrast, null_value=0)
+        assert not is_cautioned(X, GROUPS, contrast=contrast, null_value=right)
+
+    both = UnwrapAngles().fit_transform(np.dstack([SCATTER - 20, SCATTER[::-1] - 20]) % 360)
+    only_first = np.tile([True, False], (len(T), 1))
+    options = {"null_value": [360, 0], "by_channel": True}
+    assert not is_cautioned(both, region=only_first, **options)
+    assert is_cautioned(both, region=~only_first, **options)

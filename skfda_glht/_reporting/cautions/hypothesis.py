@@ -48,7 +48,10 @@ def _other_turn_cautions(outcome: Outcome) -> list[Caution]:
     if not layout.weighs_cells:
         return []
     weights = outcome.statement.contrast.weights
-    is_level = np.abs(weights.sum(axis=1) - 1) < SUM_ROUNDING  # differences cancel the turn
+    totals = np.abs(weights.sum(axis=1))
+    # An average or a sum of means keeps their turn, and a difference cancels it.
+    has_one_sign = (weights >= 0).all(axis=1) | (weights <= 0).all(axis=1)
+    is_level = has_one_sign | (np.abs(totals - 1) < SUM_ROUNDING)
     for place, history in enumerate(outcome.grid.histories):
         period = angle_period(history)
         if period is None:
@@ -56,7 +59,8 @@ def _other_turn_cautions(outcome: Outcome) -> list[Caution]:
         channel = place if outcome.statement.channel is None else outcome.statement.channel
         levels = weights @ layout.means[:, :, channel]
         distances = np.abs(levels - null_value(outcome)[:, :, place])
-        if (distances[is_level][:, layout.tested_points] > period / 2).any():
+        is_far = distances > totals[:, np.newaxis] * period / 2
+        if is_far[is_level & (totals > 0)][:, layout.tested_points_of(channel)].any():
             of_channel = f" of {outcome.grid.channels[place]}" * (len(layout.grid.channels) > 1)
             fact = (
                 f"The unwrapped angles{of_channel} lie more than half a turn from the null value, "
