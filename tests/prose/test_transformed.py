@@ -131,6 +131,29 @@ def test_a_channel_that_is_added_is_not_said_to_be_registered():
     assert "The curves of knee and timing were registered" in text
 
 
+def test_joined_features_do_not_inherit_the_first_window():
+    whole = CurveFeatures("peak").fit_transform(two_groups())
+    early = CurveFeatures("peak", (0, 50)).fit_transform(two_groups())
+    assert np.array_equal(whole.data_matrix, early.data_matrix)
+    text = texts(whole.concatenate(early, as_coordinates=True))
+    assert re.search(r"The curves of knee peak \(0\) were [^.]+ the peak from 0 to 100\.", text)
+    assert "no record of what was measured for knee peak (1)." in text
+    assert "no record" not in texts(whole[2:], GROUPS[2:])
+
+
+def test_positions_from_another_window_are_not_taken_for_a_selection():
+    values = np.zeros((16, 7))
+    values[np.arange(16), np.tile([1, 2, 2, 1], 4)] = 1
+    values[0, 5] = 2
+    X = FDataGrid(values, np.arange(7))
+    whole = CurveFeatures("peak_position").fit_transform(X)
+    early = CurveFeatures("peak_position", (0, 3)).fit_transform(X)
+    assert np.isin(early.data_matrix, whole.data_matrix).all()
+    joined = whole.concatenate(early, as_coordinates=True)
+    assert "from 0 to 6" in texts(joined.coordinates[0])
+    assert "from 0 to 6" not in texts(joined.coordinates[1])
+
+
 def test_the_methods_give_each_step_in_order_after_the_reader():
     values = two_groups().data_matrix[:, :, 0]
     recordings = [

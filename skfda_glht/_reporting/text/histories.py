@@ -44,6 +44,8 @@ def history_clauses(grid: Grid) -> list[str]:
         if len(channels) < len(grid.channels):
             clause += f" ({_channels_text(grid, channels)})"
         clauses.append(clause)
+    if unknown := _unknown_features_text(grid):
+        clauses.append(f"not recorded for {unknown}")
     if any(map(timing_step, grid.histories)):
         clauses.append("timing is positive where a curve is late")
     return clauses
@@ -70,7 +72,15 @@ def history_sentences(grid: Grid) -> str:
                     f"{curves} were taken as straight between their samples, and reduced to "
                     f"{_features_text([step, *others])}."
                 )
+    if unknown := _unknown_features_text(grid):
+        sentences.append(f"The data held no record of what was measured for {unknown}.")
     return paragraph(*sentences)
+
+
+def _unknown_features_text(grid: Grid) -> str:
+    """Name the features without a history, if others have one."""
+    unknown = [channel for channel, history in enumerate(grid.histories) if not history]
+    return _channels_text(grid, unknown) if unknown and grid.size == 1 else ""
 
 
 def _stages(grid: Grid) -> list[_Stage]:

@@ -3,9 +3,11 @@
 Like a reader's `Preparation` it rides on the `interpolation`, which scikit-fda hands on to
 selections, but also to sums, logarithms and copies with other values. So it comes with a digest of
 each curve in each channel, and counts only for a channel whose name, grid and curves are unchanged.
+`concatenate` hands on that of its first part alone, which a namesake in another must not inherit.
 """
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -38,16 +40,25 @@ def histories_of(X: Any, values: Floats, grid: Grid) -> tuple[History, ...]:
     entries = getattr(X.interpolation, _ATTRIBUTE, ()) if isinstance(X, FDataGrid) else ()
     if not entries:
         return ()
+    unclaimed = list(entries)
     histories = []
     for channel, name in enumerate(grid.channel_names):
         digests = _digests(values[:, :, channel], grid.points)
-        matches = (
-            from_plain(history)
-            for known_name, known_digests, history in entries
-            if known_name == name and np.isin(digests, known_digests).all()
-        )
-        histories.append(next(matches, ()))
+        history = ()
+        for place, (known_name, known_digests, known_history) in enumerate(unclaimed):
+            if known_name == name and _is_selection(digests, known_digests, grid):
+                history = from_plain(known_history)
+                del unclaimed[place]
+                break
+        histories.append(history)
     return tuple(histories) if any(histories) else ()
+
+
+def _is_selection(digests: np.ndarray, known: np.ndarray, grid: Grid) -> bool:
+    """Tell whether curves are among the known ones."""
+    if grid.size == 1:  # single values, such as positions, also recur in other features
+        return Counter(digests.tolist()) <= Counter(known.tolist())
+    return bool(np.isin(digests, known).all())
 
 
 def _digests(curves: Floats, points: Sequence[Floats]) -> np.ndarray:
