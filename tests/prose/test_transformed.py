@@ -221,6 +221,42 @@ def test_features_are_not_spoken_of_as_a_grid(estimator):
     assert not OF_A_GRID.findall("\n".join(said))
 
 
+def test_integral_and_maximum_of_features_are_what_the_methods_say():
+    def fit(**options):
+        test = bootstrap(contrast="a - b", **options).fit(FEATURES, GROUPS)
+        return test.statistics_, test.summary().methods()
+
+    first, second = FEATURES.data_matrix[:8, 0], FEATURES.data_matrix[8:, 0]
+    difference = first.mean(axis=0) - second.mean(axis=0)
+    error = (np.cov(first.T) + np.cov(second.T)) / 8
+    signed = difference * np.abs(difference) / error.diagonal()
+
+    found, text = fit()
+    assert "maximum (the same ratio, as each feature is a single value)" in text
+    ratio = difference @ np.linalg.solve(error, difference)
+    assert [found["integral"], found["maximum"]] == pytest.approx([ratio, ratio])
+
+    found, text = fit(by_channel=True)
+    assert "maximum (the largest such ratio in any one feature)" in text
+    assert found["maximum"] == pytest.approx(np.abs(signed).max())
+
+    found, text = fit(by_channel=True, alternative="greater")
+    assert "integral (the average over the features of the squared t statistic, counted" in text
+    assert found["integral"] == pytest.approx(signed.clip(min=0).mean())
+
+    found, text = fit(channel=2, alternative="less")
+    assert "integral (the squared t statistic, counted as zero if" in text
+    assert "maximum (the squared t statistic, counted as negative if" in text
+    assert [found["integral"], found["maximum"]] == pytest.approx([0, -signed[2]])
+
+
+def test_a_ratio_of_traces_is_laid_to_maximum_alone():
+    X = FDataGrid(np.random.default_rng(0).normal(size=(16, 1, 9)), [0])
+    text = bootstrap().fit(X, GROUPS).summary().methods()
+    assert "maximum (the ratio of the traces of the two)" in text
+    assert "the ratio in maximum was one of traces" in text
+
+
 def test_equivalence_names_the_features_that_fail():
     equivalence = bootstrap().fit(FEATURES, GROUPS).equivalence(4)
     table = equivalence.to_frame()

@@ -59,15 +59,15 @@ def _ends_of_timing(outcome: Outcome) -> Mask:
 def _no_inverse_caution(outcome: Outcome) -> Caution:
     degrees = count(outcome.result.pointwise.error_df, "degree")
     channels = count(len(outcome.grid.channels), outcome.grid.channel_noun)
-    error, statistic = "error at each grid point", "pointwise statistic"
+    error, statistic, maximum = "error at each grid point", "pointwise statistic", "its maximum "
     if outcome.grid.size == 1:
-        error, statistic = "error", "statistic"
+        error, statistic, maximum = "error", "maximum statistic", ""
     fact = (
         f"The {error} has {degrees} of freedom, too few for {channels}, so the {statistic} is a "
         "ratio of traces, which needs no inverse"
     )
     if outcome.statistic == ADAPTIVE.name:
-        fact += ", and its maximum is left out of adaptive"
+        fact += f", and {maximum}is left out of adaptive"
     return Caution(f"{fact}.")
 
 

@@ -103,27 +103,52 @@ _ONE_SIDED_WORDS: dict[Statistic, StatisticWords] = {
 }
 
 
-def _feature_words(*, one_sided: bool, apart: bool) -> dict[Statistic, StatisticWords]:
-    """Return the words for data of one point, whose features may be tested `apart`."""
-    ratio = "ratio of the variation due to the hypothesis to that due to error"
-    if one_sided:
-        ratio = "squared t statistic, counted as zero if it goes against the alternative"
-    whole = f"the {ratio}"
-    largest = StatisticWords(whole, "")
+_RATIO = "ratio of the variation due to the hypothesis to that due to error"
+_SQUARED_T = "the squared t statistic, counted as {} if it goes against the alternative"
+
+
+def _one_sided_feature_words(*, apart: bool) -> dict[Statistic, StatisticWords]:
+    """Return the words for a one-sided test of one feature, or of several `apart`."""
+    whole = _SQUARED_T.format("zero")
+    largest = _SQUARED_T.format("negative")
     if apart:
-        whole = f"the {ratio}, over all features together"
-        largest = StatisticWords(f"the {ratio}, for the feature in which it is largest", "")
+        whole = f"the average over the features of {whole}"
+        largest = f"the largest over the features of {largest}"
+    words = StatisticWords(largest, "")
+    return {INTEGRAL: StatisticWords(whole, ""), MAXIMUM: words, WINDOWS: words}
+
+
+def _feature_words(*, apart: bool, by_traces: bool) -> dict[Statistic, StatisticWords]:
+    """Return the words for data of one point, whose features may be tested `apart`."""
+    whole = f"the {_RATIO}"
+    largest = StatisticWords(whole, "", "the same ratio, as each feature is a single value")
+    if by_traces:
+        largest = StatisticWords(
+            f"{whole}, taken of their traces", "", "the ratio of the traces of the two"
+        )
+    if apart:
+        whole = f"the {_RATIO}, each summed over the features"
+        largest = StatisticWords(
+            f"the largest {_RATIO} in any one feature",
+            "",
+            "the largest such ratio in any one feature",
+        )
     return {
         INTEGRAL: StatisticWords(whole, ""),
         MAXIMUM: largest,
-        RIDGE: StatisticWords(f"the {ratio}, after a regularised whitening", ""),
+        RIDGE: StatisticWords(f"the {_RATIO}, after a regularised whitening", ""),
         WINDOWS: largest,
     }
 
 
 def statistic_words(outcome: Outcome) -> dict[Statistic, StatisticWords]:
     """Return the words for the statistics of a test."""
-    one_sided = outcome.result.source.alternative != 0
-    if outcome.grid.size == 1:
-        return _feature_words(one_sided=one_sided, apart=outcome.layout.places.per_point > 1)
-    return _ONE_SIDED_WORDS if one_sided else STATISTIC_WORDS
+    result = outcome.result
+    one_sided = result.source.alternative != 0
+    if outcome.grid.size > 1:
+        return _ONE_SIDED_WORDS if one_sided else STATISTIC_WORDS
+    apart = outcome.layout.places.per_point > 1
+    if one_sided:
+        return _one_sided_feature_words(apart=apart)
+    by_traces = result.source.takes_traces or not result.pointwise.usable
+    return _feature_words(apart=apart, by_traces=by_traces)

@@ -136,7 +136,7 @@ def _traces_sentence(outcome: Outcome) -> str:
     if not outcome.result.source.takes_traces:
         return ""
     channels = count(len(outcome.grid.channels), outcome.grid.channel_noun)
-    ratio = "ratio at each grid point" if outcome.grid.size > 1 else "ratio"
+    ratio = "ratio at each grid point" if outcome.grid.size > 1 else "ratio in maximum"
     return (
         f"With {channels} for so few subjects, the {ratio} was one of traces, which needs no "
         "inverse."
