@@ -144,6 +144,7 @@ class HypothesisTest(CurveEstimator):
                 dominant=hypothesis.dominant,
                 least_value=own.least_value if self._may_advise_transformation else None,
                 effect_size_is_corrected=hypothesis.problem.n_channels > 1,
+                untested_channels=hypothesis.untested_channels,
             )
             outcomes.append(outcome)
         return outcomes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skfda_glht._arrays import Floats, Indices
+from skfda_glht._arrays import Floats, Indices, Mask
 from skfda_glht._phrases import and_list
 from skfda_glht._sample.design.cells import lone_levels
 from skfda_glht._sample.sample import Sample
@@ -42,6 +42,7 @@ class Hypothesis:
     null_value: Floats | None = (
         None  # at the places; kept with `huber`, to pose it on clipped curves
     )
+    untested_channels: Mask | None = None  # (points, p), where others are tested
 
 
 def bind_all(
@@ -123,15 +124,20 @@ class _Binder(ABC):
         if not problem.is_testable:
             lone = lone_levels(self.sample.layout.design, self.sample.labelled_model)
             raise statement.refusal(refusals.untestable(problem, lone))
-        if not problem.testable_channels.all():
-            channels = self.sample.layout.grid.channels
-            raise statement.refusal(refusals.untestable_channels(problem, channels))
+        untested = problem.untested_channels()
+        if untested is not None:
+            is_never_tested = untested[problem.loads.tested].all(axis=0)
+            if is_never_tested.any():
+                grid = self.sample.layout.grid
+                reason = refusals.untestable_channels(problem, grid, is_never_tested)
+                raise statement.refusal(reason)
         named = None
         dominant = find_dominant_subject(problem.loads)
         if dominant is not None:
             named = self.sample.labelled_model.subject_names[dominant.subject], dominant.leverage
         contrast = problem.contrast
-        return Hypothesis(statement, problem, contrast.model, contrast.cells, rows, named)
+        model, cells = contrast.model, contrast.cells
+        return Hypothesis(statement, problem, model, cells, rows, named, untested_channels=untested)
 
     def is_paired(self, statement: Statement) -> bool:
         """Tell whether a subject's own level cancels from every row."""

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from skfda_glht._arrays import Floats
+from skfda_glht._arrays import Floats, Mask
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.design.meaning import Coefficient
 from skfda_glht._sample.layout import Layout
@@ -27,6 +27,8 @@ class Outcome:
     dominant: tuple[Hashable, float] | None = None  # a subject, and its part of the leverage
     least_value: float | None = None  # in the channels tested, if the test looked for it
     effect_size_is_corrected: bool = False  # for the number of channels
+    # (tested points, p): where a channel's own covariate leaves it no test, though others have one.
+    untested_channels: Mask | None = None
 
     @property
     def grid(self) -> Grid:

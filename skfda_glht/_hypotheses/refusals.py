@@ -7,6 +7,7 @@ import numpy as np
 
 from skfda_glht._arrays import Mask
 from skfda_glht._phrases import comma_list, quoted_list
+from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.layout import Layout
 from skfda_glht._sample.missing.account import GAP, NO_CONDITION, reason_text
 from skfda_glht._statistics.models.linear.problem import ModelProblem
@@ -102,9 +103,9 @@ def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
     )
 
 
-def untestable_channels(problem: ModelProblem, names: Sequence[str]) -> str:
+def untestable_channels(problem: ModelProblem, grid: Grid, marked: Mask) -> str:
     """Explain why some channels, each with a covariate of its own, can be tested at no point."""
-    chosen = quoted_list(names[i] for i in np.flatnonzero(~problem.testable_channels).tolist())
+    chosen = quoted_list(grid.channels[i] for i in np.flatnonzero(marked))
     return (
         f"At each grid point of {chosen}, {why_no_test(problem.contrast.model.has_gaps)}. Check "
         "the covariate there, or pass by_channel=True to test the other channels."

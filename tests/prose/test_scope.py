@@ -1,5 +1,6 @@
 """What is said of windows, sensors, regions and directions is recomputed from the raw curves."""
 
+import pickle
 import re
 from dataclasses import dataclass
 
@@ -226,3 +227,28 @@ def test_one_value_a_channel_has_no_note_on_windows():
     report = test.fit(X, GROUPS).summary().report()
     assert "3 features were significant" in report
     assert "significant window" not in report
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"region": (2, 8)}, {"robust": True}, {"missing": "available"}], ids=str
+)
+def test_a_channel_that_its_covariate_leaves_untested_is_named(options):
+    values, before = np.random.default_rng(0).normal(size=(2, 24, 10, 2))
+    group = np.repeat(["a", "b"], 12)
+    if "missing" in options:
+        values[0, 3] = np.nan
+    X = FDataGrid(values, np.arange(10), coordinate_names=["knee", "hip"])
+    test = BootstrapGLHT(n_resamples=99, random_state=0, **options)
+    assert "cannot be" not in test.fit(X, group, covariates=before).summary().report()
+
+    before[:, 3, 1] = group == "a"
+    test = pickle.loads(pickle.dumps(test.fit(X, group, covariates=before)))
+    upper = test.confidence_band().upper.data_matrix[0, 2:9]
+    assert (np.argwhere(np.isinf(upper)) + np.array([2, 0])).tolist() == [[3, 1]]
+    said = "cannot be tested at 1 grid point (3) in hip, where a covariate is constant, or is"
+    assert said in test.summary().report()
+    assert "Only the other channels count there" in test.summary().report()
+    alone = BootstrapGLHT(channel="knee", n_resamples=99, random_state=0, **options)
+    alone.fit(X, group, covariates=before)
+    if "robust" not in options:  # which clips the channels together
+        assert test.pointwise_statistic_[3] == pytest.approx(alone.pointwise_statistic_[3])

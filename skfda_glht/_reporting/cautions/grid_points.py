@@ -25,6 +25,8 @@ def point_cautions(outcome: Outcome) -> list[Caution]:
         cautions.append(_no_inverse_caution(outcome))
     if points.left_out is not None and points.left_out.any():
         cautions.append(_left_out_caution(outcome, points.left_out))
+    if outcome.untested_channels is not None:
+        cautions.append(_untested_channels_caution(outcome, outcome.untested_channels))
     is_blank = points.constant & ~points.unexplained & ~_ends_of_timing(outcome)
     if is_blank.any():
         where = marked_places_text(outcome, is_blank, counted=True)
@@ -42,6 +44,14 @@ def _left_out_caution(outcome: Outcome, left_out: Mask) -> Caution:
         return Caution(f"Too few subjects have values {where}; all values there were left out.")
     reason = why_no_test(has_gaps=any(usage and usage.n_gapped for usage in layout.usages))
     return Caution(f"The hypothesis cannot be tested {where}, where {reason}.")
+
+
+def _untested_channels_caution(outcome: Outcome, untested: Mask) -> Caution:
+    where = marked_places_text(outcome, untested, counted=True)
+    return Caution(
+        f"The hypothesis cannot be tested {where}, where {why_no_test(has_gaps=False)}. Only the "
+        "other channels count there, and what cannot be estimated has infinite limits."
+    )
 
 
 def _ends_of_timing(outcome: Outcome) -> Mask:

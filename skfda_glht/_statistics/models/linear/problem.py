@@ -58,15 +58,17 @@ class ModelProblem(Problem):
         """Whether any grid point can be tested."""
         return bool(self.loads.tested.any())
 
-    @property
-    def testable_channels(self) -> Mask:
-        """Which channels can be tested at some point; that differs only if their designs do."""
-        is_testable = np.zeros(self.contrast.model.values.shape[2], dtype=bool)
-        if self.contrast.model.designs_a_point == 1:
-            return is_testable | self.is_testable
+    def untested_channels(self) -> Mask | None:
+        """Mark, as (M, p), the channels that lack a test where another has one; None if none do."""
+        model = self.contrast.model
+        if model.designs_a_point == 1:
+            return None
+        is_tested = np.zeros(model.noise.shape, dtype=bool)
         for batch in self.contrast.batches():
-            is_testable[batch.fits.channels] |= batch.axes.any()
-        return is_testable
+            has_test = batch.axes.any(axis=(1, 2))
+            is_tested[batch.fits.points, batch.fits.channels] = has_test.reshape(-1, 1, 1)
+        is_untested = ~is_tested & self.loads.tested[:, np.newaxis]
+        return is_untested if is_untested.any() else None
 
     @property
     def is_testable_without_gaps(self) -> bool:
