@@ -155,6 +155,24 @@ def test_where_the_baseline_is_pinned_it_has_no_slope(study):
     assert np.isinf(fitted.confidence_band().upper.data_matrix[2, 0]).all()
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("channels", [[0, 1], [1]])
+def test_a_copy_of_X_in_single_precision_counts_as_an_exact_one(study, dtype, channels):
+    X, before, group = study
+    rounded = X.astype(np.float32).astype(dtype)[:, :, channels]
+    with pytest.raises(ValueError, match=r"'hip' does not vary .* beyond rounding"):
+        fit(X, group, rounded)
+
+    X[2, 1] = np.nan
+    exact, partly = before[:, :, channels], before[:, :, channels]
+    exact[:, :4] = X[:, :4, channels]
+    partly[:, :4] = rounded[:, :4]
+    options = {"missing": "available", "by_channel": True}
+    found = fit(X, group, partly, **options)
+    assert_same(found, fit(X, group, exact, **options))
+    assert "Nothing varies at 4 grid points" in " ".join(found.cautions_)
+
+
 def test_what_the_text_says_of_it(study):
     X, before, group = study
     own = fit(X, group, before).summary()

@@ -126,7 +126,8 @@ def with_covariates(
         if is_gap.any():
             values = np.where(is_gap, np.nan, values)
         adds_gaps = bool(new_gaps[~is_empty].any())
-        covariates.append(CurveCovariate(name, _without_rounding(own), own.shape[2] > 1, adds_gaps))
+        own = _with_exact_copies(_without_rounding(own), curves.values)
+        covariates.append(CurveCovariate(name, own, own.shape[2] > 1, adds_gaps))
     return replace(curves, values=values, covariates=tuple(covariates)), is_absent
 
 
@@ -183,3 +184,22 @@ def _without_rounding(values: Floats) -> Floats:
     sizes = np.fmax.reduce(np.fmax(np.abs(highest), np.abs(lowest)))
     is_constant = highest - lowest <= VALUE_ROUNDING * sizes
     return np.where(is_constant & ~np.isnan(values), highest, values)
+
+
+def _with_exact_copies(own: Floats, of_x: Floats) -> Floats:
+    """Put the values of X wherever a covariate holds just those, rounded to single precision.
+
+    Their residuals would be that rounding alone, which must not pass for noise.
+    """
+    with np.errstate(over="ignore"):
+        rounded = of_x.astype(np.float32)
+    is_seen = ~np.isnan(own) & ~np.isnan(of_x)
+    varies = np.fmax.reduce(own) > np.fmin.reduce(own)
+    is_copy = varies & (own == rounded).all(axis=0, where=is_seen)  # (M, p)
+    if not is_copy.any():
+        return own
+    exact = np.where(is_copy & is_seen, of_x, own)
+    if own.shape == exact.shape:
+        return exact
+    copied_channels = is_copy.argmax(axis=1).reshape(1, -1, 1)  # as one channel serves them all
+    return np.take_along_axis(exact, copied_channels, axis=2)
