@@ -246,6 +246,24 @@ def test_bad_baselines_are_refused(study, change, message):
         fit(X, group, change(before))
 
 
+@pytest.mark.parametrize("place", [0, 3])
+@pytest.mark.parametrize("absent", [None, np.nan])
+@pytest.mark.parametrize("container", [list, pd.Series])
+def test_none_for_a_whole_curve_is_named_with_a_way_out(study, container, absent, place):
+    X, before, group = study
+    items = list(before)
+    items[place] = absent
+    cause = f"has None or a single NaN in place of curve {place}, counting from 0. Put a curve of"
+    with pytest.raises(ValueError, match=rf"^covariates\['before'\] {cause}"):
+        fit(X, group, container(items))
+    with pytest.raises(ValueError, match=f"^X {cause}"):
+        bootstrap().fit(container(items), group)
+    items[place] = np.full_like(before[0], np.nan)
+    kept = np.arange(22) != place
+    expected = fit(X[kept], group[kept], before[kept])
+    assert_same(fit(X, group, container(items), missing="drop"), expected)
+
+
 def test_what_cannot_take_it_says_what_can(study):
     X, before, group = study
     for estimator in (glht.FunctionalGLHT(), glht.FactorialGLHT(), glht.PostHocGLHT()):

@@ -1,6 +1,7 @@
 """Turn collections of single curves into one array, table or FData, keeping their labels."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence, ValuesView
+import math
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, ValuesView
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,8 @@ def unpack(X: Any) -> tuple[Any, pd.Index | None]:
 
     is_object_vector = isinstance(X, np.ndarray) and X.dtype.kind == "O" and X.ndim == 1
     is_list = isinstance(X, list | tuple) or is_object_vector
+    if is_list:
+        check_no_curve_is_absent(X, "X")
     if is_list and len(X) and _is_curve(X[0]):
         return _read_stack(list(X)), None
     return X, None
@@ -78,9 +81,32 @@ def _unpack_series(series: pd.Series) -> tuple[Any, pd.Index | None]:
     """Unpack a Series with a whole curve in each cell, and leave one of plain values as it is."""
     if isinstance(series.array, FData):
         return series.array, series.index
+    check_no_curve_is_absent(series, "X")
     if len(series) and _is_curve(series.iloc[0]):
         return _read_stack(series.tolist()), series.index
     return series, None
+
+
+def first_present(cells: Iterable[Any]) -> Any:
+    """Return the first cell or item that is not None or NaN, and None if there is none."""
+    return next((cell for cell in cells if not _is_absent(cell)), None)
+
+
+def check_no_curve_is_absent(cells: Iterable[Any], name: str) -> None:
+    """Refuse None or one NaN among whole curves, as a merge of tables leaves them."""
+    if not _is_curve(first_present(cells)):
+        return
+    absent = [number for number, cell in enumerate(cells) if _is_absent(cell)]
+    if absent:
+        raise ValueError(
+            f"{name} has None or a single NaN in place of curve {quoted_list(absent)}, counting "
+            "from 0. Put a curve of NaN there, in the form of the others, and pass missing='drop' "
+            "or missing='available' to the test; or remove that curve and its labels everywhere."
+        )
+
+
+def _is_absent(cell: Any) -> bool:
+    return cell is None or cell is pd.NA or (isinstance(cell, float) and math.isnan(cell))
 
 
 def _is_curve(cell: Any) -> bool:
@@ -99,12 +125,14 @@ def _nested_columns(frame: pd.DataFrame) -> list[Any]:
     return [
         frame.columns[place]
         for place, dtype in enumerate(frame.dtypes)
-        if dtype.kind == "O" and _is_curve(frame.iloc[0, place])
+        if dtype.kind == "O" and _is_curve(first_present(frame.iloc[:, place]))
     ]
 
 
 def _join_channels(frame: pd.DataFrame) -> Labelled:
     """Make each column of curves a channel."""
+    for _, column in frame.items():
+        check_no_curve_is_absent(column, "X")
     channels = [_stack(column.tolist()) for _, column in frame.items()]
     if any(isinstance(channel, FData) for channel in channels):
         raise ValueError(

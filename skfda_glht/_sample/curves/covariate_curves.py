@@ -16,6 +16,7 @@ from skfda_glht._arrays import Floats, Mask
 from skfda_glht._phrases import count, quoted_list
 from skfda_glht._tolerances import VALUE_ROUNDING
 
+from .containers import check_no_curve_is_absent, first_present
 from .other_curves import read_like
 from .reader import CurveCovariate, Curves
 from .target import Target
@@ -51,7 +52,7 @@ def holds_curves(column: Any) -> bool:
     is_collection = isinstance(column, list | tuple) or len(shape) == 1
     if not is_collection or len(column) == 0:
         return False
-    first = next(iter(column))  # a tuple there is a label
+    first = first_present(column)  # a tuple there is a label
     return isinstance(first, FData | list) or bool(getattr(first, "shape", ()))
 
 
@@ -133,6 +134,9 @@ def with_covariates(
 
 def _read(given: Any, curves: Curves, name: str) -> Floats:
     """Return the values (n, M, 1 or p), in double precision."""
+    is_series_of_objects = isinstance(given, pd.Series) and given.dtype == object
+    if is_series_of_objects or isinstance(given, list | tuple):
+        check_no_curve_is_absent(given, name)
     template = curves.template
     one_channel = replace(template, grid=replace(template.grid, channel_names=(None,)))
     if template.n_channels == 1:
