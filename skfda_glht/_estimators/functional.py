@@ -140,7 +140,8 @@ class FunctionalGLHT(HypothesisTest):
         results = modified_tests([hypothesis.problem for hypothesis in hypotheses])
         for hypothesis, result in zip(hypotheses, results, strict=True):
             if any(map(math.isnan, result.p_values)):
-                raise hypothesis.statement.refusal(_no_approximation(hypothesis, result))
+                reason = _no_approximation(hypothesis, result, layout.grid.channel_noun)
+                raise hypothesis.statement.refusal(reason)
         return results
 
     def _describe(self, outcome: Outcome) -> Findings:
@@ -167,7 +168,7 @@ class FunctionalGLHT(HypothesisTest):
         return self._fitted.result.df.error
 
 
-def _no_approximation(hypothesis: Hypothesis, result: ModifiedTests) -> str:
+def _no_approximation(hypothesis: Hypothesis, result: ModifiedTests, noun: str) -> str:
     problem = hypothesis.problem
     df = result.df
     failure = "The degrees of freedom cannot be estimated from these curves"
@@ -177,7 +178,7 @@ def _no_approximation(hypothesis: Hypothesis, result: ModifiedTests) -> str:
             f"{df.error:.3g} for the error, an F approximation has no positive degrees of freedom"
         )
     return (
-        f"{failure}: there are too many channels ({problem.n_channels}) for the "
+        f"{failure}: there are too many {noun}s ({problem.n_channels}) for the "
         f"{problem.n_subjects} curves at hand, or a few curves dominate. Use "
-        f"{hypothesis.statement.bootstrap_line}, fewer channels or more curves."
+        f"{hypothesis.statement.bootstrap_line}, fewer {noun}s or more curves."
     )

@@ -123,10 +123,10 @@ class _Binder(ABC):
         assert self.sample.labelled_model is not None
         if not problem.is_testable:
             lone = lone_levels(self.sample.layout.design, self.sample.labelled_model)
-            raise statement.refusal(refusals.untestable(problem, lone))
+            raise statement.refusal(refusals.untestable(problem, self.sample.layout.grid, lone))
         untested = problem.untested_channels()
         if untested is not None:
-            is_never_tested = untested[problem.loads.tested].all(axis=0)
+            is_never_tested = np.asarray(untested[problem.loads.tested].all(axis=0))
             if is_never_tested.any():
                 grid = self.sample.layout.grid
                 reason = refusals.untestable_channels(problem, grid, is_never_tested)

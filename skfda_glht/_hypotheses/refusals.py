@@ -9,7 +9,7 @@ from skfda_glht._arrays import Mask
 from skfda_glht._phrases import comma_list, quoted_list
 from skfda_glht._sample.curves.grid import Grid
 from skfda_glht._sample.layout import Layout
-from skfda_glht._sample.missing.account import GAP, NO_CONDITION, reason_text
+from skfda_glht._sample.missing.account import GAP, NO_CONDITION, either_reason
 from skfda_glht._statistics.models.linear.problem import ModelProblem
 from skfda_glht._statistics.models.problem import Problem
 from skfda_glht._tolerances import CLEAR_OF_NOISE, PART_OF_A_COMBINATION, TINY_VARIANCE
@@ -75,20 +75,20 @@ def _lost_to_missing(groups: Sequence[SmallGroup], layout: Layout) -> str:
     if usage is None or all(group.size == group.n_given for group in groups):
         return ""
     n_channels = len(layout.grid.for_channel(usage.channel).channels)
-    reasons = " or ".join(reason_text(reason, n_channels) for reason in usage.reasons)
+    reasons = either_reason(usage.reasons, n_channels, are_features=layout.grid.size == 1)
     text = f"missing={usage.missing!r} left out the others, each for {reasons}. "
     if GAP in usage.reasons or NO_CONDITION in usage.reasons:
         text += "BootstrapGLHT(missing='available') keeps those with gaps or missing conditions. "
     return text
 
 
-def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
+def untestable(problem: ModelProblem, grid: Grid, lone_levels: list[str]) -> str:
     """Explain why a model's hypothesis can be tested at no point, naming any `lone_levels`."""
     model = problem.contrast.model
     if problem.is_testable_without_gaps and model.curve_columns is not None:
+        where = "At each grid point" if grid.size > 1 else "In each feature"
         return (
-            f"At each grid point, {why_no_test(model.has_gaps)}. Leave out the covariate, or this "
-            "hypothesis."
+            f"{where}, {why_no_test(model.has_gaps)}. Leave out the covariate, or this hypothesis."
         )
     if problem.is_testable_without_gaps:
         return (
@@ -106,9 +106,10 @@ def untestable(problem: ModelProblem, lone_levels: list[str]) -> str:
 def untestable_channels(problem: ModelProblem, grid: Grid, marked: Mask) -> str:
     """Explain why some channels, each with a covariate of its own, can be tested at no point."""
     chosen = quoted_list(grid.channels[i] for i in np.flatnonzero(marked))
+    where = "At each grid point of" if grid.size > 1 else "In"
     return (
-        f"At each grid point of {chosen}, {why_no_test(problem.contrast.model.has_gaps)}. Check "
-        "the covariate there, or pass by_channel=True to test the other channels."
+        f"{where} {chosen}, {why_no_test(problem.contrast.model.has_gaps)}. Check the covariate "
+        f"there, or pass by_channel=True to test the other {grid.channel_noun}s."
     )
 
 

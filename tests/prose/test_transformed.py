@@ -272,6 +272,38 @@ def test_equivalence_names_the_features_that_fail():
     assert not OF_A_GRID.findall("\n".join(said))
 
 
+def _without(curves, feature):
+    values = FEATURES.data_matrix.copy()
+    values[curves, :, feature] = np.nan
+    return FEATURES.copy(data_matrix=values)
+
+
+_CONSTANT_PEAK = np.random.default_rng(0).normal(size=(16, 1, 3))
+_CONSTANT_PEAK[:, 0, 1] = GROUPS == "a"
+
+
+@pytest.mark.parametrize(
+    ("X", "options", "baseline"),
+    [
+        (FEATURES, {"contrast": "a - b", "alternative": "less"}, None),
+        (FEATURES, {"null_value": {"area": 0, "hip": 1}}, None),
+        (FEATURES, {"region": np.array([[True, False, True]])}, None),
+        (FEATURES, {"adjacency": np.ones((2, 2))}, None),
+        (FEATURES, {"adjacency": {"hip": "knee area"}}, None),
+        (FEATURES, {}, FEATURES.coordinates[:2]),
+        (FEATURES, {}, FEATURES.data_matrix[:, :, :2]),
+        (FEATURES, {}, _CONSTANT_PEAK),
+        (_without(slice(None), 1), {"missing": "drop"}, None),
+        (_without(slice(8), 1), {"missing": "drop", "channel": 1}, None),
+        (_without(slice(7), 1), {"missing": "available"}, None),
+    ],
+)
+def test_refusals_speak_of_features(X, options, baseline):
+    with pytest.raises(ValueError, match=r"feature") as refusal:
+        bootstrap(**options).fit(X, GROUPS, covariates=baseline)
+    assert not re.search(r"\bchannels?\b(?!=)|grid", str(refusal.value))
+
+
 def test_features_of_a_baseline_are_spoken_of_as_features():
     before = two_groups(0, seed=1)
     baseline = CurveFeatures(window=(0, 50)).fit_transform(before)

@@ -59,7 +59,8 @@ def _for_one_sided_tests(outcome: Outcome) -> Outcome:
 def _read_margin(margin: Any, outcome: Outcome, settings: Settings | None) -> Floats:
     """Return the margin on the grid, for the channels that were tested."""
     if margin is None or isinstance(margin, str | bool):
-        raise ValueError(f"margin must be a number, one a channel, or a curve; got {margin!r}.")
+        others = "one a channel, or a curve" if outcome.grid.size > 1 else "or one a feature"
+        raise ValueError(f"margin must be a number, {others}; got {margin!r}.")
     rows = outcome.row_names
     channel = outcome.statement.channel
     order = None if settings is None else settings.point_order

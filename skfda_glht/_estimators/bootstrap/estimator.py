@@ -241,7 +241,7 @@ class BootstrapGLHT(WhereMethods, PlotMethods):
     ) -> list[Bootstrap]:
         alternative = _ALTERNATIVES[self.alternative]
         if alternative:
-            check_has_direction(hypotheses, self.alternative)
+            check_has_direction(hypotheses, self.alternative, layout.grid.channel_noun)
         if self.statistic == RIDGE.name:
             check_has_ridge(hypotheses)
         return run_bootstrap(self, hypotheses, layout, self.calibration, alternative, joint=joint)

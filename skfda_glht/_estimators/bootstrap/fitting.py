@@ -118,8 +118,8 @@ def _regular(clipped: Problem, hypothesis: Hypothesis) -> Problem:
     """Refuse a problem whose error the clipping has made singular."""
     if clipped.is_singular:
         raise hypothesis.statement.refusal(
-            "Once the residuals are clipped, a channel no longer varies, or follows from the "
-            "others. Check the curves for failed measurements, test fewer channels, or use "
+            "Once the residuals are clipped, a channel or feature no longer varies, or follows "
+            "from the others. Check it for failed measurements, leave it out, or use "
             "robust=False."
         )
     return clipped

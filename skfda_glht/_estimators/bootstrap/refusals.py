@@ -34,10 +34,11 @@ def check_designs_fit(sample: Sample) -> None:
     model = sample.labelled_model.linear
     n_columns = model.design.shape[1]
     if model.designs_a_point * n_columns > MAX_COLUMNS:
+        noun = sample.layout.grid.channel_noun
         raise ValueError(
-            f"Each of the {model.designs_a_point} channels has its own covariate, and so its own "
+            f"Each of the {model.designs_a_point} {noun}s has its own covariate, and so its own "
             f"{n_columns} columns, which is past the limit of {MAX_COLUMNS} for a joint test. Use "
-            "by_channel=True, or fewer channels."
+            f"by_channel=True, or fewer {noun}s."
         )
 
 
@@ -53,8 +54,8 @@ def check_has_ridge(hypotheses: Sequence[Hypothesis]) -> None:
             )
 
 
-def check_has_direction(hypotheses: Sequence[Hypothesis], alternative: str) -> None:
-    """Refuse a one-sided test of anything but one number at each place."""
+def check_has_direction(hypotheses: Sequence[Hypothesis], alternative: str, noun: str) -> None:
+    """Refuse a one-sided test of anything but one number at each place; `noun` is a channel's."""
     for hypothesis in hypotheses:
         statement = hypothesis.statement
         n_rows = len(statement.contrast.weights)
@@ -69,9 +70,9 @@ def check_has_direction(hypotheses: Sequence[Hypothesis], alternative: str) -> N
                 "alternative='two-sided'."
             )
         if hypothesis.problem.n_channels > 1:
-            channels = count(hypothesis.problem.n_channels, "channel")
+            channels = count(hypothesis.problem.n_channels, noun)
             raise statement.refusal(
-                f"alternative={alternative!r} needs one channel, as {channels} that are tested "
+                f"alternative={alternative!r} needs one {noun}, as {channels} that are tested "
                 "jointly have no common direction. Use by_channel=True, choose one with channel=, "
                 "or use alternative='two-sided'."
             )

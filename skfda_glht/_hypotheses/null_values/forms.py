@@ -73,7 +73,7 @@ def _from_mapping(given: Mapping[Any, Any], target: RowsTarget) -> Floats:
     if is_dataset(given):
         return _from_curves(given, target)
 
-    allowed_keys = f"the channels of X, {quoted_list(grid.channels)}"
+    allowed_keys = f"the {grid.channel_noun}s of X, {quoted_list(grid.channels)}"
     if target.row_names:
         allowed_keys += f", or the rows {quoted_list(target.row_names)}"
     raise ValueError(

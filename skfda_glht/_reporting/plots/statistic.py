@@ -56,8 +56,8 @@ def make_panels(outcomes: Sequence[Outcome], rows: Any, channels: Any, ax: Any) 
     if not by_channel:
         if channels is not None:
             raise ValueError(
-                "This test has one statistic for all its channels. Leave channels at None, or fit "
-                "with by_channel=True."
+                f"This test has one statistic for all its {grid.channel_noun}s. Leave channels at "
+                "None, or fit with by_channel=True."
             )
         grid = replace(grid, channel_names=(None,))
     names = [hypothesis_name(outcome) for outcome in outcomes]

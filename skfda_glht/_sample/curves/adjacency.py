@@ -83,13 +83,14 @@ def _check_shape(shape: tuple[int, ...], grid: Grid) -> None:
     n_channels = len(grid.channel_names)
     if shape == (n_channels, n_channels):
         return
-    advice = "Keep the rows and columns of the channels of X, in their order."
+    noun = grid.channel_noun
+    advice = f"Keep the rows and columns of the {noun}s of X, in their order."
     if shape == (grid.size, grid.size):
         advice = "If the axes of X are (curves, channels, points), pass X.swapaxes(1, 2)."
     elif shape[0] == shape[1] == grid.size * n_channels:
         advice = "Pass that of the channels alone; neighbours along the grid are known."
     raise ValueError(
-        f"adjacency has the shape {shape}, but X has {count(n_channels, 'channel')}, so it must be "
+        f"adjacency has the shape {shape}, but X has {count(n_channels, noun)}, so it must be "
         f"({n_channels}, {n_channels}). {advice}"
     )
 
@@ -105,10 +106,11 @@ def _numbers_of(names: Sequence[Any], grid: Grid) -> Indices:
     unknown = [name for name in names if str(name) not in number_of]
     if not unknown:
         return np.array([number_of[str(name)] for name in names], dtype=np.intp)
-    advice = f"Its channels are {quoted_list(channels)}. Correct these names, or leave them out."
+    noun = grid.channel_noun
+    advice = f"Its {noun}s are {quoted_list(channels)}. Correct these names, or leave them out."
     if not has_names:
         advice = (
-            f"Its channels have no names, so use the numbers 0 to {len(channels) - 1}, or pass an "
+            f"Its {noun}s have no names, so use the numbers 0 to {len(channels) - 1}, or pass an "
             "FDataGrid with coordinate_names."
         )
     unknown_once = dict.fromkeys(map(str, unknown))

@@ -146,7 +146,8 @@ def _read(given: Any, curves: Curves, name: str) -> Floats:
     try:
         return _read_all(given, Target(template, name), len(curves.values))
     except ValueError as error:
-        raise ValueError(f"{error} It may have one channel, or one for each of X's.") from error
+        noun = template.grid.channel_noun
+        raise ValueError(f"{error} It may have one {noun}, or one for each of X's.") from error
 
 
 def _read_all(given: Any, target: Target, n_curves: int) -> Floats:

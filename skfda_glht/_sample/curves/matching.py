@@ -225,8 +225,9 @@ def _match_channels(values: Floats, given: Sequence[Hashable], target: Target) -
     if _all_unnamed(names_in_x):
         return values
 
+    noun = target.grid.channel_noun
     mismatch = (
-        f"{target.name} has the channels {quoted_list(given)}, but X has {quoted_list(names_in_x)}"
+        f"{target.name} has the {noun}s {quoted_list(given)}, but X has {quoted_list(names_in_x)}"
     )
     if len(given) == len(names_in_x) and not _any_out_of_place(given, names_in_x):
         pairs = zip(given, names_in_x, strict=True)
@@ -235,7 +236,7 @@ def _match_channels(values: Floats, given: Sequence[Hashable], target: Target) -
     elif len(given) == 1 and not shares_a_name(names_in_x, given):
         target.doubt(mismatch, "It serves for them all")
     else:
-        raise ValueError(f"{mismatch}. Give it a value for each channel of X, under the same name.")
+        raise ValueError(f"{mismatch}. Give it a value for each {noun} of X, under the same name.")
     return values
 
 

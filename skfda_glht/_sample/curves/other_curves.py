@@ -64,8 +64,9 @@ def _check_is_not_one_of_several(header: Hashable, target: Target) -> None:
     """Refuse a lone column of curves that is headed as just one of the channels of `X`."""
     channels = target.grid.channels
     if len(channels) > 1 and shares_a_name(channels, [header]):
+        noun = target.grid.channel_noun
         raise ValueError(
-            f"{target.name} has only {header!r}, but X has the channels {quoted_list(channels)}. "
+            f"{target.name} has only {header!r}, but X has the {noun}s {quoted_list(channels)}. "
             "Give it a column for each."
         )
 

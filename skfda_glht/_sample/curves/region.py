@@ -51,15 +51,17 @@ def _read_mask(region: Any, template: Template, by_channel: bool) -> Mask:
     if is_xarray(region) and region.ndim > 1:
         _check_is_laid_out_as_x(region, template)
     mask = mask.reshape(grid.size, -1)
+    noun = grid.channel_noun
     if mask.shape[1] > 1 and not by_channel:
+        other_way = "Give one value a grid point" if grid.size > 1 else "Select features in X"
         raise ValueError(
-            "region has a column for each channel, but the channels are tested jointly. Give one "
-            "value a grid point, or use by_channel=True."
+            f"region has a column for each {noun}, but the {noun}s are tested jointly. "
+            f"{other_way}, or use by_channel=True."
         )
     has_names = isinstance(region, pd.DataFrame) and not is_default_index(region.columns)
     if has_names and list(label_texts(region.columns)) != grid.channels:
         raise ValueError(
-            "The columns of region are not the channels of X in their order. Reorder them, or "
+            f"The columns of region are not the {noun}s of X in their order. Reorder them, or "
             "pass region.to_numpy()."
         )
     index = _point_labels(region)

@@ -8,7 +8,7 @@ from skfda import FDataBasis
 from skfda.representation import FData
 
 from skfda_glht._arrays import Floats
-from skfda_glht._phrases import quoted_list
+from skfda_glht._phrases import count, quoted_list
 
 from .grid import Grid
 from .labelled import Labelled, is_default_index
@@ -66,6 +66,11 @@ class Target:
         n_curves, n_points, n_channels = values.shape
         if n_curves == 0:
             raise ValueError(f"{self.name} holds no curves. Pass at least one.")
+        if self.grid.size == n_points == 1 and n_channels != self.template.n_channels:
+            raise ValueError(
+                f"{self.name} has {count(n_channels, 'feature')}, but X has "
+                f"{self.template.n_channels}. Give it the features of X."
+            )
         if (n_points, n_channels) != (self.grid.size, self.template.n_channels):
             raise ValueError(
                 f"{self.name} has {n_points} grid points and {n_channels} channel(s), but X has "
@@ -93,8 +98,9 @@ class Target:
 
     def from_more_channels(self, values: Floats) -> Floats:
         """Refuse values that have other channels beside those of `X`, which `values` holds."""
+        noun = self.grid.channel_noun
         raise ValueError(
-            f"{self.name} has more channels than X. Select {quoted_list(self.grid.channels)}."
+            f"{self.name} has more {noun}s than X. Select {quoted_list(self.grid.channels)}."
         )
 
     def doubt(self, mismatch: str, reading: str) -> None:

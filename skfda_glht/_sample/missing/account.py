@@ -1,6 +1,6 @@
 """The account of incomplete data, which a fitted test keeps and its summary words."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Final, Literal, TypeAlias
 
@@ -61,6 +61,12 @@ class Usage:
     def n_left_out(self) -> int:
         """The number of subjects or curves that were left out."""
         return sum(len(names) for _, names in self.left_out)
+
+
+def either_reason(reasons: Iterable[Reason], n_channels: int, *, are_features: bool) -> str:
+    """Word several reasons, of which any one may apply."""
+    texts = [reason_text(reason, n_channels, are_features=are_features) for reason in reasons]
+    return " or ".join(texts)
 
 
 def reason_text(reason: Reason, n_channels: int, *, are_features: bool = False) -> str:

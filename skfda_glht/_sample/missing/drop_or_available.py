@@ -15,7 +15,7 @@ from skfda_glht._sample.design.factors import Design, Placement, factor_columns
 from skfda_glht._sample.overflow import check_magnitude
 
 from . import account
-from .account import LeftOut, Reason, Usage, reason_text
+from .account import LeftOut, Reason, Usage, either_reason
 from .leavers import compare_leavers, count_lacking
 
 MISSING = ("raise", "drop", "available")
@@ -169,17 +169,19 @@ def _check_enough_remain(
     """Refuse to lose all the curves, or a whole group, which would change the hypothesis."""
     if not left_out:
         return
+    grid = cohort.curves.grid
+    noun = grid.channel_noun
     setting = f"missing={cohort.missing!r}"
     if channel is not None:
-        setting = f"For the channel {cohort.curves.grid.channels[channel]!r}, {setting}"
-    n_channels = values.shape[2]
-    why = "each has " + " or ".join(reason_text(reason, n_channels) for reason, _ in left_out)
+        setting = f"For the {noun} {grid.channels[channel]!r}, {setting}"
+    reasons = [reason for reason, _ in left_out]
+    why = "each has " + either_reason(reasons, values.shape[2], are_features=grid.size == 1)
     could_keep = cohort.missing == "drop" and left_out[-1][0] != account.NO_COVARIATE
 
     if not kept.any():
         message = f"{setting} leaves no curves: {why}."
-        if np.isnan(values).all(axis=(0, 1)).any() and len(cohort.curves.grid.channels) > 1:
-            message += " A channel is NaN throughout. Drop it from X, or test another one alone."
+        if np.isnan(values).all(axis=(0, 1)).any() and len(grid.channels) > 1:
+            message += f" A {noun} is NaN throughout. Drop it from X, or test another one alone."
         elif could_keep:
             message += " BootstrapGLHT(missing='available') uses what there is."
         raise ValueError(message)

@@ -83,8 +83,9 @@ def choose_content(
         tested = dict.fromkeys(layout.grid.channels[own_channels[each] or 0] for each in shown)
         shown = [each for each in shown if own_channels[each] in chosen_channels]
         if not shown:
+            noun = layout.grid.channel_noun
             raise ValueError(
-                f"None of these channels was tested. Choose among {quoted_list(tested)}, or leave "
+                f"None of these {noun}s was tested. Choose among {quoted_list(tested)}, or leave "
                 "channels at None."
             )
 
