@@ -207,30 +207,52 @@ def integrals(Sums sums, const double[:, ::1] weights, const double[:, :, ::1] s
     There is one copy. ``second[resample, kind, entry]`` has the summed second moments; if it has
     one resample, that stands for all.
     """
-    cdef Py_ssize_t step = sums.spans_per_panel
-    cdef Py_ssize_t batch, first, n_resamples, stretch, first_span, n_spans, i
-    cdef const double *panel
+    cdef Py_ssize_t batch, first, n_resamples
 
     result_array = np.empty((N_KINDS, sums.n_resamples))
     cdef double[:, ::1] result = result_array
     cdef double[:, :, ::1] totals = np.empty((BATCH, N_TOTALS, second.shape[2]))
     cdef double[:, :, ::1] matrices = np.empty((N_MATRICES, second.shape[2], LANES))
-    cdef double[::1] work = np.empty(sums.shape.q * step * sums.span_size)
+    cdef double[::1] work = np.empty(sums.shape.q * sums.spans_per_panel * sums.span_size)
 
     with nogil:
         for batch in range((sums.n_resamples + BATCH - 1) // BATCH):
             first = batch * BATCH
             n_resamples = min(BATCH, sums.n_resamples - first)
             totals[...] = 0
-            for stretch in range((sums.n_spans + step - 1) // step):
-                first_span = stretch * step
-                n_spans = min(step, sums.n_spans - first_span)
-                panel = sums.panel(first, n_resamples, first_span, n_spans)
-                for i in range(n_resamples):
-                    add_integrals(&totals[i, 0, 0], panel + i * sums.resample_stride,
-                                  &weights[first_span, 0], &work[0], n_spans, sums.shape)
+            _add_totals(sums, weights, first, work, totals[:n_resamples])
             _solve(totals, second, sums.shape.p, first, n_resamples, matrices, work, result)
     return result_array
+
+
+def integral_totals(Sums sums, const double[:, ::1] weights):
+    """Return the matrices that `integrals` adds up, unsolved, as (resample, N_TOTALS, entry)."""
+    cdef Py_ssize_t p = sums.shape.p
+    cdef Py_ssize_t first
+    totals = np.zeros((sums.n_resamples, N_TOTALS, p * (p + 1) // 2))
+    cdef double[:, :, ::1] of_batch
+    cdef double[::1] work = np.empty(sums.shape.q * sums.spans_per_panel * sums.span_size)
+    for first in range(0, sums.n_resamples, BATCH):
+        of_batch = totals[first:first + BATCH]
+        with nogil:
+            _add_totals(sums, weights, first, work, of_batch)
+    return totals
+
+
+cdef int _add_totals(Sums sums, const double[:, ::1] weights, Py_ssize_t first, double[::1] work,
+                     double[:, :, ::1] totals) except -1 nogil:
+    """Add the whole grid's part to the ``totals`` of one batch."""
+    cdef Py_ssize_t step = sums.spans_per_panel
+    cdef Py_ssize_t stretch, first_span, n_spans, i
+    cdef const double *panel
+    for stretch in range((sums.n_spans + step - 1) // step):
+        first_span = stretch * step
+        n_spans = min(step, sums.n_spans - first_span)
+        panel = sums.panel(first, totals.shape[0], first_span, n_spans)
+        for i in range(totals.shape[0]):
+            add_integrals(&totals[i, 0, 0], panel + i * sums.resample_stride,
+                          &weights[first_span, 0], &work[0], n_spans, sums.shape)
+    return 0
 
 
 def wide_integrals(const double[:, :, :, ::1] sums, const double[:, ::1] rotation,

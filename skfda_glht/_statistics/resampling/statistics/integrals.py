@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skfda_glht._arrays import Floats
-from skfda_glht._kernels.resampling import WIDTH, integrals, wide_integrals
+from skfda_glht._kernels.resampling import WIDTH, integral_totals, integrals, wide_integrals
 from skfda_glht._statistics.models.along_grid import summed_squares
 from skfda_glht._statistics.models.flips import Flips
 from skfda_glht._statistics.models.kernel_layout import SumTerms, in_spans, lower_triangles
@@ -159,34 +159,23 @@ def _piece_by_piece(flips: Flips, axis_weights: Floats, scheme: Scheme, block: F
     # These have the axes (resample, plain or weighted, entry of the lower triangle).
     hypothesis = np.zeros((len(block), 2, n_channels * (n_channels + 1) // 2))
     second_moment = np.zeros_like(hypothesis)
-    lost = np.zeros_like(hypothesis)
+    change_of_error = np.zeros_like(hypothesis)
     for points in flips.pieces():
         piece = flips.on_piece(points)
         curves, weights = _copies_as_points(piece.curves, axis_weights[points])
         second_moment += _second_moments(piece.as_shares(curves), weights, scheme)(block)
         terms = piece.terms(curves)
-        squares = [_squares_of_sums(terms, part, weights) for part in terms.parts_to_add_up(block)]
-        hypothesis += np.concatenate([of_b for of_b, _ in squares])
-        lost += np.concatenate([of_e for _, of_e in squares])
+        weights_in_spans = in_spans(weights, fill=0)
+        sums_of_parts = map(terms.for_kernel, terms.parts_for_kernel(block))
+        totals = np.concatenate([integral_totals(sums, weights_in_spans) for sums in sums_of_parts])
+        change_of_error += totals[:, :2]
+        hypothesis += totals[:, 2:]
 
     # A resample can hold equal values only, and rounding must not then turn E negative.
-    error = _symmetric(second_moment - lost, n_channels)
+    error = _symmetric(second_moment + change_of_error, n_channels)
     error += SUM_ROUNDING * _symmetric(second_moment, n_channels) * np.eye(n_channels)
     ratios = np.linalg.solve(error, _symmetric(hypothesis, n_channels))
     return np.einsum("bkaa->kb", ratios).clip(min=0)
-
-
-def _squares_of_sums(terms: SumTerms, part: Floats, axis_weights: Floats) -> tuple[Floats, Floats]:
-    """Return B, and what E loses from the second moment, as `_piece_by_piece` holds them."""
-    sums = terms.add_up(part)[:, :, :, 0]  # (sum, resample, span, channel, lane)
-    weights = in_spans(axis_weights, fill=0)[:, np.newaxis]
-
-    def squares(curves: Floats) -> Floats:
-        both = [np.einsum("gbsal,gbscl->bac", left, curves) for left in (curves, curves * weights)]
-        return lower_triangles(np.stack(both, axis=1))
-
-    lost = squares(sums[: terms.n_subtracted]) - squares(sums[terms.n_subtracted :])
-    return squares(np.tensordot(terms.mixing, sums, axes=1)), lost
 
 
 def _symmetric(triangles: Floats, size: int) -> Floats:
