@@ -119,3 +119,13 @@ def test_a_window_across_a_hole_in_the_grid_draws_a_warning():
         warnings.simplefilter("error")
         areas = CurveFeatures(["area"], window=(0, 19)).fit_transform(X)
     assert areas.data_matrix.ravel().tolist() == [19] * 3
+
+
+def test_a_region_is_not_taken_for_the_window_in_silence():
+    features = CurveFeatures().fit_transform(two_groups())
+    way_out = r"X holds features.* CurveFeatures\(window="
+    with pytest.warns(UserWarning, match=f"region has no effect: {way_out}"):
+        test = bootstrap(region=(0, 30)).fit(features, GROUPS)
+    assert test.statistics_.equals(bootstrap().fit(features, GROUPS).statistics_)
+    with pytest.raises(ValueError, match=f"is empty: {way_out}"):
+        bootstrap(region=(10, 30)).fit(features, GROUPS)

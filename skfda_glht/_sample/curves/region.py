@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfda_glht._arguments.caller import warn
 from skfda_glht._arrays import Floats, Mask
 from skfda_glht._tolerances import SAME_POSITION, SINGLE_ROUNDING
 
@@ -15,6 +16,10 @@ from .template import Template, label_texts
 from .xarrays import is_xarray, labels_along
 
 _FORMS = "a pair (start, end) in the grid's units, a list of such pairs, or a boolean mask"
+_NO_POSITIONS = (
+    "X holds features, which have no positions to choose from. To measure them on a part of the "
+    "curves, use CurveFeatures(window=(start, end)), and leave region at None."
+)
 
 
 def read_region(region: Any, template: Template, *, by_channel: bool, periodic: bool) -> Mask:
@@ -30,11 +35,15 @@ def read_region(region: Any, template: Template, *, by_channel: bool, periodic: 
         tested = _read_pairs(values, region, grid, periodic)[:, np.newaxis]
     if not tested.any():
         raise ValueError(
-            "region is empty, so nothing would be tested. Mark at least one grid point, or leave "
-            "region at None to test them all."
+            f"region is empty, so nothing would be tested. Mark at least one {_place_noun(grid)}, "
+            "or leave region at None to test them all."
         )
     n_at_a_point = template.n_channels if by_channel else 1
     return np.broadcast_to(tested, (grid.size, n_at_a_point)).copy()
+
+
+def _place_noun(grid: Grid) -> str:
+    return "grid point" if grid.size > 1 else grid.channel_noun
 
 
 def _read_mask(region: Any, template: Template, by_channel: bool) -> Mask:
@@ -44,9 +53,11 @@ def _read_mask(region: Any, template: Template, by_channel: bool) -> Mask:
     with_channels = (*grid.shape, template.n_channels)
     if mask.shape not in (grid.shape, (grid.size,), with_channels):
         shapes = f"{grid.shape} or {with_channels}" if by_channel else f"{grid.shape}"
+        if grid.size == 1:
+            shapes = f"{with_channels}" + ("" if by_channel else ", and by_channel=True")
         raise ValueError(
-            f"As a mask, region needs a value for each grid point, in the shape {shapes}; got "
-            f"{mask.shape}."
+            f"As a mask, region needs a value for each {_place_noun(grid)}, in the shape {shapes}; "
+            f"got {mask.shape}."
         )
     if is_xarray(region) and region.ndim > 1:
         _check_is_laid_out_as_x(region, template)
@@ -142,7 +153,10 @@ def _read_pairs(values: np.ndarray, region: Any, grid: Grid, periodic: bool) -> 
             f"On a surface, region must be a boolean mask of the grid's shape, {grid.shape}."
         )
     pairs = values.astype(float).reshape(-1, 2)
-    return np.any([_between(grid.points[0], start, end, periodic) for start, end in pairs], axis=0)
+    stretches = [_between(grid.points[0], start, end, periodic) for start, end in pairs]
+    if grid.size == 1:
+        warn(f"region has no effect: {_NO_POSITIONS}")
+    return np.any(stretches, axis=0)
 
 
 def _between(points: Floats, start: float, end: float, periodic: bool) -> Mask:
@@ -157,6 +171,8 @@ def _between(points: Floats, start: float, end: float, periodic: bool) -> Mask:
     is_late_enough = points >= start - slack
     is_early_enough = points <= end + slack
     inside = is_late_enough | is_early_enough if start > end else is_late_enough & is_early_enough
+    if not inside.any() and len(points) == 1:
+        raise ValueError(f"The region {pair} is empty: {_NO_POSITIONS}")
     if not inside.any():
         raise ValueError(
             f"The region {pair} is empty: it holds none of the {len(points):,} grid points, which "
