@@ -141,6 +141,13 @@ def test_joined_features_do_not_inherit_the_first_window():
     assert "no record" not in texts(whole[2:], GROUPS[2:])
 
 
+def test_a_value_beside_an_angle_lacks_no_record():
+    values = np.random.default_rng(0).normal(size=(16, 1, 2))
+    text = texts(UnwrapAngles(channels=0).fit_transform(values))
+    assert "channel 0 were unwrapped" in text
+    assert "record" not in text
+
+
 def test_positions_from_another_window_are_not_taken_for_a_selection():
     values = np.zeros((16, 7))
     values[np.arange(16), np.tile([1, 2, 2, 1], 4)] = 1

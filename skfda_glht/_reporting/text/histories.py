@@ -78,9 +78,10 @@ def history_sentences(grid: Grid) -> str:
 
 
 def _unknown_features_text(grid: Grid) -> str:
-    """Name the features without a history, if others have one."""
+    """Name the features without a history, if others were measured on curves."""
     unknown = [channel for channel, history in enumerate(grid.histories) if not history]
-    return _channels_text(grid, unknown) if unknown and grid.size == 1 else ""
+    has_measured = any(isinstance(step, Feature) for history in grid.histories for step in history)
+    return _channels_text(grid, unknown) if unknown and has_measured else ""
 
 
 def _stages(grid: Grid) -> list[_Stage]:
