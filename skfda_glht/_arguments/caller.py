@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
-_PACKAGE = __name__.partition(".")[0]
+# scikit-learn wraps each transformer's methods, and a Pipeline calls them through joblib.
+_LIBRARIES = (__name__.partition(".")[0], "sklearn", "joblib")
 _GIVEN: ContextVar[set[str] | None] = ContextVar("given warnings", default=None)
 
 
@@ -22,7 +23,7 @@ def each_warning_once() -> Iterator[None]:
 
 
 def warn(message: str) -> None:
-    """Issue a UserWarning that points at the nearest caller outside the package."""
+    """Issue a UserWarning that points at the nearest caller outside these libraries."""
     given = _GIVEN.get()
     if given is not None:
         if message in given:
@@ -30,12 +31,12 @@ def warn(message: str) -> None:
         given.add(message)
     frame = inspect.currentframe()
     stack_level = 1
-    while frame is not None and _is_in_package(frame):
+    while frame is not None and _is_in_library(frame):
         frame = frame.f_back
         stack_level += 1
     warnings.warn(message, UserWarning, stacklevel=stack_level)
 
 
-def _is_in_package(frame: FrameType) -> bool:
+def _is_in_library(frame: FrameType) -> bool:
     module_name = str(frame.f_globals.get("__name__"))
-    return module_name.partition(".")[0] == _PACKAGE
+    return module_name.partition(".")[0] in _LIBRARIES

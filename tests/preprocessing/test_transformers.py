@@ -174,3 +174,12 @@ def test_studies_take_a_pipeline(transformer):
     assert curve["power"].between(0, 1).all()
     table = glht.compare_tests(clone(transformer).fit_transform(X), GROUPS, tests=["MFP"])
     assert table["p_value"].item() == clone(pipeline).fit(X, GROUPS)[-1].p_value_
+
+
+def test_a_warning_points_at_the_line_of_the_user():
+    X = two_groups()
+    features = CurveFeatures("peak", window=(0, 10))
+    for call in (features.fit_transform, make_pipeline(features, bootstrap()).fit):
+        with pytest.warns(UserWarning, match="on an edge") as seen:
+            call(X, GROUPS)
+        assert {warning.filename for warning in seen} == {__file__}
