@@ -51,8 +51,8 @@ def test_estimator_checks(estimator, check, monkeypatch):
     """The checks can only compare arrays, so they are given the values of the result."""
     wrap = CurveTransformer._wrap
 
-    def as_array(self, curves):
-        return wrap(self, curves).data_matrix.reshape(len(curves.values), -1)
+    def as_array(self, transformed, curves):
+        return wrap(self, transformed, curves).data_matrix.reshape(len(curves.values), -1)
 
     monkeypatch.setattr(CurveTransformer, "_wrap", as_array)
     check(estimator)

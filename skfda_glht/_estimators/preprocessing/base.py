@@ -60,7 +60,7 @@ class CurveTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
         self
             The fitted transformer.
         """
-        self._fit(X)
+        self._learnt = self._learn(self._start_fit(X))
         return self
 
     def transform(self, X: Any) -> FDataGrid:
@@ -79,7 +79,7 @@ class CurveTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
         self._check_is_fitted()
         curves = _read_new_curves(X, self._template)
         _check_no_infinity(curves)
-        return self._wrap(curves)
+        return self._wrap(self._apply(curves), curves)
 
     def fit_transform(self, X: Any, y: Any = None) -> FDataGrid:
         """Learn from the curves, and transform them.
@@ -95,9 +95,10 @@ class CurveTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
         FDataGrid
             In double precision, on an ascending grid, with the curves' names.
         """
-        return self._wrap(self._fit(X))
+        curves = self._start_fit(X)
+        return self._wrap(self._learn_and_apply(curves), curves)
 
-    def _fit(self, X: Any) -> Curves:
+    def _start_fit(self, X: Any) -> Curves:
         self.__dict__.pop("_learnt", None)  # so that a failed fit leaves nothing behind
         curves = read_curves(X, _ANY_NUMBER_OF_CHANNELS)
         if len(curves.grid.shape) > 1:
@@ -108,16 +109,20 @@ class CurveTransformer(Stored, TransformerMixin, BaseEstimator, ABC):
             )
         _check_no_infinity(curves)
         self._template = curves.template
-        self._learnt = self._learn(curves)
         return curves
 
-    def _wrap(self, curves: Curves) -> FDataGrid:
-        values, grid = self._apply(curves)
-        transformed = grid.to_fdata(values, curves.names)
+    def _learn_and_apply(self, curves: Curves) -> Transformed:
+        """Do both in turn. A transformer whose two steps share work can save it here."""
+        self._learnt = self._learn(curves)
+        return self._apply(curves)
+
+    def _wrap(self, transformed: Transformed, curves: Curves) -> FDataGrid:
+        values, grid = transformed
+        wrapped = grid.to_fdata(values, curves.names)
         if curves.preparation is not None:
-            attach(transformed, curves.preparation)
-        attach_histories(transformed, grid.histories)
-        return transformed
+            attach(wrapped, curves.preparation)
+        attach_histories(wrapped, grid.histories)
+        return wrapped
 
     @abstractmethod
     def _learn(self, curves: Curves) -> Any:

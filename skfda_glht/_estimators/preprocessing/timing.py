@@ -103,6 +103,15 @@ class AmplitudeAndTiming(CurveTransformer):
         return tags
 
     def _learn(self, curves: Curves) -> _Learnt:
+        learnt, _ = self._register(curves)
+        return learnt
+
+    def _learn_and_apply(self, curves: Curves) -> Transformed:
+        self._learnt, transformed = self._register(curves)
+        return transformed
+
+    def _register(self, curves: Curves) -> tuple[_Learnt, Transformed]:
+        """Find the template. Centring it takes the warps of these curves, which so come with it."""
         self._check_parameters()
         grid = curves.grid
         _check_grid(grid)
@@ -110,44 +119,34 @@ class AmplitudeAndTiming(CurveTransformer):
         guides = _with_features(curves, read_channels(self.align_on, grid, "align_on"))
         weights = np.zeros(len(grid.channels))
         weights[guides] = warps.guide_weights(curves.values[:, :, guides])
-        points = _unit_points(grid)
-        sums = warps.add_up(curves.values, points, weights)
+        sums = warps.add_up(curves.values, _unit_points(grid), weights)
         width = warps.smoothing_width(sums)
-        guide_curves = _guide_curves(sums, width, curves)
+        guide_curves = _guide_curves(sums, width, weights, curves)
 
         penalty = float(self.penalty)
-        n_steps = (warps.TEMPLATE_ROUNDS + 1) * warps.count_batches(*guide_curves.shape)
+        n_steps = warps.TEMPLATE_ROUNDS * warps.count_batches(*guide_curves.shape)
         with Progress(n_steps, "Finding the template", self.progress) as progress:
             template = warps.mean_shape(guide_curves, penalty, progress)
-            found = warps.find_warps(guide_curves, template, penalty, progress)
+        found = self._find_warps(guide_curves, template, penalty)
         mean_warp = found.mean(axis=0)
-        aligned = warps.warp(curves.values, points, warps.centred(found, mean_warp, points))
 
         names = [grid.channels[channel] for channel in guides] if len(weights) > 1 else []
         step = Registration(len(found), tuple(names), penalty, self._cycle_of(grid))
-        return _Learnt(step, weights, width, template, mean_warp, aligned.mean(axis=0))
+        transformed = _split(curves, found, mean_warp, step)
+        aligned_mean = transformed.values[:, :, :-1].mean(axis=0)
+        return _Learnt(step, weights, width, template, mean_warp, aligned_mean), transformed
 
     def _apply(self, curves: Curves) -> Transformed:
         learnt: _Learnt = self._learnt
-        grid = curves.grid
         _check_complete(curves)
-        _with_features(curves, np.flatnonzero(learnt.weights).tolist())
-        points = _unit_points(grid)
-        sums = warps.add_up(curves.values, points, learnt.weights)
-        guides = _guide_curves(sums, learnt.width, curves)
-        with Progress(warps.count_batches(*guides.shape), "Aligning", self.progress) as progress:
-            found = warps.find_warps(guides, learnt.template, learnt.step.penalty, progress)
-        found = warps.centred(found, learnt.mean_warp, points)
-        aligned = warps.warp(curves.values, points, found)
-        timing = (found - points) * np.ptp(grid.points[0])
+        sums = warps.add_up(curves.values, _unit_points(curves.grid), learnt.weights)
+        guides = _guide_curves(sums, learnt.width, learnt.weights, curves)
+        found = self._find_warps(guides, learnt.template, learnt.step.penalty)
+        return _split(curves, found, learnt.mean_warp, learnt.step)
 
-        names = ("amplitude",) if grid.channel_names == (None,) else grid.channel_names
-        histories = [(*grid.history(channel), learnt.step) for channel in range(len(names))]
-        histories.append((replace(learnt.step, is_timing=True),))
-        return Transformed(
-            np.dstack([aligned, timing]),
-            replace(grid, channel_names=(*names, TIMING), histories=tuple(histories)),
-        )
+    def _find_warps(self, guides: Floats, template: Floats, penalty: float) -> Floats:
+        with Progress(warps.count_batches(*guides.shape), "Aligning", self.progress) as progress:
+            return warps.find_warps(guides, template, penalty, progress)
 
     def _check_parameters(self) -> None:
         check_progress(self.progress)
@@ -171,6 +170,23 @@ class AmplitudeAndTiming(CurveTransformer):
         """The mean of the aligned curves of `fit`."""
         self._check_is_fitted()
         return self._template.grid.to_fdata(self._learnt.aligned_mean[np.newaxis])
+
+
+def _split(curves: Curves, found: Floats, mean_warp: Floats, step: Registration) -> Transformed:
+    """Return the aligned channels and the timing, from the curves' warps to the template."""
+    grid = curves.grid
+    points = _unit_points(grid)
+    centred = warps.centred(found, mean_warp, points)
+    aligned = warps.warp(curves.values, points, centred)
+    timing = (centred - points) * np.ptp(grid.points[0])
+
+    names = ("amplitude",) if grid.channel_names == (None,) else grid.channel_names
+    histories = [(*grid.history(channel), step) for channel in range(len(names))]
+    histories.append((replace(step, is_timing=True),))
+    return Transformed(
+        np.dstack([aligned, timing]),
+        replace(grid, channel_names=(*names, TIMING), histories=tuple(histories)),
+    )
 
 
 def _unit_points(grid: Grid) -> Floats:
@@ -214,7 +230,8 @@ def _with_features(curves: Curves, channels: list[int]) -> list[int]:
     return np.array(channels)[~is_straight.all(axis=0)].tolist()
 
 
-def _guide_curves(sums: Floats, width: float, curves: Curves) -> Floats:
+def _guide_curves(sums: Floats, width: float, weights: Floats, curves: Curves) -> Floats:
+    _with_features(curves, np.flatnonzero(weights).tolist())
     guides = warps.guide_curves(sums, width)
     _refuse_featureless(np.ptp(guides, axis=1) == 0, curves)  # as where channels cancel
     return guides
