@@ -17,6 +17,8 @@ from skfda_glht._tolerances import DEGENERATE_T_SQUARED
 
 from .caution import Caution
 
+SIGNS_CAN_WEIGH_IT = "calibration='signs' can weigh it, but can take skew for an effect."
+
 _SAFE_GROUP = 5  # subjects from which the error rate holds, even in the noisiest group
 _FEW_TO_SHOW_SKEW = 15  # subjects below which skew often goes unseen
 _AMPLE_IN_THE_TAIL = 4  # patterns beyond alpha for each hypothesis, which should give a band
@@ -74,7 +76,7 @@ def _tie_cautions(outcome: Outcome) -> list[Caution]:
         "There are so few subjects, or so many equal values, that resamples often have no "
         f"spread{where}. {blinded} can then miss even a large difference."
     )
-    return [Caution(fact, "calibration='signs' can weigh it, but can take skew for an effect.")]
+    return [Caution(fact, SIGNS_CAN_WEIGH_IT)]
 
 
 def _is_skewed(result: Bootstrap) -> bool:

@@ -19,11 +19,8 @@ WINDOW_CLAIM = (
     "A significant window shows that there is an effect somewhere in it, not that each of its "
     "points differs, nor that the effect ends with it."
 )
-GENERAL_CLAIMS = (
-    CLUSTER_CLAIM,
-    FEATURE_CLUSTER_CLAIM,
-    WINDOW_CLAIM,
-)  # of no hypothesis in particular
+# These are of no hypothesis in particular.
+GENERAL_CLAIMS = (CLUSTER_CLAIM, FEATURE_CLUSTER_CLAIM, WINDOW_CLAIM)
 
 
 def conflict_notes(located: Located, *, rejected: bool) -> list[str]:

@@ -14,6 +14,7 @@ from skfda_glht._statistics.resampling.multiplicity import Joint
 from skfda_glht._statistics.resampling.statistics.maximum import PointwiseTest
 from skfda_glht._statistics.resampling.statistics.named import ADAPTIVE
 
+from .calibration import SIGNS_CAN_WEIGH_IT
 from .caution import Caution
 
 
@@ -111,7 +112,7 @@ def _discount_cautions(outcome: Outcome) -> list[Caution]:
         f"A difference may be missed {where}. The statistic there passes the threshold of the "
         f"other {others}, but the curves vary so little that resampling gives it a higher one."
     )
-    return [Caution(fact, "calibration='signs' can weigh it, but can take skew for an effect.")]
+    return [Caution(fact, SIGNS_CAN_WEIGH_IT)]
 
 
 def _beyond_the_model(outcome: Outcome) -> str:

@@ -85,7 +85,8 @@ def shade_regions(
 def _shade_run(panel: Axes, grid: Grid, run: Indices, style: Style) -> None:
     """Shade from one point to another and no further. A border keeps a narrow run visible."""
     if grid.size == 1:  # a feature has the panel to itself
-        panel.axvspan(*_panel_ends(grid), **style)
+        (position,) = grid.points[0]
+        panel.axvspan(position - 0.5, position + 0.5, **style)
         return
     if len(run) > 1:
         width = _WIDTH_OF_BORDER_OF_SHADING
@@ -95,12 +96,6 @@ def _shade_run(panel: Axes, grid: Grid, run: Indices, style: Style) -> None:
         width = _WIDTH_OF_SHADING_AT_ONE_OF_MANY
     start, end = grid.points[0][run[[0, -1]]]
     panel.axvspan(start, end, **{**style, "edgecolor": style["facecolor"], "linewidth": width})
-
-
-def _panel_ends(grid: Grid) -> tuple[float, float]:
-    """Return the ends of a panel that shows one point."""
-    (position,) = grid.points[0]
-    return position - 0.5, position + 0.5
 
 
 def region_labels(grid: Grid, regions: Sequence[Region]) -> np.ndarray:
